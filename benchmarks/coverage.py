@@ -14,7 +14,7 @@ from scipy import stats
 from censreport.comparison import p_values_batch
 from censreport.errors import InputError
 from censreport.inference import INTERVALS
-from censreport.inference.infer import kinds_of
+from censreport.inference.methods import kinds_of
 from censreport.inference.resampling import Experiment
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.runner import run

@@ -12,6 +12,7 @@ from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.families import Distribution
 from censreport.study import Analysis, with_plots
+from censreport.study.fit_record import summaries_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +101,7 @@ class Fit(_Result):
         """The bounds of each parameter and quantity, by kind: `fit.intervals["shape"]["bca"]`."""
         return {
             name: {kind: (each["lower"], each["upper"]) for kind, each in row["intervals"].items()}
-            for name, row in (self._get("parameters") | self._get("quantities")).items()
+            for name, row in summaries_in(self.to_dict()).items()
         }
 
     @property
@@ -138,7 +139,7 @@ class Fit(_Result):
         """A row for each parameter and derived quantity."""
         import pandas as pd
 
-        rows = self._get("parameters") | self._get("quantities")
+        rows = summaries_in(self.to_dict())
         table = [[row.get(column) for column in _COLUMNS] for row in rows.values()]
         frame = pd.DataFrame(table, index=pd.Index(list(rows), name="name"), columns=list(_COLUMNS))
         return frame.astype(dict.fromkeys(_COLUMNS[:-1], float))

@@ -60,7 +60,7 @@ def draw(
         group_labels=plan.group_labels,
     )
     point = truth.working(_values(params))
-    laws = [truth.distribution(point, group) for group in range(len(plan.parts))]
+    laws = truth.sampling_laws(point, len(plan.parts))
     return draw_sample(plan, laws, seed, change_times=stress.change_times)
 
 

@@ -1,21 +1,4 @@
-"""How well models fit: criteria, distances, and the nonparametric curves behind them.
-
-criteria(loglik, parameters, n) -> Criteria             .aic .aicc .bic .caic .hqic .to_dict()
-differences(values), akaike_weights(values) -> list     None stays None
-likelihood_ratio_test(small, large) -> LikelihoodRatio  .statistic .df .p_value .to_dict()
-distances(estimate) -> Distances                        .ks .ad .cvm .to_dict()
-goodness_of_fit(estimate, draws, seed) -> GoodnessOfFit .tests .refits .warnings .to_dict()
-p_values_batch(experiment, rows, fits, draws, rng)      the same p-values for a batch of samples
-nested_tests(estimates, draws, seed, involving) -> list of NestedTest, each with .to_dict()
-nonparametric(rows) -> Curve                            .kind .times .survival .cdf .outline()
-group_curves(sample) -> one Curve for each group
-plotting_positions(curve) -> times, probabilities
-pp_points(curve, law), qq_points(curve, law) -> observed, fitted
-histogram(curve, edges=None) -> edges, masses
-scaled_ttt(curve) -> share failed, share of the time on test
-residual_curve(estimate) -> Curve of the Cox-Snell residuals
-distance_statistics(curves, laws) -> ks, ad, cvm        arrays, for curves from product_limit(batch)
-"""
+"""How well models fit: criteria, distances, tests, and the coordinates of diagnostic plots."""
 
 from censreport.comparison.criteria import (
     Criteria,
@@ -25,7 +8,6 @@ from censreport.comparison.criteria import (
     differences,
     likelihood_ratio_test,
 )
-from censreport.comparison.curves import Curve, group_curves, nonparametric, product_limit
 from censreport.comparison.distances import Distance, Distances, distance_statistics, distances
 from censreport.comparison.goodness import FitTest, GoodnessOfFit, goodness_of_fit, p_values_batch
 from censreport.comparison.nested import NestedTest, nested_tests
@@ -34,9 +16,10 @@ from censreport.comparison.plotting import (
     plotting_positions,
     pp_points,
     qq_points,
-    residual_curve,
     scaled_ttt,
 )
+from censreport.comparison.residuals import residual_curve
+from censreport.nonparametric.curves import Curve, group_curves, nonparametric, product_limit
 
 __all__ = [
     "Criteria",

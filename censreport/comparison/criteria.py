@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from censreport.errors import InputError
+from censreport.inference.methods import METHODS
 
 if TYPE_CHECKING:
     from censreport.estimation.estimate import Estimate
@@ -83,7 +84,7 @@ def likelihood_ratio_test(small: Estimate, large: Estimate) -> LikelihoodRatio:
             "A likelihood-ratio test needs the second model to have more free parameters than the "
             f"first, not {large.model.free_count} against {small.model.free_count}."
         )
-    if small.method != "ml" or large.method != "ml":
+    if not all(METHODS[each.method].is_plain_ml for each in (small, large)):
         return LikelihoodRatio(None, df, None, "The test needs maximum-likelihood fits.")
     if small.loglik is None or large.loglik is None:
         return LikelihoodRatio(None, df, None, "One of the fits has no finite log-likelihood.")

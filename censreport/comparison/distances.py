@@ -15,10 +15,10 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.comparison.criteria import Explained
-from censreport.comparison.curves import Curve, group_curves
 from censreport.comparison.pvalues import ad_p_value, cvm_p_value, ks_p_value
-from censreport.comparison.residuals import fitted_residuals, unit_exponential
+from censreport.comparison.residuals import residual_curve, unit_exponential
 from censreport.inference.resampling import fitted_laws
+from censreport.nonparametric.curves import Curve, group_curves
 
 if TYPE_CHECKING:
     from censreport.estimation.estimate import Estimate
@@ -53,7 +53,8 @@ def distances(estimate: Estimate) -> Distances:
     if not laws:
         return _undefined(f"There is no fitted law, because the fit is {estimate.status}.")
     try:
-        if (residuals := fitted_residuals(estimate)) is not None:
+        residuals = None if estimate.model.shares_laws else residual_curve(estimate)
+        if residuals is not None:
             curves: Sequence[Curve] = [residuals]
             laws = [unit_exponential()]
         else:

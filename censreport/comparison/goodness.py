@@ -10,14 +10,12 @@ import numpy as np
 from scipy import special
 
 from censreport.arrays import Floats, Ints
-from censreport.comparison.curves import product_limit
 from censreport.comparison.distances import distance_statistics, distances
 from censreport.comparison.monte_carlo import (
     TOO_MANY_LOST,
     Refits,
     check_draws,
     rank_p_values,
-    refit_start,
     why_not_resampled,
 )
 from censreport.comparison.residuals import residual_curves, unit_exponential
@@ -26,11 +24,13 @@ from censreport.designs import Design
 from censreport.designs.inspection import Inspection
 from censreport.estimation import DEFAULT_SEED, Estimate
 from censreport.estimation.batch import Fits
+from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.families import Distribution
-from censreport.inference.resampling import Experiment, fitted_laws
+from censreport.inference.methods import METHODS
+from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood
-from censreport.models.regression import Regression, SettingLaws
+from censreport.nonparametric.curves import product_limit
 
 # Ties matter once they can add this share to a typical KS distance.
 _COARSE = 0.25
@@ -139,8 +139,8 @@ def _statistics(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
     usable = np.flatnonzero(fits.usable)
     if usable.size:
         rows, points = rows.replicates(usable), fits.points[usable]
-        if isinstance(experiment.model, Regression):
-            values[:, usable] = _of_residuals(SettingLaws.of(experiment.model, points), rows)
+        if not experiment.model.shares_laws:
+            values[:, usable] = _of_residuals(experiment.model.residuals(points, rows), rows)
             return values
         curves = [product_limit(own) for own in _groups(rows, experiment.design)]
         values[:3, usable] = distance_statistics(curves, experiment.laws(points))
@@ -150,12 +150,12 @@ def _statistics(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
     return values
 
 
-def _of_residuals(laws: SettingLaws, rows: Rows) -> Floats:
+def _of_residuals(residuals: Rows, rows: Rows) -> Floats:
     law, missing = unit_exponential(), np.full(3, np.nan)
     return np.column_stack(
         [
             missing if curve is None else np.array(distance_statistics([curve], [law]))
-            for curve in residual_curves(laws, rows)
+            for curve in residual_curves(residuals, bool(rows.bracketed.any()))
         ]
     )
 
@@ -177,7 +177,7 @@ def _g_test(estimate: Estimate, design: Design) -> FitTest:
     if df < 1:
         return FitTest(None, reason="The test needs more inspections than free parameters.")
     statistic = float(_g_statistic(_merged(rows), design, np.array(estimate.loglik)))
-    if estimate.method not in ("ml", "em"):
+    if METHODS[estimate.method].goal is not LIKELIHOOD:
         return FitTest(statistic, df=df, reason="The chi-square value needs maximum likelihood.")
     return FitTest(statistic, p_naive=float(special.chdtrc(df, statistic)), df=df)
 
@@ -207,9 +207,9 @@ def _g_statistic(rows: Rows, design: Design, loglik: Floats) -> Floats:
 def _merged(rows: Rows) -> Rows:
     """Equal rows as one, which is how a design draws them."""
     columns = np.stack([rows.lower, rows.upper, rows.entry, rows.group])
-    (lower, upper, entry, group), row = np.unique(columns, axis=1, return_inverse=True)
+    _, first, row = np.unique(columns, axis=1, return_index=True, return_inverse=True)
     count = np.bincount(row.ravel(), rows.count).astype(np.float64)
-    return Rows(lower, upper, count, entry, group.astype(np.intp))
+    return replace(rows.take(first), count=count)
 
 
 def _warnings(sample: Sample, refits: Refits, resampled_ks: Floats) -> tuple[str, ...]:

@@ -9,12 +9,10 @@ import numpy as np
 
 from censreport.arrays import Floats, Ints
 from censreport.errors import InputError
-from censreport.estimation import METHODS, Estimate
+from censreport.estimation import POINT_METHODS, Estimate
 from censreport.estimation.batch import BOUNDARY, CONVERGED
-from censreport.estimation.starts import starting_points
 from censreport.inference.resampling import Experiment
 from censreport.inference.summary import MOST_REFITS
-from censreport.models import Likelihood
 
 NOT_RUN = "No bootstrap p-value was computed."
 TOO_MANY_LOST = "More than half of the resamples gave no statistic."
@@ -63,16 +61,8 @@ def check_draws(draws: int) -> None:
 
 
 def why_not_resampled(estimate: Estimate, draws: int) -> str | None:
-    if estimate.method not in METHODS:
+    if estimate.method not in POINT_METHODS:
         return f"The method {estimate.method} is not refitted to resamples."
     if estimate.status not in ("converged", "boundary"):
         return f"There is no law to resample from, because the fit is {estimate.status}."
     return Experiment.of(estimate).design.cannot_draw or (None if draws else NOT_RUN)
-
-
-def refit_start(estimate: Estimate) -> Floats:
-    """A fit that is known only through its limiting law has no point of its own to start from."""
-    if estimate.restart is not None:
-        return estimate.restart
-    model, rows = estimate.model, estimate.sample.rows
-    return np.asarray(starting_points(model, rows, Likelihood(model, rows))[0])

@@ -16,15 +16,15 @@ from censreport.comparison.monte_carlo import (
     TOO_MANY_LOST,
     check_draws,
     rank_p_values,
-    refit_start,
     why_not_resampled,
 )
 from censreport.comparison.nesting import nesting
 from censreport.data import Rows
 from censreport.estimation import DEFAULT_SEED, Estimate
 from censreport.estimation.batch import Fits, maximise_batch, of_replicates
-from censreport.estimation.newton import Outcome, maximise
-from censreport.inference.resampling import Experiment, fitted_laws
+from censreport.estimation.search.newton import Outcome, maximise
+from censreport.inference.methods import METHODS
+from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood, Model
 
@@ -70,7 +70,9 @@ def nested_tests(
     """
     check_draws(draws)
     tests = []
-    for small, large in permutations([each for each in estimates if each.method == "ml"], 2):
+    for small, large in permutations(
+        [each for each in estimates if METHODS[each.method].is_plain_ml], 2
+    ):
         names = small.model.family.name, large.model.family.name
         if involving is not None and not any(name in involving for name in names):
             continue

@@ -58,8 +58,7 @@ def nesting(small: Model, large: Model) -> Nesting | None:
 
 def _setting(model: Model) -> tuple[object, ...]:
     # A bound on one family's parameter may shut the other family out.
-    own = any(name.partition("[")[0] in model.family.names for name in model.bounds)
-    bounds = dict(model.bounds), own and model.family.name
+    bounds = dict(model.bounds), model.bounds_the_family and model.family.name
     return model.grouping, model.group_labels, model.change_times, model.step_model, bounds
 
 
@@ -80,7 +79,7 @@ def _inside(small: Model, large: Model) -> Nesting | None:
         varying = [name for name, form in forms.items() if form.has(sympy.Symbol(small.vary))]
         if varying != [large.vary]:
             return None
-    implied, required = _implied(small, large, forms), _fixed(large)
+    implied, required = _implied(small, large, forms), large.expanded(large.fixed)
     if not all(name in implied and isclose(implied[name], required[name]) for name in required):
         return None
     return Nesting({name: at for name, at in implied.items() if name not in required}, False)
@@ -88,7 +87,7 @@ def _inside(small: Model, large: Model) -> Nesting | None:
 
 def _implied(small: Model, large: Model, forms: Mapping[str, Expr]) -> dict[str, float]:
     """The parameters of `large` that have one value throughout `small`."""
-    fixed, implied = _fixed(small), {}
+    fixed, implied = small.expanded(small.fixed), {}
     for name, form in forms.items():
         for at, copy in enumerate(large.copies(name)):
             own = {
@@ -109,15 +108,11 @@ def _on_edge(small: Model, large: Model) -> Nesting | None:
     """A limit is known to keep only the family's usual varying parameter, and the stress."""
     if any(model.vary not in (None, model.family.varies) for model in (small, large)):
         return None
-    fixed = _fixed(small)
-    for name, value in _fixed(large).items():
+    fixed = small.expanded(small.fixed)
+    for name, value in large.expanded(large.fixed).items():
         if name not in large.factors or large.step_model == "exposure" or fixed.get(name) != value:
             return None
     for limit in large.family.limits:
         if limit.family is not None and _forms(small.family, limit.family) is not None:
             return Nesting({limit.parameter: limit.toward}, True)
     return None
-
-
-def _fixed(model: Model) -> dict[str, float]:
-    return {copy: value for name, value in model.fixed.items() for copy in model.copies(name)}

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.comparison.curves import Curve, nonparametric
-from censreport.comparison.residuals import fitted_residuals
-from censreport.inference.resampling import fitted_laws
+from censreport.nonparametric.curves import Curve
 
 if TYPE_CHECKING:
-    from censreport.estimation.estimate import Estimate
     from censreport.families import Distribution
 
 _MOST_BINS = 40
@@ -82,27 +78,6 @@ def scaled_ttt(curve: Curve) -> tuple[Floats, Floats]:
     falling = (curve.times - curve.starts) * (curve.before + curve.survival) / 2
     total = np.cumsum(flat + falling)
     return np.append(0.0, curve.cdf / curve.cdf[-1]), np.append(0.0, total / total[-1])
-
-
-def residual_curve(estimate: Estimate) -> Curve | None:
-    """The curve of the Cox-Snell residuals, which is exp(-r) if the model is right.
-
-    Groups are pooled, each under its own fitted law. None if the fit gave no law.
-    """
-    laws = fitted_laws(estimate)
-    if not laws:
-        return None
-    if (curve := fitted_residuals(estimate)) is not None:
-        return curve
-    rows = estimate.sample.rows
-    residuals = np.stack([rows.lower, rows.upper, rows.entry])
-    for group, law in enumerate(laws):
-        members = rows.group == group
-        residuals[:, members] = _cumhaz(law, residuals[:, members])
-    lower, upper, entry = residuals
-    # Rounding in a far tail must not put a failure at its own entry, where nobody is at risk.
-    entry = np.where(entry >= upper, np.nextafter(upper, 0), entry)
-    return nonparametric(replace(rows, lower=lower, upper=upper, entry=entry))
 
 
 def _cumhaz(law: Distribution, times: Floats) -> Floats:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -54,17 +54,28 @@ class Rows:
         """When each row's units were found failed, or were last known to be alive."""
         return np.where(self.survived, self.lower, self.upper)
 
+    def mapped(self, change: Callable[[Floats], Floats]) -> Rows:
+        """With `change` applied to each column that a replicate has of its own."""
+        columns: dict[str, Any] = {name: change(getattr(self, name)) for name in _OWN_COLUMNS}
+        return replace(self, **columns)
+
     def take(self, rows: Flags | Ints) -> Rows:
         """The chosen rows, of every replicate."""
-        columns = (self.lower, self.upper, self.count, self.entry)
-        lower, upper, count, entry = (column[..., rows] for column in columns)
-        return Rows(lower, upper, count, entry, self.group[rows])
+        return replace(self.mapped(lambda column: column[..., rows]), group=self.group[rows])
 
     def replicates(self, chosen: int | slice | Ints) -> Rows:
         """Some replicates of a batch; one index gives a single sample's rows."""
-        columns = (self.lower, self.upper, self.count, self.entry)
-        lower, upper, count, entry = (column[chosen] for column in columns)
-        return Rows(lower, upper, count, entry, self.group)
+        return self.mapped(lambda column: column[chosen])
+
+    def repeated(self, times: int = 1) -> Rows:
+        """One sample as a batch of equal replicates."""
+        return self.mapped(lambda column: np.tile(column, (times, 1)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Rows]) -> Rows:
+        """The rows of each part in turn."""
+        names = (column.name for column in fields(cls))
+        return cls(*(np.concatenate([getattr(p, name) for p in parts], axis=-1) for name in names))
 
     def split_removals(self) -> tuple[Rows, Floats]:
         """The failure rows of a `progressive` or `inspection` sample, and the removals at each."""
@@ -72,6 +83,9 @@ class Rows:
         line = np.cumsum(failed) - 1
         removed = np.bincount(line, np.where(failed, 0.0, self.count))
         return self.take(failed), removed.astype(np.float64)
+
+
+_OWN_COLUMNS: tuple[str, ...] = tuple(c.name for c in fields(Rows) if c.name != "group")
 
 
 @dataclass(frozen=True, eq=False)

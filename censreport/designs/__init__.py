@@ -1,14 +1,15 @@
 """Censoring designs: each validates its scheme, describes itself and draws samples in batches."""
 
-from censreport.designs.design import Design, Law
+from censreport.designs.design import Design
 from censreport.designs.registry import DESIGN_TYPES, design_of, parse_design
 from censreport.designs.sampling import censor, draw_sample
 from censreport.designs.timeline import Timeline, timeline
+from censreport.families.distribution import Lifetime
 
 __all__ = [
     "DESIGN_TYPES",
     "Design",
-    "Law",
+    "Lifetime",
     "Timeline",
     "censor",
     "design_of",

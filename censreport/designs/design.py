@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -16,17 +16,10 @@ from censreport.data.sample import Layout
 from censreport.designs.evidence import Evidence
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 
 MOST_DRAWS = 10_000_000
 _SMALLEST_UNIFORM = 2.0**-54
-
-
-class Law(Protocol):
-    """All that a sampler asks of a distribution, so that any stress model will do."""
-
-    def cumhaz(self, time: Floats, /) -> Floats: ...
-
-    def time_at(self, cumhaz: Floats, /) -> Floats: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +67,7 @@ class Design(ABC):
     def file_order(self) -> Ints:
         """The drawn columns in the order of a file: each removal after its failure."""
 
-    def draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         """One sample for each row of `uniforms`, which alone decides it, with a law for each group.
 
         Within a group the failure columns come first, then the survival columns. Columns that a
@@ -114,7 +107,7 @@ class Design(ABC):
         """Put units of known lifetime on test: a batch of one replicate."""
 
     @abstractmethod
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows: ...
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows: ...
 
     @abstractmethod
     def _settings(self) -> dict[str, Any]: ...

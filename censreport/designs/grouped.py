@@ -13,9 +13,10 @@ from censreport.data import Rows
 from censreport.data.groups import CONDITIONS, PAIRS, Grouping, label_columns, pair_labels
 from censreport.data.sample import Layout
 from censreport.data.settings import stated_label
-from censreport.designs.design import Design, Law
+from censreport.designs.design import Design
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 
 MIXED = "mixed"
 _MOST_DESCRIBED = 12
@@ -84,7 +85,7 @@ class Grouped(Design):
         offsets = np.cumsum([0, *map(len, orders)])
         return np.concatenate([order + offsets[index] for index, order in enumerate(orders)])
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         cuts = np.cumsum([design.width for design in self.designs])[:-1]
         groups = zip(self.designs, laws, np.split(uniforms, cuts, axis=1), strict=True)
         return side_by_side([design.draw([law], share) for design, law, share in groups])
@@ -125,12 +126,8 @@ class Grouped(Design):
 
 def side_by_side(batches: Sequence[Rows]) -> Rows:
     """One batch for each group, as a single batch."""
-    columns = zip(
-        *((rows.lower, rows.upper, rows.count, rows.entry) for rows in batches), strict=True
-    )
-    lower, upper, count, entry = map(np.hstack, columns)
     group = np.repeat(np.arange(len(batches)), [len(rows.group) for rows in batches])
-    return Rows(lower, upper, count, entry, group)
+    return replace(Rows.joined(batches), group=group)
 
 
 def named_groups(designs: Sequence[Design], settings: Sequence[dict[str, Any]]) -> Grouped:

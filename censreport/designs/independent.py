@@ -13,7 +13,6 @@ from censreport.data import Rows
 from censreport.data.sample import Layout
 from censreport.designs.design import (
     Design,
-    Law,
     exponentials,
     failures_then_survivals,
     interleaved,
@@ -22,6 +21,7 @@ from censreport.designs.evidence import Evidence
 from censreport.designs.keys import Keys
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 
 CENSORING_KEYS = ("censor_mean", "censor_max", "share")
 _CERTAIN = 50.0  # A step in the cumulative hazard that no exponential draw from a float can clear.
@@ -52,7 +52,7 @@ class RandomCensoring(Design):
     def file_order(self) -> Ints:
         return interleaved(self.n, np.arange(self.n))
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         (law,) = laws
         cumhaz, censoring = exponentials(uniforms[:, : self.n]), uniforms[:, self.n :]
         if self.law_key is not None or self.observed is None:
@@ -65,7 +65,7 @@ class RandomCensoring(Design):
         rows = _first_of(law.time_at(cumhaz), _conditional_times(units, censoring))
         return replace(rows, entry=np.tile(units.entry, (len(uniforms), 2)))
 
-    def _censoring_times(self, law: Law | Survivors, uniforms: Floats) -> Floats:
+    def _censoring_times(self, law: Lifetime | Survivors, uniforms: Floats) -> Floats:
         if self.law_key == "censor_max":
             return self.law_value * uniforms
         if self.law_key == "censor_mean":
@@ -169,7 +169,7 @@ class IntervalCensoring(Design):
     def file_order(self) -> Ints:
         raise InputError(self.cannot_draw)
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         raise InputError(self.cannot_draw)
 
     def run(self, survivors: Survivors) -> Rows:

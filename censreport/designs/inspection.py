@@ -14,7 +14,6 @@ from censreport.data.sample import Layout
 from censreport.data.settings import LONGEST_LIST
 from censreport.designs.design import (
     Design,
-    Law,
     binomials,
     exponentials,
     failures_then_survivals,
@@ -25,6 +24,7 @@ from censreport.designs.keys import Keys
 from censreport.designs.schemes import in_series
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 
 _MOST_LISTED = 12
 
@@ -54,7 +54,7 @@ class Inspection(Design):
     def file_order(self) -> Ints:
         return interleaved(self.m, np.arange(self.m))
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         (law,) = laws
         times = self._schedule(law, uniforms[:, self.m :])
         cumhaz = law.cumhaz(times)
@@ -64,7 +64,7 @@ class Inspection(Design):
             times, lambda step, at_risk: binomials(uniforms[:, step], at_risk, risk[:, step])
         )
 
-    def _schedule(self, law: Law | Survivors, uniforms: Floats) -> Floats:
+    def _schedule(self, law: Lifetime | Survivors, uniforms: Floats) -> Floats:
         if self.times:
             return np.tile(self.times, (len(uniforms), 1))
         return law.time_at(exponentials(np.sort(uniforms, axis=1)))

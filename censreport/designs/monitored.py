@@ -18,7 +18,6 @@ from censreport.data.sample import Layout
 from censreport.designs.design import (
     MOST_DRAWS,
     Design,
-    Law,
     binomials,
     exponentials,
     failures_then_survivals,
@@ -28,6 +27,7 @@ from censreport.designs.evidence import Evidence
 from censreport.designs.schemes import Scheme
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class Monitored(Design):
         ending = np.full(int(self._leaves_survivors), failures)
         return interleaved(failures, np.concatenate([self._removal_steps, ending]))
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         (law,) = laws
         spacings = exponentials(uniforms[:, : self._most_failures]) / self.group_size
         removed = self._plan(uniforms[:, self._most_failures :])

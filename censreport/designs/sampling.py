@@ -8,17 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from censreport.data import Rows, Sample
-from censreport.designs.design import MOST_DRAWS, Design, Law
+from censreport.designs.design import MOST_DRAWS, Design
 from censreport.designs.evidence import Evidence
 from censreport.designs.grouped import side_by_side
 from censreport.designs.registry import parse_design
 from censreport.designs.withdrawal import WITHDRAWALS, Survivors
 from censreport.errors import InputError, unknown_name
+from censreport.families.distribution import Lifetime
 
 
 def draw_sample(
     design: Design | str | Mapping[str, object],
-    laws: Sequence[Law],
+    laws: Sequence[Lifetime],
     seed: int,
     *,
     name: str = "simulated",

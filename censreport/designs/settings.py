@@ -11,13 +11,13 @@ import numpy as np
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows, Sample
 from censreport.data.sample import Layout
-from censreport.designs.design import Design, Law
+from censreport.designs.design import Design
 from censreport.designs.grouped import side_by_side
 from censreport.designs.independent import RandomCensoring
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families.distribution import Lifetime
 from censreport.models.predictors import describe, predictors_of
-from censreport.models.regression import SettingLaws
 
 MOST_SEPARATE = 30
 _FEWEST_UNITS = 3
@@ -55,20 +55,18 @@ class AtSettings(Design):
             "own, with several units."
         )
 
-    def _draw(self, laws: Sequence[Law], uniforms: Floats) -> Rows:
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         (law,) = laws
-
-        def at(settings: Ints) -> list[Law]:
-            return [law.at(settings) if isinstance(law, SettingLaws) else law]
-
         if self.labels:
             parts = self.whole.parts
             shares = np.split(uniforms, np.cumsum([part.width for part in parts])[:-1], axis=1)
             pairs = enumerate(zip(parts, shares, strict=True))
-            return side_by_side([part.draw(at(np.array([k])), own) for k, (part, own) in pairs])
+            return side_by_side(
+                [part.draw([law.of_units(np.array([k]))], own) for k, (part, own) in pairs]
+            )
         settings = np.repeat(self.observed.group, self.observed.count.astype(np.intp))
         each = RandomCensoring(type="random", title="", n=self.units, observed=self.observed)
-        return replace(each.draw(at(settings), uniforms), group=np.tile(settings, 2))
+        return replace(each.draw([law.of_units(settings)], uniforms), group=np.tile(settings, 2))
 
     def procedure(self) -> str:
         if not self.labels:
@@ -121,7 +119,7 @@ def design_at_settings(sample: Sample, design_of: Callable[[Sample], Design]) ->
 
 def _at_settings(whole: Design, labels: tuple[str, ...], rows: Rows) -> Design:
     titles = list(dict.fromkeys(part.title for part in whole.parts))
-    censored = [title for title in titles if not title.startswith("Complete")]
+    censored = list(dict.fromkeys(part.title for part in whole.parts if part.type != "complete"))
     return AtSettings(
         type=whole.type,
         title=" and ".join(censored or titles),

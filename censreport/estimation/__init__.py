@@ -1,13 +1,15 @@
 """The optimiser, and the point estimators."""
 
 from censreport.estimation.estimate import Edge, Estimate, Status
-from censreport.estimation.methods import DEFAULT_SEED, METHODS, estimate_model
+from censreport.estimation.estimating import DEFAULT_SEED, estimate_model
+from censreport.estimation.methods import DEFAULT_METHOD, POINT_METHODS
+from censreport.estimation.methods.spacings import TIES
 from censreport.estimation.profile import profile, surface
-from censreport.estimation.spacings import TIES
 
 __all__ = [
+    "DEFAULT_METHOD",
     "DEFAULT_SEED",
-    "METHODS",
+    "POINT_METHODS",
     "TIES",
     "Edge",
     "Estimate",

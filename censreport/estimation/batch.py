@@ -1,4 +1,4 @@
-"""Maximum likelihood or spacings for many samples at once, each from a start near its answer."""
+"""The highest likelihood of many samples at once, each from a start near its answer."""
 
 from __future__ import annotations
 
@@ -10,15 +10,14 @@ import numpy as np
 
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows, Sample
-from censreport.estimation.bounded import covariance_on_bound
 from censreport.estimation.checks import has_failures
-from censreport.estimation.degeneracy import confounded
-from censreport.estimation.estimate import Estimate, Status
-from censreport.estimation.maximum_likelihood import maximise_rows
-from censreport.estimation.newton import Ascent, Objective, Outcome, covariance, maximise
-from censreport.estimation.spacings import spacing_rows
-from censreport.estimation.sprint import sprint
-from censreport.estimation.threshold import Wall, box_for, point_of_no_bound, walls_of
+from censreport.estimation.estimate import RAN_AWAY, Estimate, Status
+from censreport.estimation.search.bounded import covariance_on_bound
+from censreport.estimation.search.degeneracy import confounded
+from censreport.estimation.search.likelihood import maximise_rows
+from censreport.estimation.search.newton import Ascent, Objective, Outcome, covariance, maximise
+from censreport.estimation.search.sprint import sprint
+from censreport.estimation.search.threshold import Wall, box_for, point_of_no_bound, walls_of
 from censreport.models import Likelihood, Model
 
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -29,7 +28,7 @@ _QUICK_EVALUATIONS = 40
 _PATIENT_EVALUATIONS = 100
 # Some edges are approached so slowly that the last digits of the supremum are out of reach.
 _EDGE_TOLERANCE = 1e-5
-_RAN_AWAY = 5.0
+# Two coordinates that have both moved 30-fold, for so small a gain, are on a ridge to an edge.
 _CRAWLED, _CRAWLING_GAIN = 3.5, 0.05
 
 
@@ -98,7 +97,7 @@ class Fits:
     def ran_away(self, model: Model, start: Floats) -> Floats:
         """For each coordinate, 1 or -1 where it left for that end of its range, and else 0."""
         travel = self.points - start
-        far = (self.status == BOUNDARY)[:, None] & (np.abs(travel) > _RAN_AWAY)
+        far = (self.status == BOUNDARY)[:, None] & (np.abs(travel) > RAN_AWAY)
         if model.box is not None:
             far &= np.isinf(np.where(travel > 0, model.box.upper, model.box.lower))
             far &= ~self.attained[:, None]
@@ -109,18 +108,15 @@ class Fits:
         return dict(zip(STATUSES, map(int, totals), strict=True))
 
 
-def maximise_batch(model: Model, rows: Rows, start: Floats, ties: str | None = None) -> Fits:
-    """Maximum likelihood; with a rule for `ties`, maximum product of spacings.
+def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = None) -> Fits:
+    """Edges are recognised within the batch. Only what is left takes the full search, one by one.
 
-    Edges are recognised within the batch. Only what is left takes the full search, one by one.
+    `seen` are the samples themselves, where `rows` only stand for them.
     """
     replicates, size = len(rows.count), len(model.parameters)
-    possible = has_failures(model, rows)
+    possible = has_failures(model, seen or rows)
     if confounded(model):
         return Fits.none(model, np.where(possible, UNIDENTIFIED, FAILED))
-    constant: Floats | float = 0.0
-    if ties is not None:
-        rows, constant = spacing_rows(rows, ties)
     likelihood = Likelihood(model, rows)
     starts = np.broadcast_to(start, (replicates, size))
     easy = sprint(likelihood, starts, model.free)
@@ -158,11 +154,10 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, ties: str | None = N
             lanes, points = lanes[left], ascent.point[left]
     for lane in np.flatnonzero(possible & (fits.status == FAILED)):
         own = rows.replicates(int(lane))
-        blank = Estimate(model, Sample(own, "interval"), "ml", "failed")
+        blank = Estimate(model, Sample(own, "interval"), "", "failed")
         found = Fits.of(maximise_rows(blank, own, {}, "objective"))
         fits.points[lane], fits.objective[lane] = found.points[0], found.objective[0]
         fits.covariance[lane], fits.status[lane] = found.covariance[0], found.status[0]
-    fits.objective[:] += constant
     return fits
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -62,17 +62,12 @@ def log_times_within(law: Distribution, lower: Floats, upper: Floats, logits: Fl
         return np.asarray(np.clip(log_times, np.log(lower), np.log(upper)))
 
 
-def by_group(model: Model, rows: Rows) -> Iterator[tuple[int, Rows]]:
-    for group in range(len(model.laws)):
-        yield group, rows.take(rows.group == group) if model.grouping else rows
-
-
 def exact_failures(rows: Rows) -> Rows:
     """Of a batch. Where a replicate has something else in such a column, it becomes padding."""
     seen = rows.take(np.flatnonzero((rows.exact & (rows.count > 0)).any(axis=0)))
     count = np.where(seen.exact, seen.count, 0.0)
     times = np.where(count > 0, seen.lower, 1.0)
-    return Rows(times, times, count, seen.entry, seen.group)
+    return replace(seen, lower=times, upper=times, count=count)
 
 
 def spread(model: Model, points: Floats, rows: Rows, rule: Rule) -> Iterator[Spread]:
@@ -81,7 +76,7 @@ def spread(model: Model, points: Floats, rows: Rows, rule: Rule) -> Iterator[Spr
     A density jumps at a change of stress, so cells are cut there.
     """
     logits, weights = rule.nodes()
-    for group, own in by_group(model, rows):
+    for group, own in model.by_group(rows):
         seen = exact_failures(own)
         if seen.count.size:
             steps = np.searchsorted(model.change_times, seen.lower, side="right")

@@ -11,10 +11,9 @@ from censreport.arrays import Flags
 from censreport.data import Rows, Sample
 from censreport.errors import InputError
 from censreport.estimation.estimate import Estimate
-from censreport.estimation.threshold import threshold_cautions
+from censreport.estimation.search.threshold import threshold_cautions
 from censreport.models import Model
-from censreport.models.model import ACCELERATION
-from censreport.models.regression import Regression, SettingLaws
+from censreport.models.grouped import ACCELERATION
 
 _FEW_FAILURES = 5
 _LITTLE_SEEN = 0.2
@@ -82,8 +81,8 @@ def cautions(estimate: Estimate) -> Iterator[str]:
     fitted = model.distribution(point)
     ends = np.where(sample.rows.survived, sample.rows.lower, sample.rows.upper)
     seen = float(fitted.cdf(ends[sample.rows.count > 0].max()))
-    if isinstance(model, Regression):  # Each unit has its own law.
-        spent = SettingLaws.of(model, point).at(sample.rows.group).cumhaz(ends)
+    if not model.shares_laws:
+        spent = model.residuals(point, sample.rows).last_seen
         seen = float(-np.expm1(-spent[sample.rows.count > 0].max()))
     if seen < _LITTLE_SEEN:
         yield (
@@ -102,7 +101,7 @@ def cautions(estimate: Estimate) -> Iterator[str]:
         if not model.free[at]:
             continue
         positive = model.parameters[at].lower == 0
-        if name.startswith(ACCELERATION) and value < 1:
+        if model.parameters[at].kind == ACCELERATION and value < 1:
             yield f"{name} is {value:.4g}, below 1: the higher stress seems to lengthen life."
         if positive and value in (0.0, np.inf):
             yield f"{name} is exp({point[at]:.6g}), outside the range of floating-point numbers."

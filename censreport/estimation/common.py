@@ -12,19 +12,12 @@ from censreport.data import Rows
 from censreport.estimation.batch import FAILED, Fits
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import Estimate
-from censreport.estimation.newton import Objective
-from censreport.estimation.starts import starting_points
+from censreport.estimation.search.newton import Objective
+from censreport.estimation.search.starts import starting_points
 from censreport.models import Likelihood, Model
 
 # Filling in the censored units multiplies the rows, so a large batch is taken in parts.
 _ROWS_AT_ONCE = 4096
-
-
-def repeated(rows: Rows, times: int = 1) -> Rows:
-    """One sample as a batch of equal replicates."""
-    columns = (rows.lower, rows.upper, rows.count, rows.entry)
-    lower, upper, count, entry = (np.tile(column, (times, 1)) for column in columns)
-    return Rows(lower, upper, count, entry, rows.group)
 
 
 def no_fits(model: Model, replicates: int) -> Fits:

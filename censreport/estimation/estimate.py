@@ -13,6 +13,9 @@ from censreport.models import Model
 
 Status = Literal["converged", "boundary", "unbounded", "unidentified", "failed"]
 
+RAN_AWAY = 5.0
+"""A coordinate this far from its start, a factor of 150, is on its way to an end of its range."""
+
 
 @dataclass(frozen=True, eq=False)
 class Edge:
@@ -27,6 +30,8 @@ class Edge:
     """The fit of the limiting law, where that is itself a family."""
     approach: Floats | None = None
     """A point on the way to the edge, from which a search can still move freely."""
+    is_at_wall: bool = False
+    """Whether it is a threshold's, at the first failure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +70,11 @@ class Estimate:
         return self.status == "converged" or (self.status == "boundary" and self.edge is None)
 
     @property
+    def limit(self) -> Estimate | None:
+        """The fit of the limiting law, on an edge where that is itself a family."""
+        return None if self.edge is None else self.edge.limit
+
+    @property
     def restart(self) -> Floats | None:
         """Where to start when fitting similar data."""
         if self.edge is not None and self.edge.approach is not None:
@@ -73,8 +83,8 @@ class Estimate:
 
     def distribution(self, group: int = 0) -> Distribution | None:
         """The fitted law of a group's units as tested, or its limit on a boundary."""
-        if self.edge is not None and self.edge.limit is not None:
-            return self.edge.limit.distribution(group)
+        if self.limit is not None:
+            return self.limit.distribution(group)
         if self.point is None or self.status in ("unbounded", "failed"):
             return None
         return self.model.distribution(self.point, group)

@@ -9,9 +9,10 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.errors import InputError, unknown_name
 from censreport.estimation.estimate import Estimate
-from censreport.estimation.newton import Outcome, maximise
-from censreport.estimation.spacings import spacing_rows
-from censreport.models import Likelihood
+from censreport.estimation.method import Surface
+from censreport.estimation.methods import POINT_METHODS
+from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
+from censreport.estimation.search.newton import Outcome, maximise
 
 _ERRORS_SHOWN = 3.5
 _WIDENING = 0.6
@@ -19,15 +20,17 @@ _WIDEST_REACH = 6.0
 _REACH_FROM_EDGE = 25.0
 
 
-def objective_of(estimate: Estimate) -> tuple[Likelihood, float]:
-    """What the estimate's method maximises, less a constant, and that constant.
+def surface_of(estimate: Estimate) -> Surface:
+    """What the estimate's method maximises, or the log-likelihood if it maximises nothing."""
+    method = POINT_METHODS.get(estimate.method)
+    goal = (method and method.goal) or LIKELIHOOD
+    return goal.surface(estimate.model, estimate.sample.rows, estimate.options)
 
-    For a method that maximises nothing it is the log-likelihood.
-    """
-    if estimate.method != "mps":
-        return Likelihood(estimate.model, estimate.sample.rows), 0.0
-    rows, constant = spacing_rows(estimate.sample.rows, str(estimate.options["ties"]))
-    return Likelihood(estimate.model, rows), float(constant)
+
+def has_surface(estimate: Estimate) -> bool:
+    """Whether a figure of the surface shows how the estimate was found, and how sure it is."""
+    method = POINT_METHODS.get(estimate.method)
+    return method is not None and method.has_profile and method.is_direct
 
 
 def profile(estimate: Estimate, name: str, points: int = 41) -> tuple[Floats, Floats]:
@@ -71,7 +74,7 @@ def _profiled(
         shift = np.linalg.pinv(estimate.covariance[np.ix_(held, held)]) @ estimate.covariance[held]
         starts += (grid - centre[held]) @ shift
     starts[:, held] = grid
-    objective, constant = objective_of(estimate)
+    objective, constant, _ = surface_of(estimate)
     moving = model.free & ~np.isin(np.arange(centre.size), held)
     ascent = maximise(objective, starts, moving, tolerance=1e-7, evaluations=60, box=model.box)
     found = (ascent.outcome <= Outcome.FLAT) & (ascent.point[:, held] == grid).all(axis=1)

@@ -83,16 +83,11 @@ def bound_texts(bounds: Bounds) -> tuple[str, ...]:
     return tuple(text(name, *ends) for name, ends in bounds.items())
 
 
-def covers(name: str, parameter: str) -> bool:
-    """A bare name stands for the parameter in every block and step."""
-    return name in (parameter, parameter.partition("[")[0])
-
-
 def ends_of(parameter: Parameter, bounds: Bounds) -> tuple[float, float]:
     """The parameter's own range, cut down by the bounds that name it."""
     lower, upper = parameter.lower, parameter.upper
     for name, (least, greatest) in bounds.items():
-        if covers(name, parameter.name):
+        if parameter.answers_to(name):
             lower, upper = max(lower, least), min(upper, greatest)
     if lower >= upper:
         raise InputError(
@@ -117,7 +112,7 @@ def require_within(
     box = box_of(parameters, bounds)
     for at in () if box is None else np.flatnonzero(box.excludes(point)):
         each = parameters[int(at)]
-        own = {name: ends for name, ends in bounds.items() if covers(name, each.name)}
+        own = {name: ends for name, ends in bounds.items() if each.answers_to(name)}
         raise InputError(
             f"The {noun} of {each.name}, {each.natural(point[at]):g}, breaks the bound "
             f"{', '.join(bound_texts(own))}."

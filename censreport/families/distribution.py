@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from censreport.arrays import Floats
+from censreport.arrays import Floats, Ints
 from censreport.errors import InputError
 from censreport.families.graph import Node, exp
 from censreport.families.kernel import evaluate
@@ -16,6 +17,16 @@ from censreport.families.moments import mean_life
 
 _HUGE_CUMHAZ = 1e6
 _SMALLEST_TIME = float(np.finfo(float).smallest_subnormal)
+
+
+class Lifetime(Protocol):
+    """All that a sampler asks of a distribution, so that any stress model will do."""
+
+    def cumhaz(self, time: Floats, /) -> Floats: ...
+
+    def time_at(self, cumhaz: Floats, /) -> Floats: ...
+
+    def of_units(self, groups: Ints, /) -> Lifetime: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +97,10 @@ class Distribution:
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
         return self.time_at(rng.standard_exponential(size))
+
+    def of_units(self, groups: Ints) -> Lifetime:
+        """The law of each unit in these groups. Only under covariates does it differ by unit."""
+        return self
 
     def mean(self) -> Floats:
         """Infinite where the tail is too heavy for it to exist."""

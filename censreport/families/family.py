@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import log
@@ -67,6 +67,8 @@ class Family:
     """One minus the formula, only where the formula cannot hold both tails."""
     spelling: str | None = None
     """The text that a typed or generated family was built from."""
+    remake: tuple[Callable[..., Family], tuple[object, ...]] | None = None
+    """A call that makes it again, for one that no text names."""
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.names)})>"

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import copyreg
 import re
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from censreport.errors import InputError, unknown_name
 from censreport.families.catalogue import FAMILIES
 from censreport.families.family import Family
 from censreport.families.generators import NAMES, generate
+from censreport.families.threshold import Delayed
 from censreport.families.typed import KINDS, typed_family
 
 _LONGEST = 1200
@@ -49,3 +53,12 @@ def _resolve(text: str, generators_left: int) -> Family:
     else:
         family = generate(head, _resolve(body, generators_left - 1))
     return _BY_TEXT.setdefault(family.text, family)
+
+
+def _pickled(family: Family) -> tuple[Callable[..., Any], tuple[object, ...]]:
+    """By its text, so that it comes back as the one compiled object."""
+    return family.remake or (get_family, (family.text,))
+
+
+copyreg.pickle(Family, _pickled)
+copyreg.pickle(Delayed, _pickled)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from math import inf, isfinite
+from typing import Self
 
 import numpy as np
 import sympy
@@ -23,10 +24,27 @@ class Parameter:
     lower: float = 0.0
     upper: float = inf
     includes_lower: bool = False
+    # A typed family's name is made from the repr, so nothing more may show in that.
+    stem: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """Its name with no argument and no place, where it has either."""
+    place: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """The block, step, term or setting that it belongs to."""
 
     def __post_init__(self) -> None:
         if isfinite(self.upper) and not isfinite(self.lower):
             raise InputError(f"The range of {self.name} needs a lower end if it has an upper one.")
+
+    @property
+    def kind(self) -> str:
+        return self.stem or self.name
+
+    def at(self, place: object) -> Self:
+        """Its copy for one block, step, term or setting."""
+        return replace(self, name=f"{self.name}[{place}]", stem=self.kind, place=str(place))
+
+    def answers_to(self, name: str) -> bool:
+        """A bare name stands for the parameter in every block and step."""
+        return name in (self.name, self.kind)
 
     @property
     def range_text(self) -> str:

@@ -23,7 +23,7 @@ MOST_PARAMETERS = 7
 Ranges = str | Sequence[str] | Mapping[str, str | Sequence[float]]
 
 # Settings of a formula, and the names that stress models and limiting laws add.
-_RESERVED = ("quantile", "title", "acceleration", "factor", "end", "mean", "median")
+_RESERVED = ("quantile", "title", "acceleration", "factor", "end")
 _TITLE = re.compile(r"\w[\w '.-]{0,59}")
 
 

@@ -1,12 +1,16 @@
 """Standard errors and intervals, for parameters and derived quantities."""
 
-from censreport.inference.infer import METHOD_TITLES, Inference, check_kinds, infer
+from censreport.inference.infer import Inference, infer
+from censreport.inference.intervals import INTERVALS
+from censreport.inference.methods import METHODS, check_kinds
+from censreport.inference.quantities import QUANTITIES
 from censreport.inference.summaries import parameter_summaries, quantity_summaries
-from censreport.inference.summary import INTERVALS, IntervalRequest, Summary
+from censreport.inference.summary import IntervalRequest, Summary
 
 __all__ = [
     "INTERVALS",
-    "METHOD_TITLES",
+    "METHODS",
+    "QUANTITIES",
     "Inference",
     "IntervalRequest",
     "Summary",

@@ -10,8 +10,8 @@ from scipy import special
 
 from censreport.arrays import Floats
 from censreport.estimation import Estimate
+from censreport.inference.delta import covariance_axes
 from censreport.inference.summary import IntervalRequest
-from censreport.inference.wald import covariance_axes
 
 # In standard errors: small against any curvature, and large against rounding.
 _STEP = 1e-4

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from math import ceil, floor, isfinite
+from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from censreport.arrays import Flags, Floats
-from censreport.inference.summary import OUT_OF_RANGE, IntervalRequest, Summary, make_interval
+from censreport.estimation import Estimate
+from censreport.estimation.method import Method
+from censreport.inference.intervals import INTERVALS
+from censreport.inference.intervals.drawn import bounds_of_draws
+from censreport.inference.summary import (
+    INFINITE,
+    OUT_OF_RANGE,
+    IntervalRequest,
+    Summary,
+    make_interval,
+)
 from censreport.inference.targets import (
     Target,
-    block_columns,
     inverse_variance_weights,
     parameter_targets,
 )
@@ -21,6 +30,7 @@ from censreport.models import Model
 
 if TYPE_CHECKING:
     from censreport.inference.bayes.losses import Loss
+    from censreport.inference.bayes.settings import DrawSettings
 
 # Coordinates of draws held at once. The working arrays are about ten times as large.
 _HELD = 1_200_000
@@ -39,6 +49,7 @@ class Drawn:
     """The blocks' shares in the pooled parameter."""
     chains: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     """Each target's kept draws on the natural scale, as (chains, draws), for a Markov chain."""
+    is_improper: bool = False
 
     def traces(self) -> dict[str, Any]:
         """The thinned trace, density, running mean and autocorrelation of each target."""
@@ -94,16 +105,24 @@ class DrawnBatch:
             self.se[place] = finite(values.std(axis=-1))
         ordered = np.sort(values, axis=-1)
         for kind, bounds in self.bounds.items():
-            shortest = kind == "hpd" and request.sides == "both"
-            lower, upper = (
-                highest_density(ordered, request.level)
-                if shortest
-                else equal_tailed(ordered, request.tail)
-            )
+            lower, upper = bounds_of_draws(INTERVALS[kind], ordered, request)
             known = ~np.isnan(ordered[:, -1])
             lower = np.where(request.sides == "upper", target.scale.lower, lower)
             upper = np.where(request.sides == "lower", target.scale.upper, upper)
             bounds[0][place], bounds[1][place] = np.where(known, [lower, upper], np.nan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrawingMethod(Method):
+    """It estimates each quantity in its own right, not by plugging in parameters."""
+
+    fit: Callable[[Estimate, Sequence[Target], IntervalRequest, DrawSettings], Drawn]
+    """From the fit by maximum likelihood, which may have any status."""
+    batch: Callable[..., DrawnBatch]
+    spread: str
+    """What it gives as a standard error."""
+    sentence: str | None = None
+    """For the methods paragraph."""
 
 
 def finite(values: Floats) -> Floats:
@@ -115,29 +134,6 @@ def number(value: Any) -> float | None:
     return float(value) if isfinite(value) else None
 
 
-def equal_tailed(ordered: Floats, tail: float) -> tuple[Floats, Floats]:
-    """Order statistics of sorted draws, so that an infinite draw does no harm."""
-    size = ordered.shape[-1]
-    at = min(max(floor((size + 1) * tail) - 1, 0), size - 1)
-    return ordered[..., at], ordered[..., size - 1 - at]
-
-
-def highest_density(ordered: Floats, level: float) -> tuple[Floats, Floats]:
-    """The shortest interval that holds `level` of the sorted draws.
-
-    If every such interval is infinite, this is the one that the others contain.
-    """
-    size = ordered.shape[-1]
-    span = min(ceil(level * size), size - 1)
-    lower, upper = ordered[..., : size - span], ordered[..., span:]
-    with np.errstate(invalid="ignore"):
-        lengths = upper - lower
-    at = np.argmin(np.where(np.isnan(lengths), np.inf, lengths), axis=-1, keepdims=True)
-    open_above = np.isposinf(upper[..., :1]) & ~np.isneginf(lower[..., -1:])
-    at = np.where(open_above, size - span - 1, at)
-    return np.take_along_axis(lower, at, -1)[..., 0], np.take_along_axis(upper, at, -1)[..., 0]
-
-
 def sub_batches(replicates: int, coordinates: int) -> Iterator[slice]:
     """Runs of replicates that fit in memory, when each holds so many numbers."""
     together = max(1, _HELD // coordinates)
@@ -147,7 +143,7 @@ def sub_batches(replicates: int, coordinates: int) -> Iterator[slice]:
 
 def draw_weights(model: Model, points: Floats) -> Floats | None:
     """The blocks' weights, from the variances of (replicates, draws, parameters) points."""
-    columns = block_columns(model)
+    columns = model.pooled_columns
     if not columns:
         return None
     with np.errstate(over="ignore", invalid="ignore"):
@@ -199,17 +195,17 @@ def summaries_of(
             bounds = batch.bounds[kind][:, 0, at]
             if not np.isnan(bounds).any():
                 found = make_interval(target, bounds, request)
-                open_ended = found.reason == OUT_OF_RANGE
-                intervals[kind] = replace(found, reason="infinite") if open_ended else found
+                intervals[kind] = replace(found, reason=INFINITE) if found.is_open else found
         summary = Summary(number(batch.estimate[0, at]), number(batch.se[0, at]), intervals)
-        if weights is not None and target.name == model.vary and np.isfinite(weights).all():
+        if weights is not None and target.pools and np.isfinite(weights).all():
             summary = replace(summary, weights=dict(zip(model.block_labels, weights, strict=True)))
-        summaries[target.name] = replace(summary, reason=reason(target, summary))
+        why = reason(target, summary)
+        summaries[target.key] = replace(summary, reason=why, is_infinite=why == INFINITE)
 
     with np.errstate(invalid="ignore"):
         estimates = zip(model.parameters, batch.estimate[0], strict=False)
         point = np.where(model.free, [each.working(value) for each, value in estimates], model.held)
-    wanted = {target.name: summaries[target.name] for target in targets}
+    wanted = {target.key: summaries[target.key] for target in targets}
     return (point if np.isfinite(point[model.free]).all() else None), wanted
 
 
@@ -219,7 +215,7 @@ def why_missing(summary: Summary, working: Floats) -> str | None:
         return None
     if np.isnan(working).any():
         return "not defined at every draw"
-    return "infinite" if np.isinf(working).any() else OUT_OF_RANGE
+    return INFINITE if np.isinf(working).any() else OUT_OF_RANGE
 
 
 def weights_record(model: Model, weights: Floats | None) -> dict[str, Any]:

@@ -12,11 +12,11 @@ from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design, design_of
 from censreport.errors import InputError
-from censreport.estimation import METHODS, Estimate
+from censreport.estimation import POINT_METHODS, Estimate
 from censreport.estimation.batch import Fits
+from censreport.estimation.search.starts import starting_points
 from censreport.families import Distribution
-from censreport.models import Model
-from censreport.models.regression import Regression, SettingLaws
+from censreport.models import Likelihood, Model
 
 # Uniforms consumed at once, which bounds the memory however many samples are drawn.
 _HELD = 200_000
@@ -38,12 +38,10 @@ class Experiment:
         return cls(estimate.model, design_of(estimate.sample), estimate.method, estimate.options)
 
     def laws(self, points: Floats) -> list[Distribution]:
-        if isinstance(self.model, Regression):
-            return [SettingLaws.of(self.model, points)]
-        return [self.model.distribution(points, group) for group in range(len(self.design.parts))]
+        return self.model.sampling_laws(points, len(self.design.parts))
 
     def fit(self, rows: Rows, start: Floats, generators: Sequence[np.random.Generator]) -> Fits:
-        return METHODS[self.method].batch(self.model, rows, start, self.options, generators)
+        return POINT_METHODS[self.method].batch(self.model, rows, start, self.options, generators)
 
     def repeat(
         self, laws: Sequence[Distribution], start: Floats, draws: int, rng: np.random.Generator
@@ -62,18 +60,29 @@ class Experiment:
             ]
             size = part.stop - first
             rows = self.design.draw(own, rng.random((size, self.design.width)))
-            generators = rng.spawn(size) if "seed" in self.options else ()
+            generators = rng.spawn(size) if POINT_METHODS[self.method].averages else ()
             yield rows, self.fit(rows, start if start.ndim == 1 else start[part], generators)
+
+
+def lawful(estimate: Estimate) -> tuple[Model, Floats] | None:
+    """The model and point of the fitted law, which on a boundary may be the limiting law's."""
+    if estimate.limit is not None:
+        return lawful(estimate.limit)
+    if estimate.point is None or estimate.status in ("unbounded", "failed"):
+        return None
+    return estimate.model, estimate.point
 
 
 def fitted_laws(estimate: Estimate) -> list[Distribution]:
     """One law for each group of the sample, or none if the fit gave no law."""
-    if isinstance(estimate.model, Regression):
-        if estimate.edge is not None and estimate.edge.limit is not None:
-            return fitted_laws(estimate.edge.limit)
-        if estimate.point is None or estimate.distribution() is None:
-            return []
-        return [SettingLaws.of(estimate.model, estimate.point)]
-    groups = range(max(len(estimate.sample.group_labels), 1))
-    laws = [law for law in map(estimate.distribution, groups) if law is not None]
-    return laws if len(laws) == len(groups) else []
+    if (found := lawful(estimate)) is None:
+        return []
+    return found[0].sampling_laws(found[1], max(len(estimate.sample.group_labels), 1))
+
+
+def refit_start(estimate: Estimate) -> Floats:
+    """A fit that is known only through its limiting law has no point of its own to start from."""
+    if estimate.restart is not None:
+        return estimate.restart
+    model, rows = estimate.model, estimate.sample.rows
+    return np.asarray(starting_points(model, rows, Likelihood(model, rows))[0])

@@ -14,14 +14,10 @@ from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_SEED
 from censreport.inference.targets import Target
 
-INTERVALS = (
-    *("log-wald", "wald", "profile"),
-    *("boot-normal", "boot-p", "boot-t", "bca"),
-    *("pivotal", "hpd", "credible"),
-)
 DEFAULT_RESAMPLES = 999
 MOST_REFITS = 20_000_000
 SIDES = ("both", "lower", "upper")
+INFINITE, ONE_SIDED = "infinite", "one-sided"
 OUT_OF_RANGE = "outside the range of floating-point numbers"
 
 
@@ -38,9 +34,6 @@ class IntervalRequest:
     seed: int = DEFAULT_SEED
 
     def __post_init__(self) -> None:
-        for kind in self.kinds:
-            if kind not in INTERVALS:
-                raise unknown_name("interval", kind, INTERVALS)
         if self.sides not in SIDES:
             raise unknown_name("choice of sides", self.sides, SIDES)
         if self.resamples < 19:
@@ -65,6 +58,10 @@ class Interval:
     lower: float | None = None
     upper: float | None = None
     reason: str | None = None
+    is_open: bool = False
+    """Whether a bound that is missing lies at the end of the range."""
+    is_lost: bool = False
+    """Whether a bound is missing because the search for it failed."""
 
     def to_dict(self) -> dict[str, Any]:
         reason = {} if self.reason is None else {"reason": self.reason}
@@ -80,6 +77,7 @@ class Summary:
     fixed: bool = False
     tends_to: float | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
+    is_infinite: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         first = next(iter(self.intervals.values()), Interval())
@@ -107,5 +105,5 @@ def make_interval(target: Target, bounds: Floats, request: IntervalRequest) -> I
         for bound, keep in zip((lower, upper), wanted, strict=True)
     )
     if (low is None and wanted[0]) or (high is None and wanted[1]):
-        return Interval(low, high, OUT_OF_RANGE)
-    return Interval(low, high, None if all(wanted) else "one-sided")
+        return Interval(low, high, OUT_OF_RANGE, is_open=True)
+    return Interval(low, high, None if all(wanted) else ONE_SIDED)

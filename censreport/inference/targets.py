@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from math import isfinite
 
 import numpy as np
 
 from censreport.arrays import Floats
 from censreport.errors import InputError
-from censreport.families import Distribution, Parameter
+from censreport.families import Parameter
 from censreport.families.bounds import ends_of
+from censreport.inference.quantities import QUANTITIES, usual_kinds
+from censreport.inference.quantities.quantity import Laws, Quantity
 from censreport.models import Model
-from censreport.models.regression import Regression
+from censreport.models.model import Derived, Spec
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,30 @@ class Target:
     scale: Parameter
     """The name and range. Its working coordinate is the scale of range-respecting intervals."""
     function: Callable[[Floats, Floats | None], Floats]
+    kind: str
+    """A quantity's kind, or a parameter's name with no place."""
     column: int | None = None
     """Where it stands in the point, if it is a parameter of the model."""
-    of_law: Callable[[Distribution], Floats] | None = None
-    """Its working value from the law at use conditions, if it is a derived quantity."""
     bounds: tuple[float, float] | None = None
+    quantity: Quantity | None = None
+    argument: float | None = None
+    derived: Derived | None = None
+    spec: Spec = field(default_factory=dict)
+    """What R needs besides the kind and the argument."""
+    pools: bool = False
+    """Whether its summary gives the blocks' weights."""
+    is_shadowed: bool = False
+    """Whether it is a quantity whose name a parameter has too."""
+
+    @property
+    def name(self) -> str:
+        """Among the parameters, or among the quantities."""
+        return self.scale.name
+
+    @property
+    def key(self) -> str:
+        """Where parameters and quantities stand together."""
+        return shared_key(self.name, self.is_shadowed)
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -33,13 +54,8 @@ class Target:
         return self.bounds or (self.scale.lower, self.scale.upper)
 
     def of(self, model: Model) -> Target:
-        """The same quantity in another model."""
-        assert self.of_law is not None
-        return quantity(model, self.scale, self.of_law)
-
-    @property
-    def name(self) -> str:
-        return self.scale.name
+        """The same quantity of the law, in another model."""
+        return _of_law(model, self.kind, self.argument, self.scale.place)
 
     def working(self, points: Floats, weights: Floats | None = None) -> Floats:
         """Values on that scale at points of shape (..., parameters), and NaN at a NaN point.
@@ -64,20 +80,17 @@ class Target:
         return self.scale.natural(self.working(points, weights))
 
 
+def shared_key(name: str, is_shadowed: bool) -> str:
+    """Beside a parameter called `mean`, the mean life is `mean()`."""
+    return f"{name}()" if is_shadowed else name
+
+
 def parameter_targets(model: Model) -> list[Target]:
-    def target(at: int, parameter: Parameter) -> Target:
-        return Target(
-            parameter, lambda points, _: points[:, at], at, bounds=ends_of(parameter, model.bounds)
-        )
+    def target(at: int, own: Parameter) -> Target:
+        ends = ends_of(own, model.bounds)
+        return Target(own, lambda points, _: points[:, at], own.kind, at, ends)
 
     return [target(at, parameter) for at, parameter in enumerate(model.parameters)]
-
-
-def block_columns(model: Model) -> list[int]:
-    """Where the blocks' values of the varying parameter stand in the point."""
-    if not model.block_labels or model.vary is None:
-        return []
-    return [model.names.index(name) for name in model.copies(model.vary)]
 
 
 def inverse_variance_weights(variances: Floats) -> Floats:
@@ -88,7 +101,7 @@ def inverse_variance_weights(variances: Floats) -> Floats:
 
 def pooling_weights(model: Model, points: Floats, covariance: Floats) -> Floats | None:
     """The blocks' weights, on the natural scale. None without blocks; NaN without variances."""
-    columns = block_columns(model)
+    columns = model.pooled_columns
     if not columns:
         return None
     slopes = model.parameters[columns[0]].slope(points[..., columns])
@@ -96,63 +109,54 @@ def pooling_weights(model: Model, points: Floats, covariance: Floats) -> Floats 
         return inverse_variance_weights(slopes**2 * covariance[..., columns, columns])
 
 
-def law_at_use(model: Model, points: Floats, weights: Floats | None) -> Distribution:
-    """The law at use conditions. With blocks, it has the pooled parameter."""
-    if isinstance(model, Regression):
-        return model.distribution(points)
-    members = model.at_use(points)
-    columns = block_columns(model)
-    if columns and model.vary is not None:
-        parameter = model.parameters[columns[0]]
-        shares = np.nan if weights is None else weights
-        pooled = np.sum(parameter.natural(points[..., columns]) * shares, axis=-1)
-        members[..., model.family.names.index(model.vary)] = parameter.working(pooled)
-    return Distribution(model.family.law, members)
-
-
-def quantity(model: Model, scale: Parameter, of_law: Callable[[Distribution], Floats]) -> Target:
-    """Any function of the law at use conditions, given on the working scale of `scale`."""
-    return Target(
-        scale, lambda points, weights: of_law(law_at_use(model, points, weights)), of_law=of_law
-    )
-
-
 def quantity_targets(
-    model: Model, at: Sequence[float] = (), quantiles: Sequence[float] = ()
+    model: Model,
+    at: Sequence[float] = (),
+    quantiles: Sequence[float] = (),
+    kinds: Collection[str] | None = None,
 ) -> list[Target]:
-    """A parameter named as a quantity, such as the inverse Gaussian's mean, is that quantity."""
-    targets = [quantity(model, *definition) for definition in _quantities(at, quantiles)]
-    if block_columns(model) and model.vary is not None:
-        column = model.family.names.index(model.vary)
-        scale = model.family.parameters[column]
-        pooled = quantity(model, scale, lambda law: law.point[:, column])
-        targets = [pooled, *(target for target in targets if target.name != pooled.name)]
-    return targets
+    """Those of the law, at each use condition, among the model's own. By default, the usual."""
+    asked = list(_asked(model, at, quantiles, usual_kinds() if kinds is None else kinds))
+    of_law = [_of_law(model, kind, argument) for kind, argument in asked]
+    for number, place in enumerate(model.places):
+        # The first place goes unnamed. Where a parameter has a quantity's name, programs also
+        # know that quantity by its place.
+        wanted = (each for each in asked if number or each[0] in model.names)
+        of_law += [_of_law(model, kind, argument, place) for kind, argument in wanted]
+    before: list[Target] = []
+    after: list[Target] = []
+    for own in model.derived:
+        target = Target(own.scale, own.value, own.kind, derived=own, spec=own.spec, pools=own.pools)
+        if any(each.name == target.name for each in of_law):
+            of_law = [replace(t, pools=own.pools) if t.name == target.name else t for t in of_law]
+            target = replace(target, scale=own.scale.at(own.kind))
+        (after if own.follows else before).append(target)
+    return [replace(t, is_shadowed=t.name in model.names) for t in (*before, *of_law, *after)]
 
 
-QUANTITY_KINDS = ("median", "mean", "reliability", "hazard", "mean_residual_life", "quantile")
-_Quantity = tuple[Parameter, Callable[[Distribution], Floats]]
-
-
-def _quantities(at: Sequence[float], quantiles: Sequence[float]) -> Iterator[_Quantity]:
-    yield Parameter("median"), _log_quantile(0.5)
-    yield Parameter("mean"), lambda law: np.log(law.mean())
-    for time in at:
-        yield from _at_time(time)
-    for probability in quantiles:
-        yield Parameter(f"quantile({probability:.12g})"), _log_quantile(probability)
-
-
-def _log_quantile(probability: float) -> Callable[[Distribution], Floats]:
-    if not 0 < probability < 1:
-        raise InputError(f"A quantile needs a probability between 0 and 1, not {probability:g}.")
-    return lambda law: np.log(law.quantile(probability))
-
-
-def _at_time(time: float) -> Iterator[_Quantity]:
-    if not (isfinite(time) and time > 0):
+def _asked(
+    model: Model, at: Sequence[float], quantiles: Sequence[float], kinds: Collection[str]
+) -> Iterator[tuple[str, float | None]]:
+    for time in (time for time in at if not (isfinite(time) and time > 0)):
         raise InputError(f"Reliability and hazard need a positive time, not {time:g}.")
-    label = f"({time:.12g})"
-    yield Parameter(f"reliability{label}", 0, 1), lambda law: law.logsf(time) - law.logcdf(time)
-    yield Parameter(f"hazard{label}"), lambda law: np.log(law.hazard(time))
-    yield Parameter(f"mean_residual_life{label}"), lambda law: np.log(law.mean_residual_life(time))
+    for share in (share for share in quantiles if not 0 < share < 1):
+        raise InputError(f"A quantile needs a probability between 0 and 1, not {share:g}.")
+    arguments = [(None, None), *(("time", t) for t in at), *(("probability", p) for p in quantiles)]
+    for takes, argument in arguments:
+        for kind, each in QUANTITIES.items():
+            if kind in kinds and each.argument == takes and each.applies(model):
+                yield kind, argument
+
+
+def _of_law(model: Model, kind: str, argument: float | None, place: str | None = None) -> Target:
+    own = QUANTITIES[kind]
+    name = kind if argument is None else f"{kind}({argument:.12g})"
+    scale = Parameter(name, own.lower, own.upper, stem=kind)
+    return Target(
+        scale if place is None else scale.at(place),
+        lambda points, weights: own.value(Laws(model, points, weights, place), argument or 0.0),
+        kind,
+        quantity=own,
+        argument=argument,
+        spec={} if place is None else model.places[place],
+    )

@@ -10,9 +10,6 @@ import numpy as np
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
 from censreport.models.model import Model
-from censreport.models.regression import Regression
-from censreport.models.regression_terms import RegressionTerm
-from censreport.models.terms import Term, terms_of
 
 # From this many rows in all, or samples, the quick kernels repay their compilation.
 _BULK, _MANY_SAMPLES = 2_000, 10
@@ -29,12 +26,8 @@ class Likelihood:
 
     def __init__(self, model: Model, rows: Rows) -> None:
         self._bulk = rows.count.size >= _BULK or len(np.atleast_2d(rows.count)) >= _MANY_SAMPLES
-        self._terms: list[Term] = []
-        for group, law in enumerate(model.laws):
-            self._terms += terms_of(law, rows.take(rows.group == group) if model.grouping else rows)
-        if isinstance(model, Regression):
-            self._terms = [RegressionTerm(term, model, rows.group) for term in self._terms]
-            self._bulk = False
+        self._terms = model.terms(rows)
+        self._bulk &= all(term.has_quick_sums for term in self._terms)
         # Beyond this, a truncated likelihood is a difference of which only rounding is left.
         truncated = any(term.cancels for term in self._terms)
         self._most_spent = 1e6 + 1e3 * np.max(rows.count.sum(axis=-1)) if truncated else np.inf

@@ -1,34 +1,72 @@
-"""A family, and how its parameters change with blocks and stress."""
+"""What every model offers, as one family with one law for all units offers it.
+
+Blocks, stress and covariates override the parts that they change. No other layer asks which of
+them it has been given.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
-from math import isfinite
-from typing import Literal, cast, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
 from censreport.arrays import Flags, Floats
-from censreport.data import Sample
-from censreport.data.groups import CONDITIONS, PAIRS, Grouping, HasGroups
-from censreport.errors import InputError, unknown_name
-from censreport.families import Distribution, Family, Parameter, get_family
-from censreport.families.bounds import Bounds, Box, box_of, covers, require_within
+from censreport.data import Rows
+from censreport.data.groups import Grouping, HasGroups
+from censreport.errors import unknown_name
+from censreport.families import Distribution, Family, Parameter
+from censreport.families.bounds import Bounds, Box, box_of, ends_of, require_within
 from censreport.families.family import working_point, working_values
-from censreport.families.graph import Node
-from censreport.families.law import Law, coordinate
-from censreport.models import stress
+from censreport.families.law import Law
+from censreport.models.terms import Term, terms_of
+from censreport.pickling import PickledByFields
 
 StepModel = Literal["exposure", "tampered-time", "tampered-hazard"]
-STEP_MODELS: tuple[str, ...] = get_args(StepModel)
-ACCELERATION = "acceleration"
+Spec = dict[str, Any]
+"""Keys of a request to R, which reference_r/README.md describes."""
+
+# No time but 0 and infinity may have either as its residual.
+_RESIDUAL_RANGE = (1e-300, 1e300)
+
+
+class Formula(NamedTuple):
+    words: str
+    """What leads into it, with any symbols between dollar signs."""
+    tex: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A quantity that only this kind of model has. It is always reported."""
+
+    kind: str
+    scale: Parameter
+    value: Callable[[Floats, Floats | None], Floats]
+    """On the working scale of `scale`, from points and the blocks' weights."""
+    spec: Spec = field(default_factory=dict)
+    follows: bool = False
+    """Whether it is listed after the quantities of the law."""
+    pools: bool = False
+    """Whether it is the blocks' weighted mean."""
+    moves_with: Collection[str] = ()
+    """It has no estimate once one of these parameters runs to an edge."""
+
+
+class Redundancy(NamedTuple):
+    """Parameters that can move together with no effect on these data."""
+
+    names: tuple[str, ...]
+    spare: list[str]
+    """Enough of them that, held at 0, the rest are determined."""
+    reason: str
 
 
 @dataclass(frozen=True, eq=False)
-class Model(HasGroups):
+class Model(HasGroups, PickledByFields):
     """Made by `build_model`. A point is all of `parameters`, in working coordinates."""
 
     family: Family
@@ -40,14 +78,17 @@ class Model(HasGroups):
     fixed: Mapping[str, float] = field(default_factory=dict)
     bounds: Bounds = field(default_factory=dict, kw_only=True)
 
+    uses: tuple[Mapping[str, float | str], ...] = field(default=(), kw_only=True)
+    """The settings of any covariates at which life is predicted. By default, the reference."""
+
+    shares_laws: ClassVar[bool] = True
+    """Whether all units of a group have one law. If not, fit is judged by the residuals."""
+
+    # The parameters.
+
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        own = [
-            Parameter(name, parameter.lower, parameter.upper, parameter.includes_lower)
-            for parameter in self.family.parameters
-            for name in self.copies(parameter.name)
-        ]
-        return (*own, *map(Parameter, self.factors))
+        return self.family.parameters
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -55,24 +96,18 @@ class Model(HasGroups):
 
     def copies(self, name: str) -> tuple[str, ...]:
         """The names under which a parameter of the family appears in the model."""
-        if name != self.vary:
-            return (name,)
-        steps = range(1, len(self.change_times) + 2)
-        labels = self.block_labels or steps
-        return tuple(f"{name}[{label}]" for label in labels)
+        return (name,)
 
     @property
     def factors(self) -> tuple[str, ...]:
-        """The parameters that are not the family's. Each is 1 when stress has no effect."""
-        if self.has_conditions:
-            return (ACCELERATION,)
-        if self.step_model is None or (self.step_model == "exposure" and self.grouping is None):
-            return ()
-        # Blocks have their own values of the varying parameter, so steps multiply all alike.
-        stem = f"{self.vary}_ratio" if self.step_model == "exposure" else ACCELERATION
-        if len(self.change_times) == 1:
-            return (stem,)
-        return tuple(f"{stem}[{step + 2}]" for step in range(len(self.change_times)))
+        """Effects of stress, each 0 on its working scale when there is none. They mean the same
+        in a limiting family."""
+        return ()
+
+    @property
+    def coefficients(self) -> tuple[str, ...]:
+        """The parameters that multiply covariates."""
+        return ()
 
     @cached_property
     def held(self) -> Floats:
@@ -97,137 +132,164 @@ class Model(HasGroups):
         return int(self.free.sum())
 
     def working(self, values: Mapping[str, float]) -> Floats:
-        named = self._expanded(self.fixed) | self._expanded(values)
+        named = self.expanded(self.fixed) | self.expanded(values)
         return working_point(self.parameters, named, self.family.name)
 
     def some_working(self, values: Mapping[str, float]) -> Floats:
         """As `working`, with NaN for each parameter that is not named."""
-        return working_values(self.parameters, self._expanded(values), self.family.name)
+        return working_values(self.parameters, self.expanded(values), self.family.name)
 
     def natural(self, point: Floats) -> dict[str, float]:
         pairs = zip(self.parameters, point, strict=True)
         values = {parameter.name: float(parameter.natural(at)) for parameter, at in pairs}
-        return values | self._expanded(self.fixed)
+        return values | self.expanded(self.fixed)
+
+    def bounded(self, bounds: Bounds) -> Self:
+        """The same model within a study's bounds."""
+        for name in bounds.keys() - self.known(bounds).keys():
+            raise unknown_name("parameter to bound", name, self.names)
+        require_within(self.parameters, bounds, self.held, "fixed value")
+        return replace(self, bounds=dict(bounds))
+
+    def known(self, bounds: Bounds) -> Bounds:
+        """Those of the bounds that name one of its parameters."""
+        return {k: v for k, v in bounds.items() if any(p.answers_to(k) for p in self.parameters)}
+
+    @property
+    def bounds_the_family(self) -> bool:
+        """Whether a bound is on one of the family's parameters, which another does not have."""
+        own = [each for each in self.parameters if each.kind in self.family.names]
+        return any(each.answers_to(name) for each in own for name in self.bounds)
 
     def from_family(self, points: Floats) -> Floats:
-        """The model's points at which every group and step has the family's law at `points`."""
+        """The model's points at which every unit has the family's law at `points`."""
         columns = [at for at, name in enumerate(self.family.names) for _ in self.copies(name)]
-        no_effect = np.zeros((*points.shape[:-1], len(self.factors)))
+        no_effect = np.zeros((*points.shape[:-1], len(self.names) - len(columns)))
         return np.where(self.free, np.concatenate([points[..., columns], no_effect], -1), self.held)
 
     def at_use(self, points: Floats, block: int = 0) -> Floats:
         """The family's points for a block at use conditions, which is the first step."""
         return points[..., self._columns(block if self.block_labels else 0)]
 
+    # The laws.
+
     @cached_property
     def laws(self) -> tuple[Law, ...]:
         """The law of each group's units, as tested."""
-        return tuple(map(self._law, range(max(1, len(self.group_labels)))))
+        return (self.family.law,)
 
     def distribution(self, point: Floats, group: int = 0) -> Distribution:
         return Distribution(self.laws[group if self.grouping else 0], point)
 
-    def _expanded(self, values: Mapping[str, float]) -> dict[str, float]:
+    def terms(self, rows: Rows) -> list[Term]:
+        """What the log-likelihood adds up."""
+        return [term for at, own in self.by_group(rows) for term in terms_of(self.laws[at], own)]
+
+    def by_group(self, rows: Rows) -> list[tuple[int, Rows]]:
+        groups = range(len(self.laws))
+        return [(at, rows.take(rows.group == at) if self.grouping else rows) for at in groups]
+
+    def sampling_laws(self, points: Floats, parts: int) -> list[Distribution]:
+        """What a design of so many parts draws from."""
+        return [self.distribution(points, group) for group in range(parts)]
+
+    def residuals(self, points: Floats, rows: Rows) -> Rows:
+        """Each time as its unit's cumulative hazard, for one sample or a batch."""
+        laws = self.sampling_laws(points, len(self.laws))
+
+        def spent(times: Floats) -> Floats:
+            inside = (times > 0) & np.isfinite(times)
+            found = np.where(inside, times, 1.0)
+            for at, law in enumerate(laws):
+                own = (rows.group == at) | (len(laws) == 1)
+                found[..., own] = law.of_units(rows.group[own]).cumhaz(found[..., own])
+            return np.where(inside, np.clip(found, *_RESIDUAL_RANGE), times)
+
+        lower, upper, entry = map(spent, (rows.lower, rows.upper, rows.entry))
+        # Rounding in a far tail must not put a failure at its own entry, where nobody is at risk.
+        entry = np.where(entry >= upper, np.nextafter(upper, 0), entry)
+        return replace(rows, lower=lower, upper=upper, entry=entry, group=np.zeros_like(rows.group))
+
+    # What is estimated besides the parameters.
+
+    def law_at_use(
+        self, points: Floats, weights: Floats | None = None, place: str | None = None
+    ) -> Distribution:
+        """At use conditions, or at one of `places`. `weights` pool the blocks."""
+        return Distribution(self.family.law, self.at_use(points))
+
+    @property
+    def places(self) -> Mapping[str, Spec]:
+        """By label, the use conditions if there are any, of which the first is the usual one."""
+        return {}
+
+    @property
+    def derived(self) -> list[Derived]:
+        return []
+
+    @property
+    def pooled_columns(self) -> list[int]:
+        """Where the blocks' values of the varying parameter stand in the point."""
+        return []
+
+    def null(self) -> Model | None:
+        """The model in which the blocks or covariates have no effect, if there is one to test."""
+        return None
+
+    # Why an estimate may not exist, or may mislead.
+
+    def redundancy(self) -> Redundancy | None:
+        return None
+
+    def why_on_edge(self, rows: Rows, running: Collection[str]) -> str | None:
+        """What in the data sends these parameters to an edge."""
+        return None
+
+    def runaway_change(self, path: Floats, running: Collection[str]) -> float:
+        """A quantity that changes by more than this along a path to the edge runs away too."""
+        return np.inf
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings that go with any fit."""
+        return ()
+
+    # For the report and for R.
+
+    @property
+    def formulas(self) -> tuple[Formula, ...]:
+        return ()
+
+    @property
+    def r_names(self) -> dict[str, str]:
+        """R's name for each parameter. It numbers places, so no fit depends on a label's text."""
+        names, counts = {}, dict.fromkeys((each.kind for each in self.parameters), 0)
+        for each in self.parameters:
+            counts[each.kind] += 1
+            is_numbered = each.name in self.coefficients or (each.place and each.kind == self.vary)
+            names[each.name] = f"{each.kind}[{counts[each.kind]}]" if is_numbered else each.name
+        return names
+
+    @property
+    def r_units(self) -> Floats:
+        """Our working coordinates over R's."""
+        return np.ones(len(self.names))
+
+    def spec(self) -> Spec:
+        spec: Spec = {"family": self.family.name}
+        names = self.r_names
+        if self.box is not None:
+            # As text, since JSON has no infinity.
+            ends = {names[each.name]: ends_of(each, self.bounds) for each in self.parameters}
+            spec["bounds"] = {name: [repr(float(x)) for x in pair] for name, pair in ends.items()}
+        if self.fixed:
+            spec["fixed"] = {names[k]: float(v) for k, v in self.expanded(self.fixed).items()}
+        return spec
+
+    def expanded(self, values: Mapping[str, float]) -> dict[str, float]:
         """A varying parameter's bare name stands for all its copies."""
         return {copy: value for name, value in values.items() for copy in self.copies(name)}
 
     def _columns(self, copy: int) -> list[int]:
         names = (self.copies(name)[copy if name == self.vary else 0] for name in self.family.names)
         return [self.names.index(name) for name in names]
-
-    def _member(self, copy: int, ratio: Node | None = None) -> Law:
-        nodes = [coordinate(at) for at in self._columns(copy)]
-        if ratio is not None and self.vary is not None:
-            nodes[self.family.names.index(self.vary)] += ratio
-        return self.family.law.with_coordinates(nodes)
-
-    def _law(self, group: int) -> Law:
-        block = self.block_of(group)
-        law = self._member(block)
-        factors = [coordinate(self.names.index(name)) for name in self.factors]
-        if self.has_conditions:
-            return (
-                stress.proportional_hazard(law, factors[0]) if self.is_accelerated(group) else law
-            )
-        if self.step_model == "tampered-time":
-            return stress.tampered_time(law, factors, self.change_times)
-        if self.step_model == "tampered-hazard":
-            return stress.tampered_hazard(law, factors, self.change_times)
-        later = [self._member(block, ratio) for ratio in factors] or [
-            self._member(step + 1) for step in range(len(self.change_times))
-        ]
-        return stress.cumulative_exposure([law, *later], self.change_times)
-
-
-def build_model(
-    family: Family | str,
-    sample: Sample | None = None,
-    *,
-    fix: Mapping[str, float] | None = None,
-    bounds: Bounds | None = None,
-    vary: str | None = None,
-    change_times: Sequence[float] = (),
-    step_model: str = "exposure",
-    grouping: Grouping | None = None,
-    group_labels: Sequence[str] = (),
-    common: bool = False,
-) -> Model:
-    """The groups are the sample's, where one is given. `common` makes the blocks alike."""
-    family = get_family(family) if isinstance(family, str) else family
-    if sample is not None:
-        grouping, group_labels = sample.grouping, sample.group_labels
-    if grouping == "condition":
-        group_labels = CONDITIONS
-    if vary is not None and vary not in family.names:
-        raise unknown_name(f"parameter of {family.name}", vary, family.names)
-    steps = _checked_steps(change_times, step_model, grouping)
-    blocked = grouping in ("block", PAIRS)
-    if vary is not None and not blocked and steps != "exposure":
-        raise InputError(
-            f"Nothing makes {vary} vary: that needs a block column, or a change time with the "
-            "step model 'exposure'."
-        )
-    if common and grouping == "block":
-        grouping, group_labels = None, ()
-    varies = (blocked and not common) or steps == "exposure"
-    model = Model(
-        family,
-        grouping,
-        tuple(group_labels),
-        (vary or family.varies) if varies else None,
-        tuple(map(float, change_times)),
-        steps,
-        dict(fix or {}),
-    )
-    model.some_working(model.fixed)
-    return with_bounds(model, bounds) if bounds else model
-
-
-def with_bounds(model: Model, bounds: Bounds) -> Model:
-    for name in bounds:
-        if not any(covers(name, each) for each in model.names):
-            raise unknown_name("parameter to bound", name, model.names)
-    require_within(model.parameters, bounds, model.held, "fixed value")
-    return replace(model, bounds=dict(bounds))
-
-
-def _checked_steps(
-    change_times: Sequence[float], step_model: str, grouping: Grouping | None
-) -> StepModel | None:
-    if step_model not in STEP_MODELS:
-        raise unknown_name("step model", step_model, STEP_MODELS)
-    if not change_times:
-        if step_model != "exposure":
-            raise InputError(f"The step model {step_model!r} needs a change time.")
-        return None
-    for earlier, later in pairwise((0.0, *change_times)):
-        if not (isfinite(later) and later > earlier):
-            raise InputError(
-                f"Change times must be positive and rise, but {later:g} follows {earlier:g}."
-            )
-    if grouping in ("condition", PAIRS):
-        raise InputError(
-            "A test has either constant stress (the condition column) or step stress "
-            "(a change time), not both."
-        )
-    return cast(StepModel, step_model)

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from censreport.arrays import Floats
+from censreport.arrays import Flags, Floats, Ints
 from censreport.data.covariate_formula import (
     BOLTZMANN,
     CovariateFormula,
@@ -21,11 +21,16 @@ from censreport.data.covariate_formula import (
     column_name,
     parse_covariates,
 )
-from censreport.data.sample import Covariates, Sample
+from censreport.data.sample import Covariates, Rows, Sample
 from censreport.data.table import format_number, is_number
 from censreport.errors import InputError, unknown_name
+from censreport.pickling import PickledByFields
 
 MOST_COEFFICIENTS = 60
+MOST_LISTED = 12
+"""Settings, or values of one column, that are still worth naming one by one."""
+# Rounding alone leaves a standardised column this far from a sum of the others.
+_COLLINEAR = 1e-9
 Columns = Mapping[str, NDArray[Any]]
 Setting = Mapping[str, float | str]
 Product = tuple[tuple[int, int | None], ...]
@@ -33,7 +38,7 @@ Product = tuple[tuple[int, int | None], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Predictors:
+class Predictors(PickledByFields):
     """A row has an entry for each coefficient, and last the offset, whose coefficient is 1."""
 
     formula: CovariateFormula
@@ -127,6 +132,32 @@ class Predictors:
             f"{values.max():g}"
             for name, values in self.settings.items()
             if values.dtype != object and not values.min() <= setting[name] <= values.max()
+        ]
+
+    def collinear(self, free: Flags) -> tuple[Ints, Ints]:
+        """Of the intercept and the columns, the free ones that can move together with no effect,
+        and enough of the columns to stop that."""
+        from scipy import linalg
+
+        matrix = self.standardised(self.tested)[self.units > 0, :-1]
+        matrix, places = np.c_[np.ones(len(matrix)), matrix][:, free], np.flatnonzero(free)
+        if not places.size:
+            return places, places
+        idle = linalg.null_space(np.linalg.qr(matrix, mode="r"), rcond=_COLLINEAR)
+        moving = places[np.abs(idle).max(axis=1, initial=0.0) > 1e-6]
+        if not moving.size:
+            return moving, moving
+        pivots = linalg.qr(idle[places > 0].T, pivoting=True)[2][: idle.shape[1]]
+        return moving, places[places > 0][pivots]
+
+    def barren(self, rows: Rows) -> list[str]:
+        """Each value of a column at which nothing failed."""
+        failed = np.unique(rows.group[~rows.survived & (rows.count > 0)])
+        return [
+            f"{name}={shown(value)}"
+            for name, values in self.settings.items()
+            if len(seen := set(values.tolist())) <= MOST_LISTED or values.dtype == object
+            for value in sorted(seen - set(values[failed].tolist()))
         ]
 
     def checked(self, given: Setting) -> dict[str, float | str]:

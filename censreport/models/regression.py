@@ -6,35 +6,41 @@ and scaled columns. So a term such as 1/T, which barely varies, is no harder to 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property, partial
 from math import inf, isfinite
+from typing import ClassVar
 
 import numpy as np
-import sympy
 from numpy.typing import ArrayLike
 
-from censreport.arrays import Floats, Ints
-from censreport.data import Sample
-from censreport.errors import InputError, unknown_name
-from censreport.families import Distribution, Family, Parameter
-from censreport.families.family import TIME
-from censreport.families.graph import Node, exp
-from censreport.families.kernel import evaluate
-from censreport.families.law import (
-    LOG_CUMHAZ,
-    LOG_TIME,
-    Law,
-    at_log_time,
-    coordinate,
-    coordinate_inputs,
-)
-from censreport.models.model import Model
-from censreport.models.predictors import Predictors, Setting, predictors_of
+from censreport.arrays import Floats
+from censreport.data import Rows
+from censreport.data.covariate_formula import THERMAL
+from censreport.errors import InputError
+from censreport.families import FAMILIES, Distribution, Family, Parameter
+from censreport.families.law import LOG_TIME, Law, at_log_time, coordinate
+from censreport.models.model import Derived, Formula, Model, Redundancy, Spec
+from censreport.models.predictors import MOST_LISTED, Columns, Predictors, Setting, describe
+from censreport.models.regression_terms import RegressionTerm, SettingLaws, UnitLaws, shifts
+from censreport.models.terms import Term
+from censreport.models.time_scale import TIME_SCALE, steady_direction, with_time_scale
 
-TIME_SCALE = "time_scale"
-INTERCEPT = "coef[intercept]"
+COEFFICIENT = Parameter("coef", -inf)
+ACTIVATION_ENERGY, ACCELERATION_FACTOR = "activation_energy", "acceleration_factor"
+
+_ON_TIME = Formula(
+    "The covariates $z$ stretch time, from the law $F$ at the reference setting $z_0$:",
+    r"F(x \mid z) = F\left(x \exp\left({-b^{T} (z - z_0)}\right)\right)",
+    "F(x | z) = F(x exp(-b'(z - z0)))",
+)
+_ON_PARAMETER = Formula(
+    r"The covariates $z$ move one parameter $\theta$ from its value at the reference setting "
+    "$z_0$, through the link $g$ that the table of coefficients names:",
+    r"g(\theta(z)) = g(\theta) + b^{T} (z - z_0)",
+    "g(theta(z)) = g(theta) + b'(z - z0)",
+)
 
 
 @dataclass(frozen=True)
@@ -60,32 +66,46 @@ class Coefficient(Parameter):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Regression(Model):
-    """Made by `build_regression`. With no `vary`, exp(linear predictor) multiplies the lifetime."""
+    """With no `vary`, exp(linear predictor) multiplies the lifetime."""
 
     predictors: Predictors
-    uses: tuple[Setting, ...] = ()
-    """Where life is predicted. With none, that is at the reference setting."""
 
-    @cached_property
-    def coefficients(self) -> tuple[str, ...]:
-        return tuple(f"coef[{label}]" for label in self.predictors.labels)
+    shares_laws: ClassVar[bool] = False
+
+    @classmethod
+    def of(
+        cls, family: Family, predictors: Predictors, vary: str | None, uses: Sequence[Setting]
+    ) -> Regression:
+        if COEFFICIENT.name in family.names:
+            raise InputError("A regression needs the name coef. Rename that parameter.")
+        checked = [predictors.checked(use) for use in uses]
+        model = cls(
+            family if vary is not None or family.has_scale else with_time_scale(family),
+            vary=vary,
+            predictors=predictors,
+            uses=tuple(use for at, use in enumerate(checked) if use not in checked[:at]),
+        )
+        if predictors.in_use("eyring") and model.per_log_time is None:
+            raise InputError(
+                f"An Eyring term acts on the time scale, and {vary} of {family.name} is not a "
+                "scale. Leave out vary."
+            )
+        return model
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        pairs = zip(self.coefficients, self.predictors.spreads.tolist(), strict=True)
-        return (*self.family.parameters, *(Coefficient(n, -inf, spread=s) for n, s in pairs))
+        pairs = zip(self.predictors.labels, self.predictors.spreads.tolist(), strict=True)
+        slopes = (Coefficient(COEFFICIENT.name, -inf, spread=s).at(label) for label, s in pairs)
+        return (*self.family.parameters, *slopes)
 
-    def copies(self, name: str) -> tuple[str, ...]:
-        return (name,)
+    @property
+    def coefficients(self) -> tuple[str, ...]:
+        return self.names[len(self.family.parameters) :]
 
     @property
     def factors(self) -> tuple[str, ...]:
         """Only coefficients of log time mean the same in a limiting family."""
         return () if self.vary else self.coefficients
-
-    def from_family(self, points: Floats) -> Floats:
-        no_effect = np.zeros((*points.shape[:-1], len(self.coefficients)))
-        return np.where(self.free, np.concatenate([points, no_effect], -1), self.held)
 
     @cached_property
     def laws(self) -> tuple[Law, ...]:
@@ -137,121 +157,152 @@ class Regression(Model):
         standard[..., -1] *= self.per_log_time or 0.0
         return standard
 
-    def shifts(self, points: Floats, standard: Floats) -> Floats:
-        """The linear predictor less its value at the reference, as (..., rows)."""
-        slopes = points[..., len(self.family.parameters) :]
-        return np.asarray(slopes @ standard[:, :-1].T + standard[:, -1])
-
     def at_row(self, points: Floats, row: Floats) -> Distribution:
-        shift = self.shifts(points, self.standardised(row[None, :]))
+        shift = shifts(points, self.standardised(row[None, :]))
         return Distribution(self.laws[0], np.concatenate([self.at_use(points), shift], axis=-1))
 
     def distribution(self, point: Floats, group: int = 0) -> Distribution:
         """At a use condition."""
         return self.at_row(point, self.use_rows[group])
 
+    def terms(self, rows: Rows) -> list[Term]:
+        plain = super().terms(rows)
+        return [RegressionTerm(term, self.tested[rows.group[term.columns]]) for term in plain]
 
-@dataclass(frozen=True, eq=False)
-class UnitLaws:
-    """A law for each entry of the last axis of a time. Leading axes are those of `points`."""
+    def sampling_laws(self, points: Floats, parts: int) -> list[Distribution]:
+        return [SettingLaws(self.family.law, points, self.laws[0], self.tested)]
 
-    model: Regression
-    points: Floats
-    standard: Floats
+    def laws_at(self, points: Floats, columns: Columns) -> UnitLaws:
+        """At any settings."""
+        return UnitLaws(self.laws[0], points, self.standardised(self.predictors.rows(columns)))
 
-    def _at(self, node: Node, variable: Node, values: Floats) -> Floats:
-        inputs = coordinate_inputs(self.model.at_use(self.points))
-        shift = coordinate(len(inputs))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            inputs |= {
-                shift: self.model.shifts(self.points, self.standard),
-                variable: np.log(values),
-            }
-        return evaluate(exp(node), inputs)
+    def law_at_use(
+        self, points: Floats, weights: Floats | None = None, place: str | None = None
+    ) -> Distribution:
+        return self.distribution(points, 0 if place is None else list(self.places).index(place))
 
-    def cumhaz(self, time: Floats, /) -> Floats:
-        inside = (time > 0) & np.isfinite(time)
-        found = self._at(self.model.laws[0].log_cumhaz, LOG_TIME, np.where(inside, time, 1.0))
-        return np.where(inside, found, time)
+    @cached_property
+    def places(self) -> Mapping[str, Spec]:
+        labels = [*map(describe, self.uses)] or ["reference"]
+        return {
+            label: self._row_spec(row) for label, row in zip(labels, self.use_rows, strict=True)
+        }
 
-    def time_at(self, cumhaz: Floats, /) -> Floats:
-        return self._at(self.model.laws[0].log_time, LOG_CUMHAZ, cumhaz)
+    @property
+    def derived(self) -> list[Derived]:
+        return [*self._intercept(), *self._activation_energies(), *self._acceleration_factors()]
 
+    def _intercept(self) -> Iterator[Derived]:
+        if self.anchor is not None:
+            at, slope = self.anchor
+            origin = np.zeros_like(self.predictors.reference)
+            standard = self.standardised(origin[None, :])
+            yield Derived(
+                "intercept",
+                COEFFICIENT.at("intercept"),
+                lambda points, _: points[:, at] / slope + shifts(points, standard)[:, 0],
+                self._row_spec(origin) | {"parameter": self.names[at], "slope": slope},
+                moves_with=self.family.names,
+            )
 
-@dataclass(frozen=True, eq=False)
-class SettingLaws(Distribution):
-    """The law at the reference setting, which can give those at the tested ones."""
+    def _activation_energies(self) -> Iterator[Derived]:
+        """In eV. A temperature that is part of an interaction has no single one."""
+        predictors, size = self.predictors, len(self.family.parameters)
 
-    model: Regression
+        def energy(weights: Floats, points: Floats, _: object) -> Floats:
+            return np.asarray(points[:, size:] @ (weights / predictors.spreads))
 
-    @classmethod
-    def of(cls, model: Regression, points: Floats) -> SettingLaws:
-        return cls(model.family.law, points, model)
+        thermal = predictors.in_use(*THERMAL) if self.per_log_time else []
+        for factor in thermal:
+            holds = np.array([any(at == factor for at, _ in each) for each in predictors.products])
+            if holds.sum() == 1 and len(predictors.products[holds.argmax()]) == 1:
+                weights = holds / (self.per_log_time or 1.0)
+                scale = Parameter(ACTIVATION_ENERGY, -inf)
+                scale = scale.at(predictors.labels[holds.argmax()]) if thermal[1:] else scale
+                spec = {"row": weights.tolist()}
+                yield Derived(ACTIVATION_ENERGY, scale, partial(energy, weights), spec)
 
-    def at(self, settings: Ints) -> UnitLaws:
-        return UnitLaws(self.model, self.point, self.model.tested[settings])
+    def _acceleration_factors(self) -> Iterator[Derived]:
+        """The median at the first use condition, over that at each other setting."""
 
+        def log_ratio(row: Floats, points: Floats, _: object) -> Floats:
+            at_use, there = self.distribution(points), self.at_row(points, row)
+            return np.asarray(np.log(at_use.quantile(0.5)) - np.log(there.quantile(0.5)))
 
-def build_regression(
-    family: Family,
-    sample: Sample,
-    *,
-    fix: Mapping[str, float] | None = None,
-    vary: str | None = None,
-    uses: Sequence[Setting] = (),
-) -> Regression:
-    if vary is not None and vary not in family.names:
-        raise unknown_name(f"parameter of {family.name}", vary, family.names)
-    if "coef" in family.names:
-        raise InputError("A regression needs the name coef. Rename that parameter.")
-    predictors = predictors_of(sample)
-    checked = [predictors.checked(use) for use in uses]
-    model = Regression(
-        family if vary is not None or family.has_scale else with_time_scale(family),
-        vary=vary,
-        fixed=dict(fix or {}),
-        predictors=predictors,
-        uses=tuple(use for at, use in enumerate(checked) if use not in checked[:at]),
-    )
-    if predictors.in_use("eyring") and model.per_log_time is None:
-        raise InputError(
-            f"An Eyring term acts on the time scale, and {vary} of {family.name} is not a scale. "
-            "Leave out vary."
+        predictors, rows = self.predictors, dict(zip(self.places, self.use_rows, strict=True))
+        if self.uses and len(predictors.units) <= MOST_LISTED:
+            rows = {
+                describe(predictors.setting(k)): r for k, r in enumerate(predictors.tested)
+            } | rows
+        del rows[next(iter(self.places))]
+        for label, row in rows.items():
+            scale, value = Parameter(ACCELERATION_FACTOR).at(label), partial(log_ratio, row)
+            yield Derived(ACCELERATION_FACTOR, scale, value, self._row_spec(row), follows=True)
+
+    def null(self) -> Model | None:
+        null = replace(self, fixed={**dict.fromkeys(self.coefficients, 0.0), **self.fixed})
+        return null if null.free_count < self.free_count else None
+
+    def redundancy(self) -> Redundancy | None:
+        size = len(self.family.parameters)
+        at = self.family.names.index(self.family.varies) if self.anchor is None else self.anchor[0]
+        columns = np.array([at, *range(size, len(self.names))])
+        moving, spare = (columns[each] for each in self.predictors.collinear(self.free[columns]))
+        if not moving.size:
+            return None
+        *others, last = (self.parameters[at].place for at in moving if at >= size)
+        cause = f"{', '.join(map(str, others))} and {last} are collinear. Take one of them"
+        cause = cause if others else f"{last} is the same for every unit. Take it"
+        return Redundancy(
+            tuple(self.names[at] for at in moving),
+            [self.names[at] for at in spare],
+            f"The data do not determine every coefficient: {cause} out of the formula.",
         )
-    model.some_working(model.fixed)
-    return model
 
+    def why_on_edge(self, rows: Rows, running: Collection[str]) -> str | None:
+        barren = self.predictors.barren(rows) if set(running) & set(self.coefficients) else []
+        return f"Nothing failed at {' or at '.join(barren)}." if barren else None
 
-@cache
-def with_time_scale(family: Family) -> Family:
-    """The intercept for a family with no scale. Without one, the fit would depend on the origin
-    of each covariate."""
-    if TIME_SCALE in family.names:
-        raise InputError(f"A regression needs the name {TIME_SCALE}. Rename that parameter.")
-    scale = sympy.Symbol(TIME_SCALE)
-    formula, density, complement = (
-        None if form is None else form.xreplace({TIME: TIME / scale})
-        for form in (family.formula, family.density, family.complement)
-    )
-    return replace(
-        family,
-        parameters=(*family.parameters, Parameter(TIME_SCALE)),
-        formula=formula,
-        density=None if density is None else density / scale,
-        quantile=None if family.quantile is None else family.quantile * scale,
-        complement=complement,
-        varies=TIME_SCALE,
-        limits=(),
-    )
+    def runaway_change(self, path: Floats, running: Collection[str]) -> float:
+        """A quarter of the most that two settings' predictors draw apart."""
+        if not set(running) & set(self.coefficients):
+            return inf
+        return float(np.ptp(np.diff(shifts(path, self.tested), axis=0))) / 4
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        beyond = dict.fromkeys(c for use in self.uses for c in self.predictors.outside(use))
+        caution = f"{'; '.join(beyond)}: life there assumes that the model still holds."
+        return (caution,) if beyond else ()
 
-@cache
-def steady_direction(family: Family) -> Floats | None:
-    """`scale_direction` if it is the same for every member, as it is not in exp(-rate x^shape)."""
-    direction = family.scale_direction
-    if direction is None:
-        return None
-    point = np.linspace(0.7, -0.3, len(direction))
-    before, after = (Distribution(family.law, point + step * direction) for step in (0.0, 1.0))
-    ratios = after.quantile([0.2, 0.7]) / before.quantile([0.2, 0.7])
-    return direction if np.allclose(ratios, np.exp(1.0), rtol=1e-5, atol=0) else None
+    @property
+    def formulas(self) -> tuple[Formula, ...]:
+        return (_ON_PARAMETER if self.vary else _ON_TIME,)
+
+    @property
+    def r_units(self) -> Floats:
+        """R's coordinate for a coefficient is the coefficient itself."""
+        return np.append(np.ones(len(self.family.names)), self.predictors.spreads)
+
+    def spec(self) -> Spec:
+        """R gets the model matrix as it stands, neither centred nor scaled."""
+        tested = self._in_r(self.predictors.tested)
+        own: Spec = {
+            "columns": {f"x{at}": column.tolist() for at, column in enumerate(tested.T, start=1)},
+            "labels": list(self.coefficients),
+            "reference": self._in_r(self.predictors.reference).tolist(),
+            "use": self._in_r(self.use_rows[0]).tolist(),
+        }
+        if self.vary is not None:
+            own["acts_on"] = self.vary
+        # A formula comes with its time scale already in it.
+        if self.family.name in FAMILIES and TIME_SCALE in self.family.names:
+            own["time_scale"] = True
+        return super().spec() | {"regression": own}
+
+    def _row_spec(self, row: Floats) -> Spec:
+        return {"row": self._in_r(row).tolist()}
+
+    def _in_r(self, rows: Floats) -> Floats:
+        """The offset is of log time, which a rate takes with the opposite sign."""
+        return np.concatenate([rows[..., :-1], rows[..., -1:] * (self.per_log_time or 0.0)], -1)

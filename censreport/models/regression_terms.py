@@ -1,4 +1,4 @@
-"""The likelihood's terms under a regression.
+"""The laws and the likelihood's terms of units that each have a linear predictor.
 
 The kernel differentiates in the family's coordinates and the linear predictor alone. Products with
 the model matrix do the rest, so one kernel serves every formula.
@@ -6,28 +6,78 @@ the model matrix do the rest, so one kernel serves every formula.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 from censreport.arrays import Floats, Ints
-from censreport.families.kernel import Jet, evaluate_jet
-from censreport.families.law import coordinate, coordinate_inputs
-from censreport.models.regression import Regression
+from censreport.families import Distribution
+from censreport.families.graph import Node, exp
+from censreport.families.kernel import Jet, evaluate, evaluate_jet
+from censreport.families.law import LOG_CUMHAZ, LOG_TIME, Law, coordinate, coordinate_inputs
 from censreport.models.terms import Samples, Term
 
 
+def shifts(points: Floats, standard: Floats) -> Floats:
+    """The linear predictor less its value at the reference, as (..., rows of `standard`)."""
+    slopes = points[..., 1 - standard.shape[1] :]
+    return np.asarray(slopes @ standard[:, :-1].T + standard[:, -1])
+
+
+def _inputs(points: Floats, standard: Floats) -> dict[Node, Floats]:
+    """The family's coordinates, and then the linear predictor."""
+    inputs = coordinate_inputs(points[..., : 1 - standard.shape[1]])
+    return inputs | {coordinate(len(inputs)): shifts(points, standard)}
+
+
+@dataclass(frozen=True, eq=False)
+class UnitLaws:
+    """A law for each entry of the last axis of a time. Leading axes are those of `points`."""
+
+    law: Law
+    points: Floats
+    standard: Floats
+
+    def _at(self, node: Node, variable: Node, values: Floats) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            inputs = _inputs(self.points, self.standard) | {variable: np.log(values)}
+        return evaluate(exp(node), inputs)
+
+    def cumhaz(self, time: Floats, /) -> Floats:
+        inside = (time > 0) & np.isfinite(time)
+        found = self._at(self.law.log_cumhaz, LOG_TIME, np.where(inside, time, 1.0))
+        return np.where(inside, found, time)
+
+    def time_at(self, cumhaz: Floats, /) -> Floats:
+        return self._at(self.law.log_time, LOG_CUMHAZ, cumhaz)
+
+    def of_units(self, groups: Ints, /) -> UnitLaws:
+        return UnitLaws(self.law, self.points, self.standard[groups])
+
+
+@dataclass(frozen=True, eq=False)
+class SettingLaws(Distribution):
+    """The law at the reference setting, which can give those at the tested ones."""
+
+    shifted: Law
+    tested: Floats
+
+    def of_units(self, groups: Ints) -> UnitLaws:
+        return UnitLaws(self.shifted, self.point, self.tested[groups])
+
+
 class RegressionTerm(Term):
-    def __init__(self, term: Term, model: Regression, settings: Ints) -> None:
+    has_quick_sums = False
+
+    def __init__(self, term: Term, standard: Floats) -> None:
         super().__init__(term.node, term.log_times, term.weight, term.cancels, term.columns)
-        self._model, self._standard = model, model.tested[settings[term.columns]]
+        self._standard = standard
 
     def stable_sums(self, points: Floats, order: int, samples: Samples) -> Jet:
         samples = samples if len(self.weight) > 1 else slice(None)
-        size = len(self._model.family.parameters)
-        inputs = coordinate_inputs(points[:, :size])
-        inputs[coordinate(size)] = self._model.shifts(points, self._standard)
-        variables = tuple(inputs)
+        inputs = _inputs(points, self._standard)
+        variables, size = tuple(inputs), len(inputs) - 1
         inputs |= {name: values[samples] for name, values in self.log_times.items()}
         jet = evaluate_jet(self.node, variables, order, inputs)
         weight = np.broadcast_to(self.weight[samples], (len(points), len(self._standard)))

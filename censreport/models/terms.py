@@ -26,6 +26,8 @@ Samples = slice | Ints
 class Term:
     """Its arrays are (samples, rows). Where there is one sample, it serves every lane."""
 
+    has_quick_sums = True
+
     def __init__(
         self,
         node: Node,

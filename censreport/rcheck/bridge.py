@@ -17,7 +17,6 @@ from censreport.rcheck.request import Json
 from censreport.rcheck.result import Bridge
 from censreport.resources import folder
 
-STOPPED, CRASHED = "R was stopped at its time limit", "R crashed"
 # With its default heap, R spends a third of the loading of survival on collecting garbage.
 _ROOM_TO_LOAD = {"R_NSIZE": "2000k"}
 
@@ -62,15 +61,19 @@ def _converse(request: Json, rscript: Path, time_limit: float) -> Reply:
             answers += journal[1:]
         left = len(fits) - len(answers)
         if ended.status is None:
-            answers += [{"error": f"{STOPPED} of {time_limit:g} s"}] * left
+            answers += [_unfinished(f"R was stopped at its time limit of {time_limit:g} s")] * left
         elif journal:
             # R died on one fit. A new process takes up the rest.
-            answers += [{"error": f"{CRASHED}: {ended.complaint}"}] * min(left, 1)
+            answers += [_unfinished(f"R crashed: {ended.complaint}")] * min(left, 1)
         elif bridge == "rpy2":
             bridge, bridge_reason = "Rscript", f"rpy2 did not load: {ended.complaint}"
         else:
             answers += [{"error": _why_not_started(ended)}] * left
     return Reply(answers, bridge, bridge_reason, versions) if versions else Reply(answers)
+
+
+def _unfinished(reason: str) -> Json:
+    return {"error": reason, "is_unfinished": True}
 
 
 def _run(

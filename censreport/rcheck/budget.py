@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from censreport.data import Rows
-from censreport.estimation.condensing import is_huge
 from censreport.estimation.estimate import Estimate
-from censreport.rcheck.bridge import CRASHED, STOPPED
+from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
+from censreport.estimation.search.condensing import is_huge
+from censreport.inference import METHODS
 from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of
 from censreport.rcheck.request import Json
 
@@ -44,7 +45,7 @@ def _cost(estimate: Estimate) -> float:
     rows = estimate.sample.rows
     if not is_huge(rows):
         return rows.count.size
-    if estimate.status != "converged" or estimate.method == "mps":
+    if estimate.status != "converged" or METHODS[estimate.method].goal not in (None, LIKELIHOOD):
         return math.inf
     ends = rows.count.size + int(rows.bracketed.sum())
     return ends * max(estimate.model.free_count, 2) ** 2 / 2
@@ -71,7 +72,7 @@ def unfinished(checks: Sequence[tuple[str, Json]]) -> Iterator[str]:
     """A message for each cause that kept R from a fit. `checks` has each model's record."""
     models: dict[str, list[str]] = {}
     for model, check in checks:
-        if str(check.get("reason")).startswith((STOPPED, CRASHED, TOO_LARGE)):
+        if check.get("is_unfinished"):
             models.setdefault(check["reason"].rstrip("."), []).append(model)
     for reason, names in models.items():
         yield f"{reason}. Unchecked: {', '.join(dict.fromkeys(names))}."

@@ -8,8 +8,8 @@ from itertools import compress
 
 from censreport.rcheck.bridge import ask_r
 from censreport.rcheck.budget import TOO_LARGE, affordable, lightened, seconds_for
-from censreport.rcheck.claim import claim_of
 from censreport.rcheck.inferred import Subject, estimate_of, inferred_of
+from censreport.rcheck.ours import our_fit
 from censreport.rcheck.request import build_request
 from censreport.rcheck.result import RCheck
 from censreport.rcheck.summary_verdict import with_summaries
@@ -30,15 +30,18 @@ def check(fits: Sequence[Subject], *, time_limit: float | None = None) -> list[R
         chosen = affordable(fits)
         asked = lightened(list(compress(fits, chosen)))
         answered = iter(check(asked, time_limit=seconds_for(asked)))
-        return [next(answered) if each else RCheck("unchecked", TOO_LARGE) for each in chosen]
+        return [
+            next(answered) if each else RCheck("unchecked", TOO_LARGE, is_unfinished=True)
+            for each in chosen
+        ]
     inferences = [inferred_of(fit) for fit in fits]
     reply = ask_r(build_request(fits), time_limit)
     checks = []
     for fit, inferred, answer in zip(fits, inferences, reply.answers, strict=True):
         if "error" in answer:
-            found = RCheck("unchecked", answer["error"])
+            found = RCheck("unchecked", answer["error"], is_unfinished=answer.get("is_unfinished"))
         else:
-            found = judge(claim_of(estimate_of(fit)), answer)
+            found = judge(our_fit(estimate_of(fit)), answer)
         if inferred is not None:
             found = with_summaries(found, inferred, answer)
         checks.append(

@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from censreport.estimation.estimate import Estimate
-from censreport.inference import Inference, IntervalRequest, Summary
+from censreport.inference import INTERVALS, METHODS, Inference, IntervalRequest, Summary
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.bayes.priors import priors_for
-from censreport.inference.regression import RegressionTarget
-from censreport.models.regression import Regression
-from censreport.rcheck.regression import target_keys
-
-POSTERIOR_METHODS = ("bayes", "lindley")
-SIMULATED_METHODS = ("bayes", "pivotal")
-_KINDS_IN_R = ("wald", "log-wald", "profile", "hpd", "credible", "pivotal")
-_SPECIAL_CASES = {"median": ("quantile", 0.5), "mean": ("mean_residual_life", 0.0)}
+from censreport.inference.targets import Target
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,69 +27,70 @@ class Inferred:
         return self.inference.estimate.method
 
     @property
-    def summaries(self) -> dict[str, Summary]:
-        """Those that state a number which was estimated."""
-        every = self.inference.parameters | self.inference.quantities
-        return {
-            name: summary
-            for name, summary in every.items()
-            if not summary.fixed
-            and (summary.estimate is not None or summary.intervals or summary.reason == "infinite")
-        }
+    def has_priors(self) -> bool:
+        return "priors" in METHODS[self.method].options
+
+    @property
+    def is_simulated(self) -> bool:
+        return "draws" in METHODS[self.method].options
+
+    @property
+    def stated(self) -> list[tuple[Target, Summary]]:
+        """The summaries that state a number which was estimated."""
+        every = ((t, self.inference.summaries[t.key]) for t in self.inference.targets)
+        return [
+            (target, own)
+            for target, own in every
+            if not own.fixed and (own.estimate is not None or own.intervals or own.is_infinite)
+        ]
 
     def why_not_asked(self, kind: str) -> str | None:
-        if kind not in _KINDS_IN_R:
+        if INTERVALS[kind].resamples:
             return "R does not repeat the bootstrap"
-        if kind == "profile" and not self.profile:
+        if INTERVALS[kind].is_searched and not self.profile:
             return "R was not asked to follow this fit's profiles"
         return None
 
-    def question(self, r_names: Mapping[str, str]) -> dict[str, Any]:
+    def question(self) -> dict[str, Any]:
         """The keys that this adds to the fit's request."""
-        if not self.summaries:
+        if not self.stated:
             return {}
-        request = self.request
+        request, model = self.request, self.inference.estimate.model
         keys: dict[str, Any] = {
-            "targets": [self._target(name, r_names) for name in self.summaries],
+            "targets": [self._target(*pair) for pair in self.stated],
             "level": request.level,
             "sides": request.sides,
             "clip": request.clip,
         }
-        if self.method in POSTERIOR_METHODS:
-            priors = priors_for(self.inference.estimate.model, self.settings.priors)
+        r_names = model.r_names
+        if self.has_priors:
             loss = self.settings.losses[0]
             keys["loss"] = {"kind": loss.kind, "constant": loss.constant}
             keys["priors"] = {
                 r_names[name]: {"kind": prior.kind, "arguments": list(prior.arguments)}
-                for name, prior in priors.items()
+                for name, prior in priors_for(model, self.settings.priors).items()
             }
-        if self.method in SIMULATED_METHODS:
+        if self.is_simulated:
             parameters = self.inference.parameters.items()
             keys["deviations"] = {r_names[name]: each.se for name, each in parameters if each.se}
         return keys
 
-    def _target(self, name: str, r_names: Mapping[str, str]) -> dict[str, Any]:
-        target: dict[str, Any] = {"name": r_names.get(name, name)}
-        if name in self.inference.parameters:
-            target["kind"] = "parameter"
-        elif name == self.inference.estimate.model.vary and self.summaries[name].weights:
-            target["kind"] = "pooled"
-        else:
-            model, what = self.inference.estimate.model, name
-            for own in (each for each in self.inference.targets if each.name == name):
-                if isinstance(own, RegressionTarget) and isinstance(model, Regression):
-                    what = own.kind
-                    target |= target_keys(model, own)
-            kind, _, argument = what.removesuffix(")").partition("(")
-            target["kind"], target["at"] = _SPECIAL_CASES.get(what) or (kind, float(argument or 0))
-        kinds = self.summaries[name].intervals
-        target["intervals"] = [kind for kind in kinds if not self.why_not_asked(kind)]
-        if self.method in SIMULATED_METHODS:
+    def _target(self, target: Target, summary: Summary) -> dict[str, Any]:
+        asked: dict[str, Any] = {"name": target.key, "kind": target.kind, **target.spec}
+        if target.column is not None:
+            asked |= {
+                "name": self.inference.estimate.model.r_names[target.key],
+                "kind": "parameter",
+            }
+        if target.argument is not None:
+            asked["at"] = target.argument
+        asked["intervals"] = [kind for kind in summary.intervals if not self.why_not_asked(kind)]
+        if self.is_simulated:
             details = self.inference.details[self.method]
-            own = details.get("targets", {}).get(name, {})
+            own = details.get("targets", {}).get(target.key, {})
             sizes = (own.get("ess"), own.get("ess_tail"), details.get("draws"))
-            target["ess"] = float(min(filter(None, sizes), default=self.settings.draws))
-        return target
+            asked["ess"] = float(min(filter(None, sizes), default=self.settings.draws))
+        return asked
 
 
 Subject: TypeAlias = Estimate | Inference | Inferred

@@ -130,9 +130,11 @@ class RCheck:
     versions: Mapping[str, str] = field(default_factory=dict)
     """Of R, of its packages, and of rpy2 where that was the bridge."""
     intervals: SummaryCheck | None = None
-    """For an `Inference` by any method but `bayes` and `lindley`."""
+    """For an `Inference` by a method that has no prior."""
     posterior: SummaryCheck | None = None
-    """For an `Inference` by `bayes` or `lindley`."""
+    """For an `Inference` by a method that has."""
+    is_unfinished: bool | None = None
+    """True if R was there, but was stopped, crashed, or was spared so large a sample."""
 
     def to_dict(self) -> dict[str, Any]:
         """The `r_check` entry of a fit's JSON."""

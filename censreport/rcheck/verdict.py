@@ -6,20 +6,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from censreport.rcheck.claim import Claim, Coordinate
-from censreport.rcheck.request import REFITTED_METHODS, Json
+from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
+from censreport.rcheck.ours import Coordinate, OurFit
+from censreport.rcheck.request import Json
 from censreport.rcheck.result import TOLERANCES, Differences, RCheck, RParameter, Verdict
 from censreport.rcheck.threshold_verdict import threshold_finding
 
 Finding = tuple[Verdict, str | None]
 
-_OBJECTIVES = {"ml": "log-likelihood", "mps": "log product of spacings"}
 _NOT_COMPARABLE = "double precision cannot resolve the likelihood at our point"
 
 
-def judge(claim: Claim, answer: Json) -> RCheck:
-    differences = _differences(claim, answer)
-    verdict, reason = _finding(claim, answer, differences)
+def judge(fit: OurFit, answer: Json) -> RCheck:
+    differences = _differences(fit, answer)
+    verdict, reason = _finding(fit, answer, differences)
     evaluated = RCheck(
         verdict,
         reason,
@@ -28,14 +28,14 @@ def judge(claim: Claim, answer: Json) -> RCheck:
         loglik_at_estimate=r_finite(_at_estimate(answer, "loglik")),
         differences=Differences(**{k: r_finite(gap) for k, gap in vars(differences).items()}),
     )
-    if claim.status in ("unbounded", "failed") and not answer.get("regular"):
+    if fit.status in ("unbounded", "failed") and not answer.get("regular"):
         # Where R's search happened to stop on what may be an endless slope means nothing.
         return evaluated
     return replace(
         evaluated,
         loglik=r_finite(answer.get("loglik")),
         objective=r_finite(answer.get("objective")),
-        parameters=_parameters(claim, answer),
+        parameters=_parameters(fit, answer),
         limit=answer.get("limit"),
         aic=r_finite(answer.get("aic")),
         bic=r_finite(answer.get("bic")),
@@ -43,53 +43,53 @@ def judge(claim: Claim, answer: Json) -> RCheck:
     )
 
 
-def _finding(claim: Claim, answer: Json, gaps: Differences) -> Finding:
-    if not claim.has_result:
+def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
+    if not fit.has_result:
         if answer.get("regular"):
-            return "differs", f"Weak optimiser: we found no fit, and {_r_reached(claim, answer)}"
+            return "differs", f"Weak optimiser: we found no fit, and {_r_reached(fit, answer)}"
         return "unchecked", "There is no estimate to check"
-    comparable = _comparable(claim, answer)
-    if comparable and (finding := _formula_finding(claim, answer)):
+    comparable = _comparable(fit, answer)
+    if comparable and (finding := _formula_finding(fit, answer)):
         return finding
     # Two suprema can be compared even so, since R's comes from its own search.
-    if not comparable and (claim.status != "boundary" or claim.method not in REFITTED_METHODS):
+    if not comparable and (fit.status != "boundary" or fit.goal is None):
         return "unchecked", f"R could not check the fit: {_NOT_COMPARABLE}"
-    if claim.method not in REFITTED_METHODS:
+    if fit.goal is None:
         return "unchecked", (
-            f"R does not refit by the method {claim.method}. "
+            f"R does not refit by the method {fit.method}. "
             "It confirms only the likelihood at our estimate"
         )
-    if claim.status == "unbounded":
-        return _unbounded_finding(claim, answer)
-    if finding := _height_finding(claim, answer) or _detail_finding(claim, answer, gaps):
+    if fit.status == "unbounded":
+        return _unbounded_finding(fit, answer)
+    if finding := _height_finding(fit, answer) or _detail_finding(fit, answer, gaps):
         return finding
-    if answer["polished"] and r_number(answer["searched"]) < claim.objective - _tolerance(claim):
+    if answer["polished"] and r_number(answer["searched"]) < fit.objective - _tolerance(fit):
         return "r-lower", (
             f"R's own search stopped lower, at {r_number(answer['searched']):.7g}. Started from "
             "our estimate, R confirms the likelihood and finds no higher point"
         )
     if not comparable:
         return "agrees", f"R reaches the same supremum, though {_NOT_COMPARABLE}"
-    return "agrees", None if claim.status == "converged" else "R reaches the same supremum"
+    return "agrees", None if fit.status == "converged" else "R reaches the same supremum"
 
 
-def _comparable(claim: Claim, answer: Json) -> bool:
+def _comparable(fit: OurFit, answer: Json) -> bool:
     """Whether the two likelihoods at our point can confirm or refute the formula."""
     theirs = _at_estimate(answer, "loglik")
     if not math.isfinite(theirs):
         # Two infinite values are equal whatever the formulas.
-        return math.isinf(theirs) and math.isfinite(claim.loglik_at_point)
-    gap = _gap(claim.loglik_at_point, theirs)
-    return not _tolerance(claim) < gap <= _at_estimate(answer, "rounding")
+        return math.isinf(theirs) and math.isfinite(fit.loglik_at_point)
+    gap = _gap(fit.loglik_at_point, theirs)
+    return not _tolerance(fit) < gap <= _at_estimate(answer, "rounding")
 
 
-def _formula_finding(claim: Claim, answer: Json) -> Finding | None:
-    pairs = [("log-likelihood", "loglik", claim.loglik_at_point)]
-    if claim.method == "mps":
-        pairs.append((_OBJECTIVES["mps"], "objective", claim.objective_at_point))
+def _formula_finding(fit: OurFit, answer: Json) -> Finding | None:
+    pairs = [("log-likelihood", "loglik", fit.loglik_at_point)]
+    if fit.goal not in (None, LIKELIHOOD):
+        pairs.append((fit.goal_name, "objective", fit.objective_at_point))
     for title, key, ours in pairs:
         theirs = _at_estimate(answer, key)
-        if _gap(ours, theirs) > _tolerance(claim):
+        if _gap(ours, theirs) > _tolerance(fit):
             return "differs", (
                 f"Wrong formula, in Python or in R: at our estimate R's {title} is "
                 f"{theirs:.10g} and ours is {ours:.10g}"
@@ -97,11 +97,11 @@ def _formula_finding(claim: Claim, answer: Json) -> Finding | None:
     return None
 
 
-def _unbounded_finding(claim: Claim, answer: Json) -> Finding:
+def _unbounded_finding(fit: OurFit, answer: Json) -> Finding:
     if answer.get("infinite_start"):
-        return threshold_finding(claim.local_objective, answer)
+        return threshold_finding(fit.local_objective, answer)
     far = _at_estimate(answer, "objective")
-    title = _OBJECTIVES[claim.method]
+    title = fit.goal_name
     regular = answer["objective"] if answer["regular"] else answer.get("regular_maximum")
     if regular is not None and regular >= far:
         return "differs", (
@@ -116,25 +116,25 @@ def _unbounded_finding(claim: Claim, answer: Json) -> Finding:
     )
 
 
-def _height_finding(claim: Claim, answer: Json) -> Finding | None:
-    excess = r_number(answer["objective"]) - claim.objective
-    if abs(excess) <= _tolerance(claim):
+def _height_finding(fit: OurFit, answer: Json) -> Finding | None:
+    excess = r_number(answer["objective"]) - fit.objective
+    if abs(excess) <= _tolerance(fit):
         return None
-    ours, theirs = f"{claim.objective:.10g}", _r_reached(claim, answer)
+    ours, theirs = f"{fit.objective:.10g}", _r_reached(fit, answer)
     if excess > 0:
         return "differs", f"Weak optimiser: R found a higher point than our {ours}. {theirs}"
-    if answer.get("from_formula") and claim.status != "converged":
+    if answer.get("from_formula") and fit.status != "converged":
         return "unchecked", f"R cannot follow the formula all the way to our {ours}. {theirs}"
     return "differs", f"Even from our estimate, R does not reach our {ours}. {theirs}"
 
 
-def _detail_finding(claim: Claim, answer: Json, gaps: Differences) -> Finding | None:
-    if claim.status == "converged":
+def _detail_finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding | None:
+    if fit.status == "converged":
         if not answer["regular"]:
             return "differs", "The heights agree, but R finds no regular maximum there"
-        for ours in claim.free:
+        for ours in fit.free:
             name = ours.name
-            relative, in_se, se = _parameter_gaps(ours, answer)
+            relative, in_se, se = _parameter_gaps(ours, answer, fit.has_errors)
             if relative > TOLERANCES.estimate and in_se > TOLERANCES.estimate_in_se:
                 return "differs", f"The estimates of {name} differ by {in_se:.2g} standard errors"
             if se > TOLERANCES.se:
@@ -146,34 +146,34 @@ def _detail_finding(claim: Claim, answer: Json, gaps: Differences) -> Finding | 
     return None
 
 
-def _differences(claim: Claim, answer: Json) -> Differences:
-    if not claim.has_result:
+def _differences(fit: OurFit, answer: Json) -> Differences:
+    if not fit.has_result:
         return Differences()
-    gaps = Differences(
-        loglik_at_estimate=_gap(claim.loglik_at_point, _at_estimate(answer, "loglik"))
-    )
-    if claim.method not in REFITTED_METHODS or claim.status == "unbounded":
+    gaps = Differences(loglik_at_estimate=_gap(fit.loglik_at_point, _at_estimate(answer, "loglik")))
+    if fit.goal is None or fit.status == "unbounded":
         return gaps
     gaps = replace(
         gaps,
-        loglik=_gap(claim.loglik, answer["loglik"]),
-        objective=_gap(claim.objective, answer["objective"]),
+        loglik=_gap(fit.loglik, answer["loglik"]),
+        objective=_gap(fit.objective, answer["objective"]),
     )
-    if claim.ks is not None:
+    if fit.ks is not None:
         # On an edge our distance is the limiting law's where that is known, as R's own is.
         theirs = [
             _at_estimate(answer, "ks"),
-            *([answer["ks"]] if claim.status == "boundary" else []),
+            *([answer["ks"]] if fit.status == "boundary" else []),
         ]
-        gaps = replace(gaps, ks=min(_gap(claim.ks, ks) for ks in theirs))
-    if claim.status == "converged" and answer["regular"] and claim.free:
-        each = [_parameter_gaps(ours, answer) for ours in claim.free]
+        gaps = replace(gaps, ks=min(_gap(fit.ks, ks) for ks in theirs))
+    if fit.status == "converged" and answer["regular"] and fit.free:
+        each = [_parameter_gaps(ours, answer, fit.has_errors) for ours in fit.free]
         relative, in_se, se = map(max, zip(*each, strict=True))
-        gaps = replace(gaps, estimate=relative, estimate_in_se=in_se, se=se)
+        gaps = replace(
+            gaps, estimate=relative, estimate_in_se=in_se, se=se if fit.has_errors else None
+        )
     return gaps
 
 
-def _parameter_gaps(ours: Coordinate, answer: Json) -> tuple[float, float, float]:
+def _parameter_gaps(ours: Coordinate, answer: Json, has_errors: bool) -> tuple[float, float, float]:
     """The estimates' gap, relative and in standard errors, and the standard errors' relative gap.
 
     They are taken in working coordinates, since a maximum can lie beyond floating range.
@@ -181,26 +181,30 @@ def _parameter_gaps(ours: Coordinate, answer: Json) -> tuple[float, float, float
     theirs = answer["parameters"][ours.r_name]
     gap = _gap(ours.working, theirs["working"])
     se = r_number(theirs["working_se"])
-    return gap * ours.relative_slope if gap else 0.0, gap / se, _gap(ours.working_se / se, 1)
+    se_gap = _gap(ours.working_se / se, 1) if has_errors else 0.0
+    return gap * ours.relative_slope if gap else 0.0, gap / se, se_gap
 
 
-def _parameters(claim: Claim, answer: Json) -> Mapping[str, RParameter]:
+def _parameters(fit: OurFit, answer: Json) -> Mapping[str, RParameter]:
     if not answer.get("regular"):
         return {}
     found = answer["parameters"]
     return {
-        name: RParameter(r_finite(found[r_name]["estimate"]), r_finite(found[r_name]["se"]))
-        for name, r_name in claim.r_names.items()
+        name: RParameter(
+            r_finite(found[r_name]["estimate"]),
+            r_finite(found[r_name]["se"]) if fit.has_errors else None,
+        )
+        for name, r_name in fit.r_names.items()
     }
 
 
-def _r_reached(claim: Claim, answer: Json) -> str:
+def _r_reached(fit: OurFit, answer: Json) -> str:
     where = f" in the limit {answer['limit']}" if answer.get("limit") else ""
-    return f"R's {_OBJECTIVES[claim.method]} is {r_number(answer['objective']):.10g}{where}"
+    return f"R's {fit.goal_name} is {r_number(answer['objective']):.10g}{where}"
 
 
-def _tolerance(claim: Claim) -> float:
-    return TOLERANCES.loglik if claim.status == "converged" else TOLERANCES.supremum
+def _tolerance(fit: OurFit) -> float:
+    return TOLERANCES.loglik if fit.status == "converged" else TOLERANCES.supremum
 
 
 def _at_estimate(answer: Json, key: str) -> float:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
+from censreport.inference.intervals import any_resamples
+from censreport.inference.methods import using
 from censreport.reporting.blocks import Block, Bullets, Chart, Gallery, Paragraph, Part, Section
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.figures.gallery import fit_charts
@@ -100,14 +101,12 @@ def analysis_sections(
 
 
 def _rests_on_draws(section: str, options: Record) -> bool:
-    is_sampled = bool({"bayes", "pivotal"} & {*options["methods"]})
+    is_sampled = bool(using("draws", options["methods"]))
     if section == "comparison":
         return is_sampled or options["p_values"] != "none"
     if section in ("data", "listing", "provenance"):
         return False
-    return (
-        is_sampled or section == "bootstrap" or bool({*options["intervals"]} & {*BOOTSTRAP_KINDS})
-    )
+    return is_sampled or section == "bootstrap" or any_resamples(options["intervals"])
 
 
 def _unlinked(text: Text) -> Text:

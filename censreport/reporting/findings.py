@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from censreport.models.grouped import POOLED
 from censreport.reporting.numbers import percent
 from censreport.reporting.text import Code, Math, Text, joined, stopped
 from censreport.study.fit_tests import LEADING_MODELS
 
 Record: TypeAlias = Mapping[str, Any]
+Run: TypeAlias = tuple[Record, Record]
+"""A fit by a method that draws, and its account of the draws."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,16 @@ class Findings:
 
     def with_unit(self, words: str) -> str:
         return f"{words} ({self.data['unit']})" if "unit" in self.data else words
+
+
+def drawn_with(fits: Iterable[Record], key: str) -> list[Run]:
+    """The runs that tell of this, such as their `priors` or their `chains`."""
+    return [(fit, fit[fit["method"]]) for fit in fits if key in fit.get(fit["method"], {})]
+
+
+def pooled_in(fit: Record) -> Record | None:
+    """The summary of the parameter that is pooled over the blocks."""
+    return next((each for each in fit["quantities"].values() if each["kind"] == POOLED), None)
 
 
 def formula(record: Record) -> Math:

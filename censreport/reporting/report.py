@@ -21,6 +21,7 @@ from censreport.reporting.tex_build import TexError, build_pdf
 from censreport.reporting.tex_escape import about_missing_fonts
 from censreport.study import Analysis, build_results, dumps, reproduce_files
 from censreport.study.claims import Claims
+from censreport.study.migration import upgraded
 from censreport.study.results import checking
 
 FORMATS = ("html", "tex", "pdf")
@@ -87,7 +88,7 @@ def write_report(
     `reproduce` is the text of reproduce.R. If TeX is missing or fails, the rest is still written,
     and a message says why there is no PDF.
     """
-    wanted = check_request(formats, templates)
+    wanted, results = check_request(formats, templates), upgraded(results)
     artwork = _draw(build_document(results), wanted)
     script = None if reproduce is None else {"reproduce.R": reproduce}
     return _write(results, artwork, out, wanted, templates, script)

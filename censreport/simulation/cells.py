@@ -5,10 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from censreport.estimation import DEFAULT_SEED
+from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.summary import DEFAULT_RESAMPLES
 
@@ -32,7 +32,7 @@ class Cell:
 class Estimator:
     """What is done with each sample."""
 
-    method: str = "ml"
+    method: str = DEFAULT_METHOD
     intervals: tuple[str, ...] = ()
     level: float = 0.95
     sides: str = "both"
@@ -53,6 +53,13 @@ class Estimator:
     bounds: tuple[str, ...] = ()
     sem_steps: int = 0
     """Those that each chain of stochastic EM keeps, if not the usual number."""
+
+    def to_key(self) -> dict[str, Any]:
+        """A setting added since the first checkpoints counts only where it is not at its default,
+        so that those checkpoints keep their keys."""
+        settings, defaults = asdict(self), asdict(Estimator())
+        later = list(settings)[list(settings).index("bounds") :]
+        return {k: v for k, v in settings.items() if k not in later or v not in ([], defaults[k])}
 
 
 def digest(content: object) -> str:

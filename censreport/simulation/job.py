@@ -14,34 +14,29 @@ from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design, parse_design
 from censreport.errors import InputError, unknown_name
-from censreport.estimation import METHODS
+from censreport.estimation.method import Method
 from censreport.families.bounds import parse_bounds, require_within
-from censreport.inference import pivotal
+from censreport.inference import INTERVALS, METHODS, QUANTITIES, check_kinds
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.bayes.priors import priors_for
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
-from censreport.inference.infer import METHOD_TITLES, check_kinds
 from censreport.inference.infer_batch import infer_batch
+from censreport.inference.intervals import any_resamples
+from censreport.inference.methods import require_suited
 from censreport.inference.resampling import Experiment
 from censreport.inference.summary import IntervalRequest
-from censreport.inference.targets import Target, block_columns, parameter_targets, quantity_targets
+from censreport.inference.targets import Target, parameter_targets, quantity_targets
 from censreport.models import Model, build_model
 from censreport.simulation.cells import Cell, Estimator, digest
 from censreport.simulation.streams import Generators, uniforms
 
 OUTCOMES = ("converged", "failed", "boundary", "doubtful")
-WITH_LOSS = ("bayes", "lindley")
 MOST_UNIFORMS = 200_000
 """For one replicate, and for one chunk: this is what bounds a worker's memory."""
 
 _CHUNK_SIZES = (1000, 500, 250, 100, 50, 25, 10, 5, 2, 1)
 # Rough costs, in maximum-likelihood fits. They set how much a chunk holds, and the time left.
 _CHUNK_COST = 50_000
-_METHOD_COSTS = {"ml": 1, "mps": 1, "midpoint": 1, "lindley": 1, "sem": 200}
-_ITERATED_COST = 100
-_SAMPLER_COST, _DRAWS_IN_A_FIT = 400, 10
-_PROFILE_COST = 100
-_ONLY_IF_NAMED = ("median", "mean", "mean_residual_life")
+_DRAWS_IN_A_FIT = 10
 
 
 def check_width(draws: int) -> None:
@@ -66,6 +61,10 @@ class Job:
         return cls(
             Cell(**content["cell"]), Estimator(**content["estimator"]), content["largest_chunk"]
         )
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.estimator.method]
 
     @cached_property
     def design(self) -> Design:
@@ -100,23 +99,22 @@ class Job:
     @cached_property
     def targets(self) -> list[Target]:
         model, estimator = self.model, self.estimator
-        offered = quantity_targets(model, estimator.at, estimator.quantiles)
-        names = [(target.name, target.name.partition("(")[0]) for target in offered]
-        known = dict.fromkeys(name for pair in names for name in pair)
+        offered = quantity_targets(model, estimator.at, estimator.quantiles, QUANTITIES)
+        known = dict.fromkeys(name for t in offered for name in (t.name, t.kind))
         for name in estimator.quantities:
             if name not in known:
                 raise unknown_name("quantity", name, known)
-        wanted = [
-            target
-            for target, (name, stem) in zip(offered, names, strict=True)
-            if stem not in _ONLY_IF_NAMED or {name, stem} & set(estimator.quantities)
-        ]
+
+        def is_usual(target: Target) -> bool:
+            return target.quantity.in_simulations if target.quantity else not target.scale.place
+
+        wanted = [t for t in offered if is_usual(t) or {t.name, t.kind} & {*estimator.quantities}]
         return [t for t in parameter_targets(model) if model.free[t.column]] + wanted
 
     @cached_property
     def true_values(self) -> Floats:
         """Of each target. Where blocks differ, what is pooled from them has none: NaN."""
-        blocks = self.point[block_columns(self.model)]
+        blocks = self.point[self.model.pooled_columns]
         weights = np.eye(len(blocks))[0] if len(set(blocks)) == 1 else None
         values = [
             self.truth[t.name] if t.column is not None else t.natural(self.point[None], weights)[0]
@@ -139,7 +137,7 @@ class Job:
     @property
     def losses(self) -> tuple[str | None, ...]:
         """What tells the method's estimates apart."""
-        if self.estimator.method not in WITH_LOSS:
+        if "losses" not in self.method.options:
             return (None,)
         return tuple(loss.name for loss in self.settings.losses)
 
@@ -160,21 +158,21 @@ class Job:
     @cached_property
     def key(self) -> str:
         """Covers all that the numbers in a chunk depend on."""
-        own = {
-            k: v for k, v in asdict(self.estimator).items() if v or k not in ("bounds", "sem_steps")
-        }
+        own = self.estimator.to_key()
+        # The first checkpoints hold the pooled parameter where such a quantity belongs.
+        if any(target.quantity and target.pools for target in self.targets):
+            own["targets"] = [target.key for target in self.targets]
         return digest([__version__, self.sample_key, own, self.chunk_size])
 
     @cached_property
     def _cost(self) -> int:
         own = self.estimator
-        cost = _METHOD_COSTS.get(own.method, _ITERATED_COST)
-        if own.method in ("bayes", "pivotal"):
-            cost = _SAMPLER_COST + (own.draws + own.chains * own.burn_in) // _DRAWS_IN_A_FIT
-        if set(own.intervals) & set(BOOTSTRAP_KINDS):
+        cost = self.method.cost
+        if "draws" in self.method.options:
+            cost += (own.draws + own.chains * own.burn_in) // _DRAWS_IN_A_FIT
+        if any_resamples(own.intervals):
             cost *= own.resamples * (1 + own.inner_draws)
-        if "profile" in own.intervals:
-            cost += _PROFILE_COST * len(self.targets)
+        cost += sum(INTERVALS[kind].cost for kind in own.intervals) * len(self.targets)
         return cost
 
     @cached_property
@@ -198,19 +196,14 @@ class Job:
     def check(self) -> None:
         """Raise an InputError for anything that can be known to be wrong without fitting."""
         method = self.estimator.method
-        if method not in METHOD_TITLES:
-            raise unknown_name("method", method, METHOD_TITLES)
         check_kinds([method], self.request.kinds)
         if self.design.cannot_draw:
             raise InputError(self.design.cannot_draw)
         check_width(self.design.width)
         if not self.model.free_count:
             raise InputError("Every parameter is fixed, so there is nothing to estimate.")
-        if method == "mps" and any(part.layout == "inspection" for part in self.design.parts):
-            raise InputError("Spacings need exact failure times, which inspections do not give.")
-        if method == "pivotal":
-            pivotal.require_exact(self.model, self.design)
-        if method in WITH_LOSS:
+        require_suited(method, self.model, self.design)
+        if "priors" in self.method.options:
             priors_for(self.model, self.settings.priors)
         require_within(self.model.parameters, self.model.bounds, self.point, "true value")
         _ = self.true_values, self.settings
@@ -221,8 +214,7 @@ class Job:
         Job(self.cell, brief).compute_replicates(range(1))
 
     def draw(self, replicates: range) -> Rows:
-        groups = range(len(self.design.parts))
-        laws = [self.model.distribution(self.point, group) for group in groups]
+        laws = self.model.sampling_laws(self.point, len(self.design.parts))
         return self.design.draw(laws, uniforms(self.sample_key, replicates, self.design.width))
 
     def compute(self, chunk: int) -> Floats:
@@ -233,12 +225,8 @@ class Job:
     def compute_replicates(self, replicates: range) -> Floats:
         """An array of (`height`, replicates), which `unpack` takes apart."""
         model, method = self.model, self.estimator.method
-        given = {"ties": self.estimator.ties, "seed": self.cell.seed}
-        options = (
-            {name: given[name] for name in METHODS[method].options} if method in METHODS else {}
-        )
-        if self.estimator.sem_steps:
-            options["steps"] = self.estimator.sem_steps
+        steps = self.estimator.sem_steps or None
+        options = self.method.settings(ties=self.estimator.ties, seed=self.cell.seed, steps=steps)
         found = infer_batch(
             Experiment(model, self.design, method, options),
             self.draw(replicates),

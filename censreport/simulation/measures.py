@@ -121,7 +121,7 @@ def _row(
 
     row: Row = {"method": job.estimator.method}
     row |= {} if loss is None else {"loss": loss}
-    row |= {"interval": kind, "target": job.targets[at].name, "true_value": _number(truth)}
+    row |= {"interval": kind, "target": job.targets[at].key, "true_value": _number(truth)}
     row |= {name: _number(value) for name, (value, _) in measures.items()}
     row |= {"risk_loss": _loss(job, loss).name, "replicates": replicates, "counts": counts}
     errors = {name: error for name, (_, error) in measures.items() if row[name] is not None}

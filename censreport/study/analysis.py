@@ -12,7 +12,7 @@ from censreport.comparison import akaike_weights, differences
 from censreport.data import Sample
 from censreport.data.covariates import under_formula
 from censreport.estimation.estimate import Estimate
-from censreport.inference import METHOD_TITLES, Inference
+from censreport.inference import INTERVALS, METHODS, Inference
 from censreport.study.data_record import data_record, design_record, stress_record
 from censreport.study.fit_record import check_record, fit_record
 from censreport.study.fit_tests import LEADING_MODELS, add_p_values, nested_records
@@ -58,12 +58,13 @@ class Analysis:
         """For R. Profiles are its slowest work, so a default one is followed only if it leads."""
         options = self.options
         leading = list(dict.fromkeys(fit.record["model"] for fit in self.fits))[:LEADING_MODELS]
+        is_asked = any(INTERVALS[kind].is_searched for kind in options.intervals)
         return [
             rcheck.Inferred(
                 fit.found,
                 options.interval_request(),
                 settings_for(fit.found.estimate.model, fit.record["method"], options),
-                profile="profile" in options.intervals or fit.record["model"] in leading,
+                profile=is_asked or fit.record["model"] in leading,
             )
             for fit in self.fits
             if fit.found is not None and not self.is_cut_short(fit)
@@ -72,7 +73,7 @@ class Analysis:
     def is_cut_short(self, fit: Fit) -> bool:
         """A quick run's few draws are not worth the many that R would take to check them."""
         is_quick = self.context.get("shown", {}).get("quick", False)
-        return is_quick and fit.record["method"] in ("bayes", "pivotal")
+        return is_quick and "draws" in METHODS[fit.record["method"]].options
 
     @property
     def is_verified(self) -> bool:
@@ -115,7 +116,7 @@ def analyse(sample: Sample, options: Options | None = None, title: str | None = 
         "stress": stress_record(sample, options),
         "covariates": covariates_record(sample, options.uses),
         "options": options.to_dict(),
-        "methods": {method: METHOD_TITLES[method] for method in options.methods},
+        "methods": {method: METHODS[method].title for method in options.methods},
         "nested": nested_records(fitted, sample, options) or None,
     }
     return Analysis(sample, options, ordered, {k: v for k, v in context.items() if v is not None})

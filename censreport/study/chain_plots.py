@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from censreport.study.analysis import Analysis
+from censreport.study.fit_record import summaries_in
 from censreport.study.plain import Record
 from censreport.study.presentation import CHAIN_FIGURES, chosen_figures
 from censreport.study.series import rounded
@@ -21,7 +22,9 @@ def chain_series(analysis: Analysis) -> Iterator[tuple[str, Record]]:
         if drawn is None or not drawn.chains:
             continue
         names = [name for name in fit.record["parameters"] if name in drawn.chains]
-        names = sorted(names, key=lambda name: "[" in name)[:_MOST_PARAMETERS]
+        names = sorted(names, key=lambda name: "place" in fit.record["parameters"][name])[
+            :_MOST_PARAMETERS
+        ]
         if (figures := chosen_figures(analysis.context)) is not None:
             targets = [target for kind, target in figures if kind in CHAIN_FIGURES]
             named = [target for target in targets if target in drawn.chains]
@@ -37,7 +40,7 @@ def chain_series(analysis: Analysis) -> Iterator[tuple[str, Record]]:
             if None in correlation["value"]:
                 correlation |= {"lag": [], "value": []}
             correlation["value"] = rounded(correlation["value"])
-            if name in fit.record["quantities"]:
-                series["summary"] = fit.record["quantities"][name]
+            if name not in fit.record["parameters"]:
+                series["summary"] = summaries_in(fit.record)[name]
             yield "chains", {"fit": place, "parameter": name, **series}
         return

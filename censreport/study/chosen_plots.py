@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from censreport.data.writing import columns_of
-from censreport.estimation.profile import objective_of
+from censreport.estimation.profile import has_surface, surface_of
 from censreport.study.analysis import Analysis
 from censreport.study.plain import Record, plain
 from censreport.study.presentation import CHAIN_FIGURES, CURVE_FIGURES, chosen_figures
@@ -70,18 +70,18 @@ def _slices(analysis: Analysis) -> Named:
     best = None
     for place, fit in enumerate(analysis.fits):
         estimate = fit.estimate
-        if estimate is None or estimate.method not in ("ml", "mps"):
+        if estimate is None or not has_surface(estimate):
             continue
         model, centre, covariance = estimate.model, estimate.point, estimate.covariance
         if centre is None or covariance is None or best not in (None, model.family.name):
             continue
         best = model.family.name
-        objective, _ = objective_of(estimate)
-        top = objective(centre[None, :])[0][0]
+        objective = surface_of(estimate).function
+        top = objective(centre[None, :], 0, None)[0][0]
         for at in np.flatnonzero(model.free)[:_MOST_SLICES]:
             reach = min(_ERRORS_SHOWN * np.sqrt(covariance[at, at]), _WIDEST_REACH)
             points = np.tile(centre, (_SLICE_POINTS, 1))
             points[:, at] += np.linspace(-reach, reach, _SLICE_POINTS)
             values = model.parameters[at].natural(points[:, at])
-            drop = series(values, objective(points)[0] - top, fit=place)
+            drop = series(values, objective(points, 0, None)[0] - top, fit=place)
             yield "slices", plain(drop | {"parameter": model.names[at]})

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
 
 from censreport.comparison import criteria, goodness_of_fit, likelihood_ratio_test
 from censreport.estimation.estimate import Edge, Estimate
-from censreport.inference import Inference, Summary, parameter_summaries
-from censreport.models.regression import Regression
+from censreport.inference import METHODS, Inference, Summary, parameter_summaries
+from censreport.inference.intervals import USUAL_KIND
+from censreport.inference.summary import OUT_OF_RANGE
+from censreport.inference.targets import Target, parameter_targets, shared_key
 from censreport.rcheck import RCheck
 from censreport.study.fitting import Attempt, explain
 from censreport.study.formulas import cdf_formula
@@ -48,6 +54,7 @@ def fit_record(attempt: Attempt, data: Record, options: Options) -> Record:
     reason = explain(error)
     missing = {"statistic": None, "p_value": None, "p_naive": None, "reason": reason}
     record |= {"reason": reason, "parameters": {}, "quantities": {}, "warnings": []}
+    record["covariance"] = {"names": [], "matrix": None, "reason": reason}
     record |= {"criteria": _no_criteria(reason), "gof": dict.fromkeys(_DISTANCES, missing)}
     return plain(record)
 
@@ -67,25 +74,26 @@ def check_record(check: RCheck) -> Record:
 def _findings(found: Inference, common: Inference | None, options: Options) -> Record:
     estimate = found.estimate
     record = _estimates(estimate, found.parameters) | {
-        "quantities": _as_records(found.quantities),
+        "quantities": _as_records([t for t in found.targets if t.column is None], found.summaries),
+        "covariance": _covariance(estimate),
         "gof": goodness_of_fit(estimate, draws=0).to_dict(),
         "warnings": list(estimate.warnings),
         **{key: _details(details) for key, details in found.details.items()},
     }
-    if estimate.method != "ml" and estimate.objective is not None:
+    if not METHODS[estimate.method].is_plain_ml and estimate.objective is not None:
         record["objective"] = estimate.objective
     if estimate.options:
         record["settings"] = estimate.options
     if estimate.edge is not None:
         record["edge"] = _edge(estimate.edge)
     if estimate.local is not None:
-        request = replace(options.interval_request(), kinds=("log-wald",))
+        request = replace(options.interval_request(), kinds=(USUAL_KIND,))
         record["local"] = _estimates(estimate.local, parameter_summaries(estimate.local, request))
     if estimate.on_bound:
         record["on_bound"] = estimate.on_bound
     if estimate.unidentified:
         record["unidentified"] = estimate.unidentified
-    if isinstance(estimate.model, Regression):
+    if estimate.model.coefficients:
         record["regression"] = regression_record(found, common)
     elif common is not None:
         record["blocks"] = _blocks(estimate, common)
@@ -107,13 +115,41 @@ def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Record:
         "reason": estimate.reason,
         "loglik": estimate.loglik,
         "free_parameters": free,
-        "parameters": _as_records(parameters),
+        "parameters": _as_records(parameter_targets(estimate.model), parameters),
         "criteria": measures,
     }
 
 
-def _as_records(summaries: Mapping[str, Summary]) -> Record:
-    return {name: summary.to_dict() for name, summary in summaries.items()}
+def _as_records(targets: Sequence[Target], summaries: Mapping[str, Summary]) -> Record:
+    """Each says what it is, so that nothing need read its name."""
+
+    def about(target: Target) -> Record:
+        return _details(
+            {"kind": target.kind, "argument": target.argument, "place": target.scale.place}
+        )
+
+    return {t.name: summaries[t.key].to_dict() | about(t) for t in targets if t.key in summaries}
+
+
+def summaries_in(fit: Mapping[str, Any]) -> Record:
+    """A fit's parameters and quantities together, by the keys that its other parts use."""
+    own = fit["parameters"]
+    return {**own, **{shared_key(k, k in own): v for k, v in fit["quantities"].items()}}
+
+
+def _covariance(estimate: Estimate) -> Record:
+    """Of the free parameters, on the natural scale."""
+    model = estimate.model
+    names = list(compress(model.names, model.free))
+    if estimate.point is None or estimate.covariance is None:
+        lacks = f"The method {estimate.method} gives no covariance here."
+        return {"names": names, "matrix": None, "reason": estimate.reason or lacks}
+    slopes = [each.slope(at) for each, at in zip(model.parameters, estimate.point, strict=True)]
+    with np.errstate(all="ignore"):
+        matrix = (estimate.covariance * np.outer(slopes, slopes))[np.ix_(model.free, model.free)]
+    if not np.isfinite(matrix).all():
+        return {"names": names, "matrix": None, "reason": OUT_OF_RANGE}
+    return {"names": names, "matrix": (matrix + matrix.T) / 2}
 
 
 def _no_criteria(reason: str) -> Record:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from censreport.errors import InputError
 from censreport.estimation import Estimate
-from censreport.models.regression import Regression
 from censreport.study.description import MOST_MEMBERS, request_description
 from censreport.study.options import Options
 from censreport.study.plain import Record
@@ -29,7 +28,7 @@ def add_properties(fits: Sequence[tuple[Estimate | None, Record]], options: Opti
 def _described(estimate: Estimate, options: Options) -> Record:
     model, family, point = estimate.model, estimate.model.family, estimate.point
     assert point is not None
-    if isinstance(model, Regression):
+    if not model.shares_laws:
         raise InputError("A regression has a law for each setting, so no one law is described.")
     labels = model.block_labels[:MOST_MEMBERS]
     members = [

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from censreport.errors import InputError
 from censreport.families import get_family
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
+from censreport.inference.intervals import any_resamples
+from censreport.inference.methods import using
 
 if TYPE_CHECKING:
     from censreport.data import Sample
@@ -52,14 +53,14 @@ def check_analysis(sample: Sample, options: Options) -> None:
     copies += sample.has_conditions
     sizes = [len(get_family(model).parameters) + copies for model in options.models]
     quantities = _USUAL_QUANTITIES + 3 * len(options.at) + len(options.quantiles)
-    for method in sorted({"bayes", "pivotal"} & set(options.methods)):
+    for method in using("draws", options.methods):
         at_most(
             options.draw_settings(method).draws * sum(size + quantities for size in sizes),
             MOST_HELD,
             "numbers to hold (draws times the parameters and quantities of all models)",
             "Ask for fewer draws, models or values of at.",
         )
-    if set(options.intervals) & set(BOOTSTRAP_KINDS):
+    if any_resamples(options.intervals):
         _check_refits(options.resamples * (1 + (options.inner_draws or 0)), max(sizes))
 
 
@@ -67,7 +68,7 @@ def check_jobs(jobs: Iterable[Job], replicates: int) -> None:
     chunks = 0
     for job in jobs:
         own = job.estimator
-        if set(own.intervals) & set(BOOTSTRAP_KINDS):
+        if any_resamples(own.intervals):
             _check_refits(own.resamples * (1 + own.inner_draws), len(job.model.parameters))
         chunks += len(job.chunks(replicates))
     remedy = "Ask for fewer replicates, cells or draws, or split the simulation in two."

@@ -9,16 +9,15 @@ from numbers import Integral, Real
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
-from censreport.estimation import DEFAULT_SEED, TIES
+from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED, TIES
 from censreport.families import FAMILIES, formula, get_family, split_list
 from censreport.families.bounds import bound_texts, parse_bounds
-from censreport.inference import METHOD_TITLES, IntervalRequest, check_kinds
+from censreport.inference import INTERVALS, QUANTITIES, IntervalRequest, check_kinds
 from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
-from censreport.inference.infer import DRAWN_METHODS
+from censreport.inference.intervals import any_resamples
+from censreport.inference.methods import DRAWING_METHODS, METHODS, using
 from censreport.inference.summary import DEFAULT_RESAMPLES
-from censreport.inference.targets import QUANTITY_KINDS
-from censreport.models.model import STEP_MODELS
+from censreport.models import STEP_MODELS
 from censreport.models.predictors import Setting
 from censreport.study.limits import MOST_MODELS, at_most, check_lists
 from censreport.study.plain import Record, plain
@@ -35,7 +34,7 @@ class Options:
 
     models: Sequence[str] = ()
     """Texts for `get_family`. The default, or `all`, is every built-in family."""
-    methods: Sequence[str] = ("ml",)
+    methods: Sequence[str] = (DEFAULT_METHOD,)
     fix: Mapping[str, float] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
     bounds: Sequence[str] = field(default=(), kw_only=True)
@@ -82,7 +81,7 @@ class Options:
         models = list({family.name: family.text for family in families}.values())
         tidy = {
             "models": tuple(dict.fromkeys(models or FAMILIES)),
-            "methods": _names(self.methods) or ("ml",),
+            "methods": _names(self.methods) or (DEFAULT_METHOD,),
             "intervals": _names(self.intervals),
             "priors": _priors(self.priors),
             "losses": tuple(loss.name for loss in parse_losses(_names(self.losses))),
@@ -103,12 +102,10 @@ class Options:
 
     def _check(self) -> None:
         check_lists(self)
-        for method in self.methods:
-            if method not in METHOD_TITLES:
-                raise unknown_name("method", method, METHOD_TITLES)
+        check_kinds(self.methods, self.intervals)
         for kind in self.quantities or ():
-            if kind not in QUANTITY_KINDS:
-                raise unknown_name("quantity", kind, QUANTITY_KINDS)
+            if kind not in QUANTITIES:
+                raise unknown_name("quantity", kind, QUANTITIES)
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 raise unknown_name(name.replace("_", "-"), str(getattr(self, name)), choices)
@@ -119,26 +116,28 @@ class Options:
             if value is not None and (isinstance(value, bool) or not isinstance(value, Integral)):
                 raise InputError(f"{name.replace('_', '-')} must be a whole number, not {value!r}.")
         self.interval_request()
-        check_kinds(self.methods, self.intervals)
         self._check_all_are_used()
-        for method in DRAWN_METHODS.keys() & self.methods:
+        for method in DRAWING_METHODS.keys() & self.methods:
             self.draw_settings(method)
 
     def _check_all_are_used(self) -> None:
-        methods = set(self.methods)
-        bayesian = methods & {"bayes", "lindley"}, "the method bayes or lindley"
-        sampled = "bayes" in methods, "the method bayes"
+        def of_methods(option: str) -> tuple[object, object, str]:
+            users = f"the method {' or '.join(using(option))}"
+            return getattr(self, option), using(option, self.methods), users
+
+        studentized = [name for name, kind in INTERVALS.items() if kind.studentizes]
+        _, is_drawn, drawers = of_methods("draws")
         needs = {
-            "prior": (self.priors, *bayesian),
-            "loss": (self.losses, *bayesian),
-            "chains": (self.chains, *sampled),
-            "burn-in": (self.burn_in, *sampled),
-            "inner-draws": (self.inner_draws, "boot-t" in self.intervals, "the interval boot-t"),
-            "draws": (
-                self.draws,
-                self._bootstraps or methods & {"bayes", "pivotal"},
-                "a bootstrap, or the method bayes or pivotal",
+            "prior": of_methods("priors"),
+            "loss": of_methods("losses"),
+            "chains": of_methods("chains"),
+            "burn-in": of_methods("burn_in"),
+            "inner-draws": (
+                self.inner_draws,
+                set(studentized) & set(self.intervals),
+                f"the interval {' or '.join(studentized)}",
             ),
+            "draws": (self.draws, self.bootstraps or is_drawn, f"a bootstrap, or {drawers}"),
         }
         for name, (value, is_used, user) in needs.items():
             if value not in (None, ()) and not is_used:
@@ -147,9 +146,9 @@ class Options:
                 )
 
     @property
-    def _bootstraps(self) -> bool:
-        tested = self.p_values != "none" and set(self.methods) - set(DRAWN_METHODS)
-        return bool(tested or set(self.intervals) & set(BOOTSTRAP_KINDS))
+    def bootstraps(self) -> bool:
+        tested = self.p_values != "none" and set(self.methods) - set(DRAWING_METHODS)
+        return bool(tested or any_resamples(self.intervals))
 
     @property
     def uses(self) -> tuple[Setting, ...]:
@@ -157,7 +156,7 @@ class Options:
 
     @property
     def resamples(self) -> int:
-        return self.draws if self.draws is not None and self._bootstraps else DEFAULT_RESAMPLES
+        return self.draws if self.draws is not None and self.bootstraps else DEFAULT_RESAMPLES
 
     def interval_request(self) -> IntervalRequest:
         return IntervalRequest(
@@ -171,7 +170,7 @@ class Options:
         )
 
     def draw_settings(self, method: str) -> DrawSettings:
-        draws = None if method == "lindley" else self.draws
+        draws = self.draws if "draws" in METHODS[method].options else None
         return DrawSettings.parse(
             self.priors, self.losses, draws, self.chains, self.burn_in, self.seed
         )

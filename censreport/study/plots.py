@@ -13,8 +13,9 @@ from censreport.arrays import Floats
 from censreport.comparison import Curve
 from censreport.designs import timeline
 from censreport.estimation import profile, surface
-from censreport.estimation.condensing import HUGE, is_huge
 from censreport.estimation.estimate import Estimate
+from censreport.estimation.profile import has_surface
+from censreport.estimation.search.condensing import HUGE, is_huge
 from censreport.families import Distribution
 from censreport.inference.bands import curve_bands
 from censreport.study.analysis import Analysis
@@ -182,7 +183,7 @@ def _likelihood(leading: dict[int, Estimate], level: float) -> Named:
     for place, estimate in leading.items():
         model = estimate.model
         free = [name for name, is_free in zip(model.names, model.free, strict=True) if is_free]
-        if estimate.status != "converged" or estimate.method not in ("ml", "mps") or not free:
+        if estimate.status != "converged" or not has_surface(estimate) or not free:
             continue
         assert estimate.objective is not None
         if is_huge(estimate.sample.rows):

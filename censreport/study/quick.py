@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from censreport.inference.bayes import DrawSettings
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
-from censreport.inference.infer import DRAWN_METHODS
+from censreport.inference.methods import METHODS, using
 from censreport.simulation import Estimator
 from censreport.study.options import Options
 
@@ -22,14 +21,12 @@ _SEM_STEPS = 8
 
 def quick_options(options: Options) -> Options:
     """Equal to `options` where nothing is drawn, or little enough already."""
-    methods = set(options.methods)
-    tested = options.p_values != "none" and methods - set(DRAWN_METHODS)
-    if methods & {"bayes", "pivotal"}:
+    if using("draws", options.methods):
         most = max(_DRAWS, _SHORTEST_CHAIN * (options.chains or 0))
         options = replace(options, draws=min(options.draws or most, most))
-    elif tested or set(options.intervals) & set(BOOTSTRAP_KINDS):
+    elif options.bootstraps:
         options = replace(options, draws=min(options.resamples, _RESAMPLES))
-    if "bayes" in methods:
+    if using("burn_in", options.methods):
         burn_in = DrawSettings.burn_in if options.burn_in is None else options.burn_in
         options = replace(options, burn_in=min(burn_in, _BURN_IN))
     if options.inner_draws:
@@ -44,5 +41,5 @@ def quick_estimator(own: Estimator) -> Estimator:
         inner_draws=min(own.inner_draws, _INNER_DRAWS),
         draws=min(own.draws, max(_REPLICATE_DRAWS, _SHORTEST_CHAIN * own.chains)),
         burn_in=min(own.burn_in, _REPLICATE_BURN_IN),
-        sem_steps=_SEM_STEPS if own.method == "sem" else 0,
+        sem_steps=_SEM_STEPS if "steps" in METHODS[own.method].options else 0,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import cast
 
 import numpy as np
 from scipy import special
@@ -12,10 +13,12 @@ from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.data.covariate_formula import BOLTZMANN, THERMAL
 from censreport.estimation import Estimate
+from censreport.families import Distribution
+from censreport.families.distribution import Lifetime
+from censreport.inference.delta import covariance_axes
 from censreport.inference.resampling import fitted_laws
-from censreport.inference.wald import covariance_axes
 from censreport.models.predictors import Predictors, describe, predictors_of, shown
-from censreport.models.regression import Regression, SettingLaws, UnitLaws
+from censreport.models.regression import Regression
 from censreport.study.plain import Record
 from censreport.study.series import MOST_CORNERS, MOST_POINTS, series
 
@@ -33,16 +36,15 @@ def regression_series(sample: Sample, leading: dict[int, Estimate], level: float
     for place, estimate in leading.items():
         if estimate.status == "converged":
             (laws,) = fitted_laws(estimate)
-            assert isinstance(laws, SettingLaws)
             yield from _life_stress(estimate, laws, level, place)
             yield from _by_setting(sample, laws, place)
             yield from _at_use(estimate, level, place)
             return
 
 
-def _life_stress(estimate: Estimate, laws: SettingLaws, level: float, place: int) -> Named:
+def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: int) -> Named:
     """Life against the first column. The others are held, and the times are moved to match."""
-    model, rows = laws.model, estimate.sample.rows
+    model, rows = cast(Regression, estimate.model), estimate.sample.rows
     predictors = model.predictors
     name = _stress_column(predictors)
     tested, levels = predictors.settings[name], _levels_of(predictors, name)
@@ -58,13 +60,13 @@ def _life_stress(estimate: Estimate, laws: SettingLaws, level: float, place: int
         at_data, at_uses = tested, np.array(uses)
     others = _held(model, name)
 
-    def along(values: np.ndarray) -> Floats:
+    def along(points: Floats, values: np.ndarray) -> Lifetime:
         columns = {key: np.full(len(values), value) for key, value in others.items()}
-        return model.standardised(predictors.rows(columns | {name: values}))
+        return model.laws_at(points, columns | {name: values})
 
     def lives(points: Floats, percent: float) -> Floats:
         cumhaz = np.full(len(grid), -np.log1p(-percent / 100))
-        return UnitLaws(model, points, along(grid)).time_at(cumhaz)
+        return along(points, grid).time_at(cumhaz)
 
     about = {"fit": place, "column": name, "held": describe(others), "use": at_uses.tolist()}
     yield "life_axis", about | _axis(predictors, name, levels)
@@ -74,8 +76,8 @@ def _life_stress(estimate: Estimate, laws: SettingLaws, level: float, place: int
         yield "life_band", series(np.hstack([across, across[::-1]]), outline)
     times = rows.last_seen
     if others:
-        moved = UnitLaws(model, laws.point, along(tested[rows.group]))
-        times = moved.time_at(laws.at(rows.group).cumhaz(times))
+        moved = along(laws.point, tested[rows.group])
+        times = moved.time_at(laws.of_units(rows.group).cumhaz(times))
     for kind, chosen in (("life_failed", ~rows.survived), ("life_censored", rows.survived)):
         chosen = chosen & (rows.count > 0) & (times > 0)
         yield kind, series(at_data[rows.group][chosen], times[chosen], MOST_CORNERS)
@@ -117,7 +119,7 @@ def _axis(predictors: Predictors, name: str, levels: list[float | str]) -> Recor
     return {"scale": "log" if is_log else "linear"}
 
 
-def _by_setting(sample: Sample, laws: SettingLaws, place: int) -> Named:
+def _by_setting(sample: Sample, laws: Distribution, place: int) -> Named:
     """Each setting's own nonparametric points, with the regression's line through them."""
     predictors, rows = predictors_of(sample), sample.rows
     if len(predictors.units) > _MOST_SETTINGS:
@@ -126,7 +128,7 @@ def _by_setting(sample: Sample, laws: SettingLaws, place: int) -> Named:
         curve = comparison.nonparametric(rows.take(rows.group == setting))
         times, cdf = comparison.plotting_positions(curve)
         if len(times):
-            law, label = laws.at(np.array([setting])), describe(predictors.setting(setting))
+            law, label = laws.of_units(np.array([setting])), describe(predictors.setting(setting))
             grid = np.geomspace(0.6 * times[0], 1.5 * times[-1], _GRID_POINTS // 2)
             cumhaz = law.cumhaz(grid) - law.cumhaz(np.atleast_1d(curve.origin))
             points = series(times, np.log(-np.log1p(-cdf)), MOST_POINTS)

@@ -13,9 +13,10 @@ from censreport.comparison import likelihood_ratio_test
 from censreport.data import Sample
 from censreport.data.covariate_formula import THERMAL
 from censreport.errors import InputError
-from censreport.inference import Inference
+from censreport.inference import METHODS, Inference
+from censreport.models import Model
 from censreport.models.predictors import Predictors, Setting, describe, predictors_of, shown
-from censreport.models.regression import INTERCEPT, Regression
+from censreport.models.regression import COEFFICIENT
 from censreport.study.plain import Record, plain
 
 MOST_USES = 20
@@ -80,17 +81,21 @@ def _mean(predictors: Predictors, values: np.ndarray) -> float:
 def regression_record(found: Inference, without: Inference | None) -> Record:
     """`without` is the fit with every coefficient at 0."""
     model = found.estimate.model
-    assert isinstance(model, Regression)
-    summaries = found.quantities | found.parameters
     coefficients = {}
-    for name in (name for name in (INTERCEPT, *model.coefficients) if name in summaries):
-        summary = summaries[name]
-        entry = coefficients[name[5:-1]] = summary.to_dict()
-        if found.estimate.method == "ml" and summary.estimate is not None and summary.se:
+    targets = [target for target in found.targets if target.scale.kind == COEFFICIENT.name]
+    # The intercept, which is derived, comes first.
+    for target in sorted(targets, key=lambda target: target.column is not None):
+        summary = found.summaries[target.key]
+        entry = coefficients[target.scale.place] = summary.to_dict()
+        if (
+            METHODS[found.estimate.method].is_plain_ml
+            and summary.estimate is not None
+            and summary.se
+        ):
             z = summary.estimate / summary.se
             entry |= {"z": z, "p_value": float(2 * special.ndtr(-abs(z)))}
     record: Record = {
-        "formula": model.predictors.formula.text,
+        "formula": predictors_of(found.estimate.sample).formula.text,
         "response": _response(model),
         "use": [*map(describe, model.uses)],
         "coefficients": coefficients,
@@ -100,7 +105,7 @@ def regression_record(found: Inference, without: Inference | None) -> Record:
     return record
 
 
-def _response(model: Regression) -> str:
+def _response(model: Model) -> str:
     """What the linear predictor is added to."""
     if model.vary is None:
         return "log(time)"

@@ -15,6 +15,7 @@ from censreport.errors import InputError
 from censreport.rcheck.process import in_background
 from censreport.study.analysis import Analysis, verify_all
 from censreport.study.formulas import analysis_formulas
+from censreport.study.migration import upgraded
 from censreport.study.plain import Record
 from censreport.study.plots import plots_record
 
@@ -65,11 +66,8 @@ def checking(
 
 def with_plots(analysis: Analysis) -> Record:
     """The analysis as results.json holds it."""
-    options = analysis.options
-    step_model = options.step_model if options.change_times else None
-    formulas = analysis_formulas(
-        analysis.sample, tuple(options.methods), step_model, bool(options.vary)
-    )
+    models = (estimate.model for estimate in analysis.estimates)
+    formulas = analysis_formulas(analysis.sample, analysis.options.methods, models)
     return analysis.to_dict() | {"formulas": formulas, "plots": plots_record(analysis)}
 
 
@@ -93,7 +91,7 @@ def load_results(path: str | os.PathLike[str]) -> Record:
     has_content = stated == RESULTS_FORMAT and any(map(results.get, _PARTS))
     if not has_content or "provenance" not in results:
         raise InputError(f"{path} is not a results.json that `censreport report` wrote.")
-    return dict(results)
+    return upgraded(results)
 
 
 def _provenance(analyses: list[Record]) -> Record:

@@ -15,10 +15,10 @@ from censreport.data.settings import parse_settings
 from censreport.designs import parse_design
 from censreport.errors import InputError, unknown_name
 from censreport.inference.bayes import parse_losses, parse_priors
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
-from censreport.inference.infer import kinds_of
+from censreport.inference.intervals import any_resamples
+from censreport.inference.methods import METHODS, kinds_of
 from censreport.simulation import Cell, Estimator, Job
-from censreport.simulation.job import WITH_LOSS, check_width
+from censreport.simulation.job import check_width
 from censreport.study.limits import MOST_DESIGN_ENTRIES, MOST_PRIORS, check_jobs
 from censreport.study.options import Options
 from censreport.study.plain import Record
@@ -59,7 +59,7 @@ class Simulation:
 
     @cached_property
     def target_names(self) -> list[str]:
-        return list(dict.fromkeys(t.name for entry in self.entries for t in entry.job.targets))
+        return list(dict.fromkeys(t.key for entry in self.entries for t in entry.job.targets))
 
 
 def build_simulation(table: SimulationTable, seed: int, quick: bool = False) -> Simulation:
@@ -210,7 +210,7 @@ def _estimators(
     with _place("key 'loss'"):
         losses = tuple(loss.name for loss in parse_losses(table.losses or "squared"))
     for method in options.methods:
-        suited = kinds_of(method)
+        suited, uses = kinds_of(method), METHODS[method].options
         kinds = tuple(k for k in options.intervals if k in suited)
         own = Estimator(
             method,
@@ -223,15 +223,15 @@ def _estimators(
             tuple(options.at),
             tuple(options.quantiles),
             tuple(table.quantities or ()),
-            losses=losses if method in WITH_LOSS else losses[:1],
+            losses=losses if "losses" in uses else losses[:1],
             bounds=tuple(options.bounds),
         )
-        if set(kinds) & set(BOOTSTRAP_KINDS):
+        if any_resamples(kinds):
             own = replace(own, resamples=options.resamples, inner_draws=options.inner_draws or 0)
-        if method in ("bayes", "pivotal"):
+        if "draws" in uses:
             drawn = options.draw_settings(method)
             own = replace(own, draws=drawn.draws, chains=drawn.chains, burn_in=drawn.burn_in)
-        for label, priors in prior_sets.items() if method in WITH_LOSS else [(None, ())]:
+        for label, priors in prior_sets.items() if "priors" in uses else [(None, ())]:
             yield label, replace(own, priors=priors)
 
 

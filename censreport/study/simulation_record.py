@@ -12,10 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from censreport import progress
-from censreport.inference import METHOD_TITLES
 from censreport.inference.bayes.priors import priors_for
 from censreport.simulation.checkpoints import Checkpoints, replacing
-from censreport.simulation.job import OUTCOMES, WITH_LOSS
+from censreport.simulation.job import OUTCOMES
 from censreport.simulation.measures import summarise
 from censreport.simulation.runner import checkpoints_in, complete
 from censreport.study.containment import require_no_way_out
@@ -84,8 +83,8 @@ def _place(entry: Entry) -> Record:
 
 def _estimator(entry: Entry) -> Record:
     job = entry.job
-    record = asdict(job.estimator) | {"title": METHOD_TITLES[job.estimator.method], "priors": {}}
-    if job.estimator.method in WITH_LOSS:
+    record = asdict(job.estimator) | {"title": job.method.title, "priors": {}}
+    if "priors" in job.method.options:
         priors = priors_for(job.model, job.settings.priors)
         record["priors"] = {name: prior.describe() for name, prior in priors.items()}
     return record | ({"prior": entry.prior_label} if entry.prior_label else {})
@@ -122,5 +121,5 @@ def _lines(
                 for target, own in zip(job.targets, numbers, strict=True):
                     lines = [[None if math.isnan(x) else x for x in line] for line in own.tolist()]
                     for at, (status, line) in enumerate(zip(statuses, lines, strict=True)):
-                        yield loss, target.name, done + at + 1, status, *line
+                        yield loss, target.key, done + at + 1, status, *line
             done += len(statuses)

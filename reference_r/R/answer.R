@@ -40,6 +40,8 @@ requested_model <- function(fit) {
 
 answer_fit <- function(fit, sample) {
   fit <- modifyList(list(method = "ml", ties = "density"), fit)
+  answer <- list(family = fit$family, method = fit$method)
+  if (length(fit$twin)) fit$method <- fit$twin
   model <- requested_model(fit)
   rows <- sample$rows
   measure <- function(model, working) {
@@ -64,7 +66,6 @@ answer_fit <- function(fit, sample) {
     }
   }
 
-  answer <- list(family = fit$family, method = fit$method)
   estimate <- NULL
   if (length(fit$formula)) answer$from_formula <- TRUE
   if (length(fit$estimate)) {
@@ -79,7 +80,7 @@ answer_fit <- function(fit, sample) {
     }
     answer$at_estimate$rounding <- rounding_at(estimate, model, rows)
   }
-  if (!fit$method %in% c("ml", "mps")) {
+  if (is.null(twin_of("objective", fit$method))) {
     return(c(answer, summaries()))
   }
 

@@ -67,6 +67,15 @@ log_spacings <- function(model, rows, ties) {
   function(working) likelihood(working) + constant
 }
 
+# R refits by a method if it has `objective_METHOD`, in any file. What is a likelihood of some rows
+# has standard errors and profiles too.
+objective_ml <- function(model, rows, ties) log_likelihood(model, rows)
+objective_mps <- log_spacings
+LIKELIHOODS <- c("ml", "mps")
+
+twin_of <- function(stem, name) get0(paste0(stem, "_", name), envir = topenv())
+
 objective_function <- function(model, rows, method, ties) {
-  if (method == "mps") log_spacings(model, rows, ties) else log_likelihood(model, rows)
+  objective <- twin_of("objective", method)
+  (if (is.null(objective)) objective_ml else objective)(model, rows, ties)
 }

@@ -1,8 +1,46 @@
 # Parameters and derived quantities ("targets"), at many points at once. A target has a `kind`, and
 # a `name` if it is a parameter or else the time or probability that it is `at`.
 
-# Values on the scale that has no ends: the working coordinate, the logit of a reliability, or else
-# the log. `points` has a column for each point; `weights` pool the blocks.
+# A quantity of the law is `quantity_KIND`, in any file. Its `value`, from the family's coordinates
+# at use conditions, is on the `scale` that has no ends. If all lives are multiplied by e, that value
+# rises by `power`, once an argument that `is_time` has been stretched too.
+quantity_quantile <- list(
+  scale = "log", power = 1, value = function(model, w, p) log_time_at(model$law, w, log1p(-p))
+)
+quantity_median <- list(
+  scale = "log", power = 1,
+  value = function(model, w, none) log_time_at(model$law, w, log(0.5) + none)
+)
+quantity_reliability <- list(
+  scale = "logit", power = 0, is_time = TRUE,
+  value = function(model, w, t) -log_odds(model$law, t, w)
+)
+quantity_hazard <- list(
+  scale = "log", power = -1, is_time = TRUE,
+  value = function(model, w, t) model$law(t, w, "hazard")
+)
+quantity_mean_residual_life <- list(
+  scale = "log", power = 1, is_time = TRUE,
+  value = function(model, w, t) log(mean_residual_life(model, w, t))
+)
+quantity_mean <- quantity_mean_residual_life
+
+# The scales of what only some models have. NA stands for a parameter's own.
+MODEL_SCALES <- c(
+  parameter = NA, pooled = NA, intercept = "real", activation_energy = "real",
+  acceleration_factor = "log"
+)
+
+has_twin <- function(target) {
+  target$kind %in% names(MODEL_SCALES) || is.list(twin_of("quantity", target$kind))
+}
+
+scale_of <- function(target) {
+  scale <- c(twin_of("quantity", target$kind)$scale, MODEL_SCALES[target$kind])[[1]]
+  if (is.na(scale)) "own" else scale
+}
+
+# Values on the target's scale. `points` has a column for each point; `weights` pool the blocks.
 target_values <- function(target, model, points, weights = NULL) {
   points <- matrix(points, length(model$working))
   if (target$kind == "parameter") {
@@ -12,29 +50,21 @@ target_values <- function(target, model, points, weights = NULL) {
     return(regression_values(target, model, points))
   }
   w <- at_use(model, points, weights)
-  time <- rep_len(as.numeric(target$at), ncol(points))
-  switch(target$kind,
-    pooled = w[[model$plan$vary]],
-    quantile = log_time_at(model$law, w, log1p(-time)),
-    reliability = -log_odds(model$law, time, w),
-    hazard = model$law(time, w, "hazard"),
-    mean_residual_life = log(mean_residual_life(model, w, time)),
-    stop("no quantity is named ", target$kind)
-  )
+  if (target$kind == "pooled") {
+    return(w[[model$plan$vary]])
+  }
+  at <- rep_len(if (length(target$at)) as.numeric(target$at) else 0, ncol(points))
+  twin_of("quantity", target$kind)$value(model, w, at)
 }
 
 target_natural <- function(target, model, values) {
-  base <- switch(target$kind,
-    parameter = sub("\\[.*", "", target$name),
-    pooled = model$plan$vary,
-    intercept = ,
-    activation_energy = "coef",
-    ""
-  )
-  if (target$kind == "reliability") {
-    return(plogis(values))
-  }
-  to_natural(model$family, rep(base, length(values)), values)
+  base <- if (target$kind == "pooled") model$plan$vary else sub("\\[.*", "", target$name)
+  unname(switch(scale_of(target),
+    own = to_natural(model$family, rep(base, length(values)), values),
+    log = exp(values),
+    logit = plogis(values),
+    real = values
+  ))
 }
 
 # The family's coordinates at use conditions: the first step's, with the blocks pooled.

@@ -70,11 +70,11 @@ regression_values <- function(target, model, points) {
       points[moved, ] <- points[moved, ] + shift
       return(target_values(target, model, points))
     }
-    if (target$kind != "quantile") target$at <- target$at * exp(-shift)
-    power <- switch(target$kind, reliability = 0, hazard = -1, 1)
-    target_values(target, model, points) + power * shift
+    twin <- twin_of("quantity", target$kind)
+    if (isTRUE(twin$is_time)) target$at <- target$at * exp(-shift)
+    target_values(target, model, points) + twin$power * shift
   }
-  median <- list(kind = "quantile", at = 0.5)
+  median <- list(kind = "median")
   switch(target$kind,
     intercept = points[match(target$parameter, model$base), ] / target$slope + shift_at(target$row),
     activation_energy = drop(target$row %*% slopes),

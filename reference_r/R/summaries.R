@@ -4,14 +4,17 @@
 summarise_targets <- function(fit, model, rows, best, estimate) {
   fit <- modifyList(list(level = 0.95, sides = "both", clip = FALSE), fit)
   fit$tail <- (1 - fit$level) / if (fit$sides == "both") 2 else 1
-  switch(fit$method,
-    ml = ,
-    mps = likelihood_summaries(fit, model, rows, best),
+  known <- vapply(fit$targets, has_twin, TRUE)
+  refused <- list(values = list(), refused = "R has no twin of this quantity")
+  fit$targets <- fit$targets[known]
+  found <- switch(if (fit$method %in% LIKELIHOODS) "likelihood" else fit$method,
+    likelihood = likelihood_summaries(fit, model, rows, best),
     bayes = posterior_summaries(fit, model, rows, estimate),
     lindley = lindley_summaries(fit, model, rows),
     pivotal = pivotal_summaries(fit, model, rows),
     lapply(fit$targets, plugged_in, model, estimate)
   )
+  replace(rep(list(refused), length(known)), known, found)
 }
 
 plugged_in <- function(target, model, working) {
@@ -83,5 +86,5 @@ wald_summary <- function(target, point, weights, fit) {
 
 target_slope <- function(target, model, value) {
   is_real <- target_natural(target, model, -Inf) == -Inf
-  if (target$kind == "reliability") dlogis(value) else if (is_real) 1 else exp(value)
+  if (scale_of(target) == "logit") dlogis(value) else if (is_real) 1 else exp(value)
 }

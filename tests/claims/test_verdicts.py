@@ -9,7 +9,8 @@ from scipy.stats import gamma, invgamma
 from censreport import read
 from censreport.errors import InputError
 from censreport.estimation import estimate_model
-from censreport.inference.draws import equal_tailed, highest_density
+from censreport.inference import infer
+from censreport.inference.intervals.drawn import equal_tailed, highest_density
 from censreport.models import build_model
 from censreport.study.claims.claim import build_claim
 from censreport.study.claims.draw_errors import _reruns, quantile_errors
@@ -289,8 +290,8 @@ def test_a_bad_claim_is_an_error(judged, claim, message):
 def test_reruns_of_stochastic_em_are_the_fits_that_other_seeds_give():
     sample = read("guinea-pigs-p3")
     model = build_model("invexp", sample)
-    first, second = (estimate_model(model, sample, "sem", seed=seed) for seed in (1, 2))
-    runs = _reruns(first, 2, (), ())
+    second = estimate_model(model, sample, "sem", seed=2)
+    runs = _reruns(infer(model, sample, "sem"), 2)
     ((name, expected),) = model.natural(second.point).items()
     assert runs[0][name]["estimate"] == pytest.approx(expected, rel=1e-6)
     assert len({run[name]["estimate"] for run in runs}) == 12

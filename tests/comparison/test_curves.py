@@ -13,9 +13,9 @@ from censreport.comparison import (
     qq_points,
     scaled_ttt,
 )
-from censreport.comparison.turnbull import turnbull
 from censreport.data import read
 from censreport.families import get_family
+from censreport.nonparametric.turnbull import turnbull
 
 TRUNCATED = {
     "entry": [0, 0, 1, 2, 2, 3, 0, 4, 5],

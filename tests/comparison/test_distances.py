@@ -1,6 +1,7 @@
 """Goodness-of-fit distances against R, the papers, textbook sums and quadrature."""
 
 from itertools import pairwise
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -18,17 +19,18 @@ from censreport.comparison import (
 from censreport.comparison.pvalues import ad_p_value, cvm_p_value
 from censreport.data import read
 from censreport.designs import design_of, parse_design
-from censreport.estimation import estimate_model
+from censreport.estimation import Estimate, estimate_model
 from censreport.families import get_family
-from censreport.models import build_model
+from censreport.models import Model, build_model
 
 WEIBULL, EXPONENTIAL = get_family("weibull"), get_family("exponential")
 EIGHT = [0.3, 0.7, 1.1, 1.6, 2.4, 3.9, 0.2, 5.5]
 
 
 def fitted(source, *laws):
-    parts = {"model": None, "status": "failed"}
-    return SimpleNamespace(sample=read(source), distribution=laws.__getitem__, **parts)
+    model = SimpleNamespace(shares_laws=True, laws=laws, sampling_laws=lambda *_: list(laws))
+    model.residuals = partial(Model.residuals, model)
+    return Estimate(model, read(source), "ml", "converged" if all(laws) else "failed", np.zeros(1))
 
 
 def statistics(source, *laws):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from censreport.data import Sample
 from censreport.designs import parse_design
-from censreport.estimation import estimate_model
+from censreport.estimation import POINT_METHODS, estimate_model
 from censreport.estimation.batch import STATUSES, maximise_batch
 from censreport.models import build_model
 
@@ -49,7 +49,7 @@ def test_inverse_lomax_edges_are_recognised_within_the_batch():
 def test_a_batch_equals_the_full_search_on_each_sample(method, ties):
     model = build_model("weibull")
     rows, truth = drawn(model, {"shape": 1.5, "scale": 2}, "type=type1, n=12, stop=2", 8)
-    fits = maximise_batch(model, rows, truth + 2, ties)
+    fits = POINT_METHODS["mps" if ties else "ml"].batch(model, rows, truth + 2, {"ties": ties}, ())
     for lane in range(8):
         alone = estimate_model(model, Sample(rows.replicates(lane), "status"), method)
         assert STATUSES[fits.status[lane]] == alone.status

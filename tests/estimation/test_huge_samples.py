@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 from censreport.data import read
-from censreport.estimation import condensing, estimate_model, maximum_likelihood
+from censreport.estimation import estimate_model
+from censreport.estimation.search import condensing, likelihood
 from censreport.families import get_family
 from censreport.models import build_model
 from censreport.rcheck.budget import affordable
@@ -22,14 +23,14 @@ def searched(monkeypatch):
     """Lowers the thresholds, and lists the models that are searched on all the rows."""
     monkeypatch.setattr(condensing, "HUGE", SIZE - 1)
     monkeypatch.setattr(condensing, "_TAIL_CUTS", 12)
-    monkeypatch.setattr(maximum_likelihood, "LARGE", SIZE - 1)
-    models, starts = [], maximum_likelihood.starting_points
+    monkeypatch.setattr(likelihood, "LARGE", SIZE - 1)
+    models, starts = [], likelihood.starting_points
 
     def noted(model, rows, objective):
         models.extend([model.family.name] * (rows.count.size == SIZE))
         return starts(model, rows, objective)
 
-    monkeypatch.setattr(maximum_likelihood, "starting_points", noted)
+    monkeypatch.setattr(likelihood, "starting_points", noted)
     return models
 
 
@@ -66,7 +67,7 @@ def test_the_copy_leads_to_what_a_search_of_all_rows_finds(
     sample = drawn(layout)
     quick = fit(name, sample)
     assert searched == []
-    monkeypatch.setattr(maximum_likelihood, "LARGE", SIZE)
+    monkeypatch.setattr(likelihood, "LARGE", SIZE)
     whole = fit(name, sample)
     assert (quick.status, whole.status) == (status, status)
     assert quick.loglik == pytest.approx(whole.loglik, abs=1e-6)
@@ -93,7 +94,7 @@ def test_the_log_likelihood_is_that_of_all_the_rows():
 def test_a_misleading_copy_is_overruled(shape, shape_of_copy, status, searched, monkeypatch):
     """The Lomax law has a maximum only where the hazard falls."""
     copy = condensing.condensed(drawn("right", shape_of_copy).rows)
-    monkeypatch.setattr(maximum_likelihood, "condensed", lambda _: copy)
+    monkeypatch.setattr(likelihood, "condensed", lambda _: copy)
     assert fit("lomax", drawn("right", shape)).status == status
     assert searched == ["lomax"]
 

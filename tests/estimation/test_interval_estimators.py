@@ -11,12 +11,11 @@ from scipy import integrate, optimize, special, stats
 from censreport.data import Sample, read
 from censreport.designs import parse_design
 from censreport.errors import InputError
-from censreport.estimation import METHODS, estimate_model
+from censreport.estimation import POINT_METHODS, estimate_model
 from censreport.estimation.batch import STATUSES
-from censreport.estimation.common import repeated
-from censreport.estimation.em import em_path
-from censreport.estimation.moment_matching import moment_kind
-from censreport.estimation.stochastic_em import Schedule, stochastic_em_batch
+from censreport.estimation.methods.em import em_path
+from censreport.estimation.methods.moment_matching import moment_kind
+from censreport.estimation.methods.stochastic_em import Schedule, stochastic_em_batch
 from censreport.families import FAMILIES
 from censreport.models import Likelihood, build_model
 
@@ -40,7 +39,7 @@ def batch(method, model, rows, start, seeds):
     generators = [np.random.default_rng(seed) for seed in seeds]
     if method == "sem":
         return stochastic_em_batch(model, rows, start, generators, SHORT)
-    return METHODS[method].batch(model, rows, start, {}, generators)
+    return POINT_METHODS[method].batch(model, rows, start, {}, generators)
 
 
 def expected_sample(model, truth, n=2000):
@@ -63,7 +62,7 @@ def assert_recovers(model, truth):
     sample = expected_sample(model, truth)
     information = -Likelihood(model, sample.rows)(truth[None, :], 2)[2][0]
     for method in FIVE:
-        fits = batch(method, model, repeated(sample.rows), truth + 0.1 * model.free, [1])
+        fits = batch(method, model, sample.rows.repeated(), truth + 0.1 * model.free, [1])
         assert fits.converged.all(), method
         error = fits.points[0] - truth
         standard_errors = np.sqrt(error @ information @ error)
@@ -99,7 +98,7 @@ def test_blocks_stress_and_fixed_parameters_are_recovered(settings):
     [("guinea-pigs-p1", (1.43520256, 86.3086359)), ("guinea-pigs-p2", (0.229178717, 26.1448499))],
 )
 def test_em_climbs_all_the_way_to_the_maximum(data, maximum, accelerate):
-    model, rows = build_model("gie"), repeated(read(data).rows, 3)
+    model, rows = build_model("gie"), read(data).rows.repeated(3)
     starts = np.log([[1.0, 50.0], [8.0, 400.0], [0.1, 5.0]])
     path = [
         points for points, _ in em_path(model, rows, starts, accelerate=accelerate, iterations=400)
@@ -113,7 +112,7 @@ def test_an_em_step_is_the_textbook_one_for_the_exponential():
     rows, rate = read("guinea-pigs-p1").rows, 0.03
     width = np.where(rows.survived, 1e4, rows.upper - rows.lower)
     means = rows.lower + 1 / rate - width / np.expm1(rate * width)
-    path = em_path(build_model("exponential"), repeated(rows), np.log([[rate]]))
+    path = em_path(build_model("exponential"), rows.repeated(), np.log([[rate]]))
     _, (stepped, _) = next(path), next(path)
     assert np.exp(stepped[0, 0]) == pytest.approx(72 / (rows.count @ means), rel=1e-8)
 
@@ -195,7 +194,7 @@ def test_inverse_moments_are_used_where_they_always_exist():
 
 def test_gaps_that_fade_toward_an_edge_are_not_a_solution():
     """As lambda falls to 0 both inverse moments come from the first cell alone."""
-    model, rows = build_model("gie"), repeated(read("guinea-pigs-p4").rows)
+    model, rows = build_model("gie"), read("guinea-pigs-p4").rows.repeated()
     fits = batch("moments", model, rows, np.log([0.0104351225, 5.03529197e-06]), [1])
     assert_allclose(np.exp(fits.points[0]), [1.99480087, 101.420531], rtol=1e-7)
 
@@ -248,7 +247,7 @@ def test_a_replicate_is_fitted_as_it_would_be_alone(method):
     for lane in (0, 2, 3):
         own = rows.replicates(lane)
         if method == "sem":
-            alone = batch(method, model, repeated(own), truth, [lane]).points[0]
+            alone = batch(method, model, own.repeated(), truth, [lane]).points[0]
         else:
             alone = estimate_model(model, Sample(own, "inspection"), method).point
         assert_allclose(fits.points[lane], alone, atol=1e-6)

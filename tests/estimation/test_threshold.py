@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import censreport as cr
-from censreport.estimation import estimate_model
+from censreport.estimation import POINT_METHODS, estimate_model
 from censreport.estimation.batch import maximise_batch
 from censreport.inference import IntervalRequest
 from censreport.inference.summaries import summarise
@@ -107,7 +107,8 @@ def test_refits_with_no_local_maximum_are_unbounded():
     job = Job(Cell(MODEL, truth, {"type": "complete", "n": 20}), Estimator())
     rows = job.draw(range(3))
     assert maximise_batch(job.model, rows, job.point).counts()["unbounded"] == 3
-    assert maximise_batch(job.model, rows, job.point, "density").counts()["converged"] == 3
+    spaced = POINT_METHODS["mps"].batch(job.model, rows, job.point, {"ties": "density"}, ())
+    assert spaced.counts()["converged"] == 3
 
 
 def test_confounded_parameters_are_unidentified_in_a_batch_too():

@@ -11,7 +11,7 @@ from scipy import stats
 
 import censreport as cr
 from censreport.estimation import estimate_model
-from censreport.estimation.degeneracy import confounded
+from censreport.estimation.search.degeneracy import confounded
 from censreport.families import formula, get_family, split_list
 from censreport.families.parsing import parse_formula
 from censreport.models import build_model

@@ -10,7 +10,7 @@ from censreport.families import Parameter
 from censreport.inference.bayes import DrawSettings, Prior, parse_losses, parse_priors
 from censreport.inference.bayes.posterior import Posterior
 from censreport.inference.bayes.priors import priors_for
-from censreport.inference.draws import equal_tailed, highest_density
+from censreport.inference.intervals.drawn import equal_tailed, highest_density
 from censreport.models import Likelihood, build_model
 
 

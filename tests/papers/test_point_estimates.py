@@ -8,8 +8,7 @@ import pytest
 
 from censreport.comparison import criteria, distances, nonparametric
 from censreport.data import datasets, read
-from censreport.estimation.common import repeated
-from censreport.estimation.stochastic_em import observed_covariance, stochastic_em_batch
+from censreport.estimation.methods.stochastic_em import observed_covariance, stochastic_em_batch
 from censreport.inference import IntervalRequest, parameter_summaries, quantity_summaries
 from tests.papers.published import rows
 
@@ -129,7 +128,7 @@ def test_stochastic_em_agrees_within_its_monte_carlo_error(data):
     estimate, runs = table["alpha"].fit("ml"), 8
     model, sample = estimate.model, estimate.sample.rows
     generators = np.random.default_rng(1).spawn(runs)
-    fits = stochastic_em_batch(model, repeated(sample, runs), estimate.point, generators)
+    fits = stochastic_em_batch(model, sample.repeated(runs), estimate.point, generators)
     assert fits.converged.all()
     for name, values in zip(model.names, np.exp(fits.points).T, strict=True):
         theirs = float(re.search(r"Monte Carlo error ([\d.]+)", table[name].note)[1])
@@ -138,7 +137,7 @@ def test_stochastic_em_agrees_within_its_monte_carlo_error(data):
 
     # The recomputed standard errors are at the printed estimates, so they have no such error.
     printed = np.array([float(table[name].printed) for name in model.names])
-    covariance = observed_covariance(model, repeated(sample), np.log(printed)[None, :])[0]
+    covariance = observed_covariance(model, sample.repeated(), np.log(printed)[None, :])[0]
     errors = [table[f"se_{name}"].value for name in model.names]
     assert printed * np.sqrt(np.diag(covariance)) == pytest.approx(errors, rel=1e-5)
 

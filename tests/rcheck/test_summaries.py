@@ -26,9 +26,9 @@ def inferred(family, data, method="ml", kinds=(), prior=None, loss=None, at=(), 
 
 
 def altered(fit, name, **changes):
-    parameters = fit.inference.parameters
-    parameters = parameters | {name: replace(parameters[name], **changes)}
-    return replace(fit, inference=replace(fit.inference, parameters=parameters))
+    summaries = fit.inference.summaries
+    summaries = summaries | {name: replace(summaries[name], **changes)}
+    return replace(fit, inference=replace(fit.inference, summaries=summaries))
 
 
 def test_r_confirms_each_design_and_stress():

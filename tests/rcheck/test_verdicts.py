@@ -9,7 +9,7 @@ import pytest
 from censreport.families import get_family
 from censreport.families.family import TIME
 from censreport.models import Likelihood
-from censreport.rcheck import check, claim
+from censreport.rcheck import check, ours
 
 pytestmark = pytest.mark.needs_r
 
@@ -92,9 +92,9 @@ def test_a_sound_fit_among_faulty_ones_agrees(faults):
 
 
 def test_a_wrong_distance_differs(weibull, monkeypatch):
-    right = claim.distances(weibull)
+    right = ours.distances(weibull)
     wrong = replace(right, ks=replace(right.ks, statistic=right.ks.statistic + 1e-4))
-    monkeypatch.setattr(claim, "distances", lambda estimate: wrong)
+    monkeypatch.setattr(ours, "distances", lambda estimate: wrong)
     [found] = check([weibull])
     assert found.verdict == "differs"
     assert "KS" in found.reason

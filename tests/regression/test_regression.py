@@ -12,8 +12,7 @@ import censreport as cr
 from censreport.designs import design_of
 from censreport.errors import InputError
 from censreport.families import get_family
-from censreport.models import Likelihood
-from censreport.models.regression import SettingLaws, build_regression
+from censreport.models import Likelihood, build_model
 from censreport.reporting import report_analyses
 from censreport.study import read_study
 
@@ -91,7 +90,7 @@ def test_every_kind_of_row_and_the_derivatives():
         "x": [1.0, 2, 3, 4, 6],
     }
     sample = cr.read(table, covariates="x + log(x)")
-    model = build_regression(get_family("weibull"), sample)
+    model = build_model(get_family("weibull"), sample)
     likelihood, x = Likelihood(model, sample.rows), np.array(table["x"])
     point = model.working({"shape": 1.5, "scale": 3, "coef[x]": 0.2, "coef[log(x)]": -0.4})
     gaps = [z - np.average(z, weights=table["count"]) for z in (x, np.log(x))]
@@ -127,9 +126,9 @@ def test_each_setting_has_its_own_inspections():
 def test_resamples_give_each_unit_its_own_law(settings):
     x = np.repeat(np.linspace(0, 3, settings), 40 // settings)
     sample = cr.read({"time": np.arange(1.0, 41), "x": x[::-1]}, covariates="x")
-    model = build_regression(get_family("exponential"), sample)
+    model = build_model(get_family("exponential"), sample)
     design = design_of(sample)
-    laws = [SettingLaws.of(model, model.working({"rate": 1.0, "coef[x]": 2.0}))]
+    laws = model.sampling_laws(model.working({"rate": 1.0, "coef[x]": 2.0}), 1)
     rows = design.draw(laws, np.random.default_rng(1).random((200, design.width)))
     scales = np.exp(2 * (sample.covariates.columns["x"][rows.group] - 1.5))
     assert (rows.count.sum(axis=1) == 40).all()

@@ -19,6 +19,7 @@ from censreport.estimation.batch import Fits
 from censreport.inference.bayes.losses import NOT_POSITIVE
 from censreport.inference.bayes.posterior import Posterior, bend, prior_slopes
 from censreport.inference.bayes.record import (
+    FORMULAS,
     IMPROPER,
     NO_EXPECTATION,
     estimates_record,
@@ -27,7 +28,9 @@ from censreport.inference.bayes.record import (
 )
 from censreport.inference.bayes.settings import DrawSettings
 from censreport.inference.bayes.tails import walk_tails
+from censreport.inference.delta import covariance_axes
 from censreport.inference.draws import (
+    DrawingMethod,
     Drawn,
     DrawnBatch,
     finite,
@@ -37,9 +40,8 @@ from censreport.inference.draws import (
     weights_record,
     with_parameters,
 )
-from censreport.inference.summary import IntervalRequest, Summary
+from censreport.inference.summary import INFINITE, IntervalRequest, Summary
 from censreport.inference.targets import Target, pooling_weights
-from censreport.inference.wald import covariance_axes
 from censreport.models import Model
 
 KINDS: tuple[str, ...] = ()
@@ -154,7 +156,7 @@ def fit(
     improper = tails.improper_warning()
     free = {at: target for at, target in enumerate(everything) if not is_fixed(model, target)}
     divergent = [
-        target.name
+        target.key
         for target in free.values()
         if loss.applies_to(target.scale) and tails.diverges(target, loss, shares)[0]
     ]
@@ -164,8 +166,8 @@ def fit(
             return NOT_POSITIVE
         if summary.estimate is None:
             infinite = np.isposinf(target.working(fits.points, shares)[0])
-            return "infinite" if infinite else "the expansion leaves the range of possible values"
-        if improper or target.name in divergent:
+            return INFINITE if infinite else "the expansion leaves the range of possible values"
+        if improper or target.key in divergent:
             return IMPROPER if improper else NO_EXPECTATION
         return "Lindley's approximation gives no interval"
 
@@ -177,6 +179,30 @@ def fit(
             f"Lindley's correction moves a parameter by over {_LARGEST_SHIFT} standard errors, "
             "so the approximation may be poor. Check it with the method bayes."
         )
-    records = {target.name: estimates_record(batch, at) for at, target in free.items()}
+    records = {target.key: estimates_record(batch, at) for at, target in free.items()}
     details |= weights_record(model, weights) | {"targets": records}
-    return Drawn(point, summaries, tuple(filter(None, warnings)), details, weights)
+    return Drawn(
+        point,
+        summaries,
+        tuple(filter(None, warnings)),
+        details,
+        weights,
+        is_improper=bool(improper),
+    )
+
+
+_NO_BOUNDS = "The method lindley cannot keep to a bound. The method bayes can."
+
+LINDLEY = DrawingMethod(
+    title="Lindley's approximation",
+    fit=fit,
+    batch=fit_batch,
+    options=("priors", "losses"),
+    intervals=KINDS,
+    twin="lindley",
+    cost=1,
+    refuses=lambda model, _: _NO_BOUNDS if model.box else None,
+    formulas=FORMULAS,
+    spread="the delta method's, at the maximum of the likelihood",
+    sentence="Lindley's approximation was expanded about the maximum of the likelihood.",
+)

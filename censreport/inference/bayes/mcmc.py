@@ -12,12 +12,13 @@ from censreport.arrays import Floats, Ints
 from censreport.data import Rows
 from censreport.estimation import Estimate
 from censreport.estimation.batch import Fits
-from censreport.estimation.newton import Outcome
+from censreport.estimation.search.newton import Outcome
 from censreport.inference.bayes.diagnostics import chain_diagnostics, split_r_hat
 from censreport.inference.bayes.losses import NOT_POSITIVE, Loss
 from censreport.inference.bayes.posterior import Posterior
 from censreport.inference.bayes.proposal import Mixture
 from censreport.inference.bayes.record import (
+    FORMULAS,
     IMPROPER,
     NO_EXPECTATION,
     estimates_record,
@@ -28,6 +29,7 @@ from censreport.inference.bayes.sampler import Chains, run_chains
 from censreport.inference.bayes.settings import DrawSettings
 from censreport.inference.bayes.tails import walk_tails
 from censreport.inference.draws import (
+    DrawingMethod,
     Drawn,
     DrawnBatch,
     draw_weights,
@@ -96,7 +98,7 @@ def fit_batch(
     held = max(settings.draws, 4000) * max(2, len(model.parameters))
     for part in sub_batches(len(generators), held):
         posterior = Posterior(model, rows.replicates(part), settings.priors)
-        fits = Fits(ml.points[part], ml.objective[part], ml.covariance[part], ml.status[part])
+        fits = ml.replicates(part)
         run = _sample(posterior, fits, settings, generators[part])
         if run is None:
             continue
@@ -141,41 +143,43 @@ def fit(
             continue
         working = target_draws(target, run.points, run.weights)
         batch.enter((slice(None), at), target, working, settings.losses, request)
-        draws[target.name] = working = working.reshape(settings.chains, -1)
+        draws[target.key] = working = working.reshape(settings.chains, -1)
         with np.errstate(all="ignore"):
             influence = loss.influence(target.scale, working)
             infinite = np.isposinf(loss.log_integrand(target.scale, working)).any()
-        records[target.name] = chain_diagnostics(working, influence) | estimates_record(batch, at)
+        records[target.key] = chain_diagnostics(working, influence) | estimates_record(batch, at)
         if loss.applies_to(target.scale) and (
             infinite or tails.diverges(target, loss, run.weights)[0]
         ):
-            divergent.append(target.name)
+            divergent.append(target.key)
 
     def reason(target: Target, summary: Summary) -> str | None:
         if not loss.applies_to(target.scale):
             return NOT_POSITIVE
-        doubt = IMPROPER if improper else NO_EXPECTATION if target.name in divergent else None
-        return why_missing(summary, draws[target.name]) or doubt
+        doubt = IMPROPER if improper else NO_EXPECTATION if target.key in divergent else None
+        return why_missing(summary, draws[target.key]) or doubt
 
     weights = None if run.weights is None else run.weights[0]
     point, summaries = summaries_of(model, targets, batch, request, weights, reason)
-    sampled = [target for target in everything if target.name in draws]
+    sampled = [target for target in everything if target.key in draws]
     warnings = [
         improper or expectation_warning(loss, divergent),
         *_mixing_warnings(records),
-        _outlier_warning(loss, [each for each in sampled if each.name not in divergent], draws),
+        _outlier_warning(loss, [each for each in sampled if each.key not in divergent], draws),
     ]
     details |= weights_record(model, weights) | {
         "acceptance": {kind: float(share[0]) for kind, share in run.chains.acceptance.items()},
         "targets": records,
     }
-    natural = {each.name: each.scale.natural(draws[each.name]) for each in sampled}
+    natural = {each.key: each.scale.natural(draws[each.key]) for each in sampled}
     chains = {
         name: values
         for name, values in natural.items()
         if name in summaries and (np.abs(values) < 1e300).all()
     }
-    return Drawn(point, summaries, tuple(filter(None, warnings)), details, weights, chains)
+    return Drawn(
+        point, summaries, tuple(filter(None, warnings)), details, weights, chains, bool(improper)
+    )
 
 
 def _why_unsampled(posterior: Posterior) -> tuple[str, str]:
@@ -215,10 +219,10 @@ def _outlier_warning(
     names = []
     for target in targets:
         with np.errstate(all="ignore"):
-            logs = loss.log_integrand(target.scale, draws[target.name])
+            logs = loss.log_integrand(target.scale, draws[target.key])
             share = 1 / np.exp(logs - logs.max()).sum()
         if loss.applies_to(target.scale) and share > _LARGEST_SHARE:
-            names.append(target.name)
+            names.append(target.key)
     if not names:
         return None
     return (
@@ -226,3 +230,22 @@ def _outlier_warning(
         f"expectation for {', '.join(names)}. Neither the estimate nor its Monte Carlo error can "
         "be trusted."
     )
+
+
+def _effort(own: Mapping[str, Any]) -> str:
+    chains = f"{own['chains']:,} chain{'s' * (own['chains'] != 1)}"
+    return f"{own['draws']:,} draws in {chains} after a burn-in of {own['burn_in']:,}"
+
+
+BAYES = DrawingMethod(
+    title="Bayes estimation (MCMC)",
+    fit=fit,
+    batch=fit_batch,
+    options=("priors", "losses", "draws", "chains", "burn_in"),
+    intervals=KINDS,
+    twin="bayes",
+    cost=400,
+    formulas=FORMULAS,
+    effort=_effort,
+    spread="the posterior standard deviation",
+)

@@ -11,8 +11,8 @@ from scipy import special
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
 from censreport.estimation.batch import Fits
-from censreport.estimation.newton import Ascent, maximise
-from censreport.estimation.starts import starting_points
+from censreport.estimation.search.newton import Ascent, maximise
+from censreport.estimation.search.starts import starting_points
 from censreport.families import Parameter
 from censreport.families.bounds import narrowed
 from censreport.inference.bayes.priors import Prior, priors_for

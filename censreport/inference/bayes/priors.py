@@ -117,7 +117,7 @@ def parse_priors(priors: PriorSpec) -> dict[str, Prior]:
 
 def priors_for(model: Model, stated: Mapping[str, Prior]) -> dict[str, Prior]:
     """A prior for each free parameter: its own, that of its bare name, or the default."""
-    bare = {name: name.partition("[")[0] for name in model.names}
+    bare = {each.name: each.kind for each in model.parameters}
     free = [each for each, moves in zip(model.parameters, model.free, strict=True) if moves]
     known = dict.fromkeys((*bare.values(), *bare))
     for name in stated:

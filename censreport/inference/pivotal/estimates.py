@@ -9,13 +9,14 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Rows
-from censreport.designs import design_of
+from censreport.designs import Design, design_of
 from censreport.errors import InputError
 from censreport.estimation import Estimate
 from censreport.estimation.batch import Fits
 from censreport.inference.bayes.losses import SQUARED
 from censreport.inference.bayes.settings import DrawSettings
 from censreport.inference.draws import (
+    DrawingMethod,
     Drawn,
     DrawnBatch,
     draw_weights,
@@ -33,6 +34,7 @@ from censreport.inference.pivotal.structure import require_exact
 from censreport.inference.summary import IntervalRequest
 from censreport.inference.targets import Target
 from censreport.models import Model
+from censreport.models.model import Formula
 
 KINDS = ("pivotal",)
 
@@ -102,10 +104,10 @@ def fit(
     draws, records = {}, {}
     for at, target in enumerate(everything):
         if not is_fixed(model, target):
-            draws[target.name] = working = _draws(target, roots, shares)
+            draws[target.key] = working = _draws(target, roots, shares)
             batch.enter((slice(None), at), target, working, (SQUARED,), request)
             median = np.quantile(working, 0.5, method="lower")
-            records[target.name] = {
+            records[target.key] = {
                 "median": number(target.scale.natural(median)),
                 "mcse": number(batch.se[0, at] / np.sqrt(settings.draws)),
             }
@@ -116,7 +118,7 @@ def fit(
         batch,
         request,
         weights,
-        lambda target, summary: why_missing(summary, draws[target.name]),
+        lambda target, summary: why_missing(summary, draws[target.key]),
     )
 
     rootless = int(roots.rootless.sum())
@@ -145,3 +147,38 @@ def fit(
     }
     details |= weights_record(model, weights)
     return Drawn(point, summaries, tuple(warnings), details, weights)
+
+
+_FORMULA = Formula(
+    "Write the cumulative hazard as $a G(x; b)$, and let $W_j$ be its total over all units up to "
+    "failure $j$ of $m$. Each sample or block gives two independent pivots, the first free of $a$:",
+    r"2 \sum_{j=1}^{m-1} \log (W_m / W_j) \sim \chi^2_{2(m-1)}, \quad 2 W_m \sim \chi^2_{2m}",
+    "2 sum log(W_m/W_j) ~ chi2(2(m-1)), 2 W_m ~ chi2(2m)",
+)
+
+
+def _refuses(model: Model, design: Design | None) -> str | None:
+    if model.box is not None:
+        return "The method pivotal cannot keep to a bound. The method bayes can."
+    try:
+        if design is not None:
+            require_exact(model, design)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+PIVOTAL = DrawingMethod(
+    title="pivotal quantities",
+    fit=fit,
+    batch=fit_batch,
+    options=("draws",),
+    intervals=KINDS,
+    twin="pivotal",
+    cost=400,
+    refuses=_refuses,
+    no_covariates="its pivots are exact only for units that share one distribution",
+    formulas=(_FORMULA,),
+    effort=lambda own: f"{own['draws']:,} draws",
+    spread="the standard deviation of the draws",
+)

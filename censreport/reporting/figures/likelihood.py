@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
+from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
+from censreport.inference import METHODS
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.style import GUIDE, INK, PENS, label_axes, use_log_scale
 from censreport.reporting.findings import Findings, Record
@@ -14,7 +16,10 @@ if TYPE_CHECKING:
 
 _LOG_BEYOND = 8.0
 _DEEPEST_FALL = 10.0
-_OBJECTIVES = {"ml": "log-likelihood", "mps": "log product of spacings"}
+
+
+def _goal(method: str) -> str:
+    return (METHODS[method].goal or LIKELIHOOD).name
 
 
 def likelihood_chart(found: Findings) -> Chart | None:
@@ -23,7 +28,7 @@ def likelihood_chart(found: Findings) -> Chart | None:
     if shape is None:
         return None
     fit = found.fits[shape["fit"]]
-    objective = _OBJECTIVES[fit["method"]]
+    objective = _goal(fit["method"])
     subject = f"{objective} of the {fit['title']} model"
     if "z" not in shape:
         caption = f"The {subject}, less its maximum. The line cuts off the {found.level} interval."
@@ -42,8 +47,8 @@ def slice_charts(found: Findings) -> list[Chart]:
     charts = []
     for place, (name, lines) in enumerate(by_parameter.items(), start=1):
         fits = [found.fits[line["fit"]] for line in lines]
-        named = {_OBJECTIVES[fit["method"]]: line for fit, line in zip(fits, lines, strict=True)}
-        named = {words: named[words] for words in _OBJECTIVES.values() if words in named}
+        named = {_goal(fit["method"]): line for fit, line in zip(fits, lines, strict=True)}
+        named = {words: named[words] for words in map(_goal, METHODS) if words in named}
         title = f"The {' and the '.join(named)} of the {fits[0]['title']} model along {name}"
         caption = f"{title}, with the other parameters held at their estimates."
         charts.append(Chart(found.key(f"slices-{place}"), title, caption, partial(_slices, named)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from censreport.inference import METHODS
 from censreport.reporting.blocks import Block
 from censreport.reporting.findings import Findings
 from censreport.reporting.numbers import decimals, probability, whole
@@ -84,7 +85,7 @@ def _notes(found: Findings, with_ks: bool) -> list[Text]:
 
 def method_notes(found: Findings) -> list[Text]:
     notes: list[Text] = []
-    if others := [method for method in found.options["methods"] if method != "ml"]:
+    if others := [method for method in found.options["methods"] if not METHODS[method].is_plain_ml]:
         notes.append(
             f"For {listing(others)}, the log-likelihood and the criteria are taken at that "
             "method's estimate, which need not be the maximum of the likelihood."

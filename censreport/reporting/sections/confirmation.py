@@ -10,6 +10,7 @@ from censreport.reporting.numbers import Number, decimals, significant, tiny
 from censreport.reporting.sections.summary_checks import summary_check_tables
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Code, Strong, Text, counted, joined
+from censreport.study.fit_record import summaries_in
 
 CONFIRMED = ("agrees", "r-lower")
 _REMEDY = re.compile(r" (To install [\w ]+: )(.+)")
@@ -154,7 +155,7 @@ def _estimate_table(found: Findings, fits: list[Record]) -> Table:
             pairs[f"SE of {parameter}"] = ours.get("se"), theirs["se"]
         pairs |= {key.upper(): (fit["criteria"][key], check.get(key)) for key in ("aic", "bic")}
         for quantity, theirs in check.get("posterior", {}).get("values", {}).items():
-            ours = {**fit["parameters"], **fit["quantities"]}.get(quantity, {})
+            ours = summaries_in(fit).get(quantity, {})
             pairs[quantity] = ours.get("estimate"), theirs.get("estimate")
         pairs["KS"] = fit["gof"]["ks"]["statistic"], check.get("ks")
         rows += [

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from censreport.inference import QUANTITIES
 from censreport.reporting.blocks import Block, Bullets, Paragraph
-from censreport.reporting.findings import Findings, Record, has_numbers, is_attained
+from censreport.reporting.findings import Findings, Record, has_numbers, is_attained, pooled_in
 from censreport.reporting.numbers import brief, inline, p_value
 from censreport.reporting.sections import confirmation, regression
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
@@ -96,10 +97,10 @@ def _estimates(found: Findings, best: Record) -> Text:
         )
     # With many blocks the list would drown the sentence; the pooled value stands for them.
     pooled = best.get("blocks", {}).get("vary")
-    shown = {n: s for n, s in best["parameters"].items() if not n.startswith(f"{pooled}[")}
+    shown = {n: s for n, s in best["parameters"].items() if s["kind"] != pooled}
     parts: list[Text] = [(Code(name), " = ", _value(summary)) for name, summary in shown.items()]
-    if pooled in best["quantities"]:
-        parts.append(("pooled ", Code(pooled), " = ", _value(best["quantities"][pooled])))
+    if pooled and (summary := pooled_in(best)):
+        parts.append(("pooled ", Code(pooled), " = ", _value(summary)))
     kind = "intervals" if found.options["sides"] == "both" else "one-sided bounds"
     bounded = any(_bounds(summary) for summary in best["parameters"].values())
     kind = " ".join([*map(kind_name, kinds_in(best["parameters"].values())[:1]), kind])
@@ -116,10 +117,11 @@ def _estimates(found: Findings, best: Record) -> Text:
     where = " at use conditions" if "stress" in found.analysis else ""
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
+    quoted = [kind for kind, each in QUANTITIES.items() if each.in_finding]
     asked: list[Text] = [
-        (Code(name), " = ", _value(summary, unit if name.startswith("quantile") else ""))
+        (Code(name), " = ", _value(summary, unit if QUANTITIES[summary["kind"]].is_time else ""))
         for name, summary in best["quantities"].items()
-        if name.startswith(("quantile(", "reliability(")) and "[" not in name
+        if summary["kind"] in quoted and "place" not in summary
     ]
     others = (", with ", joined(asked)) if 0 < len(asked) <= _MOST_ASKED else ""
     return (words, f" The median{where} is ", _value(median, unit), others, ".")

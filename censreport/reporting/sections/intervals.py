@@ -6,6 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 
+from censreport.inference import INTERVALS
+from censreport.inference.methods import DRAWING_METHODS
+from censreport.inference.summary import ONE_SIDED
 from censreport.reporting.findings import Findings, Record
 from censreport.reporting.numbers import brief, significant
 from censreport.reporting.table import Cell, Column, Table
@@ -13,21 +16,6 @@ from censreport.reporting.text import Text, capitalised, listing, stopped
 
 _LONGEST_REMARK = 20
 """Characters. A longer reason goes under the table."""
-_NAMES = {
-    "wald": "Wald",
-    "log-wald": "log-Wald",
-    "boot-normal": "bootstrap normal",
-    "boot-p": "bootstrap percentile",
-    "boot-t": "bootstrap-t",
-    "bca": "BCa",
-    "hpd": "HPD",
-    "credible": "equal-tailed",
-}
-_SPREADS = {
-    "bayes": "the posterior standard deviation",
-    "lindley": "the delta method's, at the maximum of the likelihood",
-    "pivotal": "the standard deviation of the draws",
-}
 
 
 @dataclass(frozen=True)
@@ -40,7 +28,7 @@ class Entry:
 
 
 def kind_name(kind: str) -> str:
-    return _NAMES.get(kind, kind)
+    return INTERVALS[kind].short if kind in INTERVALS else kind
 
 
 def kinds_in(summaries: Iterable[Record]) -> list[str]:
@@ -81,7 +69,7 @@ def summary_table(
         values: list[Cell] = [significant(summary["estimate"]), significant(summary["se"])]
         remarks = [short(_about_estimate(summary)), entry.remark]
         for kind, interval in summary["intervals"].items() or [("", {})]:
-            if interval.get("reason") not in (None, "one-sided", _reason(summary)):
+            if interval.get("reason") not in (None, ONE_SIDED, _reason(summary)):
                 remarks.append(short(interval["reason"]))
             name = kind_name(kind) if len(kinds) > 1 else ""
             bounds = [significant(interval.get(side)) if kinds else "" for side in sides]
@@ -95,7 +83,7 @@ def summary_table(
     notes = [
         *notes,
         *_about_methods(entries, kinds),
-        *(f"{mark} {stopped(_as_sentence(reason))}" for reason, mark in footnotes.items()),
+        *(f"{mark} {stopped(capitalised(reason))}" for reason, mark in footnotes.items()),
     ]
     return Table(found.key(key), caption, columns, rows, notes).without_blank_columns()
 
@@ -111,23 +99,19 @@ def _reason(summary: Record) -> str:
     reason = str(summary.get("reason", ""))
     # A bound's reason is repeated at the top of the record, and is shown beside the bound.
     of_bounds = (interval.get("reason") for interval in summary["intervals"].values())
-    return "" if reason == "one-sided" or (summary["se"] and reason in of_bounds) else reason
-
-
-def _as_sentence(reason: str) -> str:
-    first, space, rest = reason.partition(" ")
-    return capitalised(kind_name(first) + space + rest)
+    return "" if reason == ONE_SIDED or (summary["se"] and reason in of_bounds) else reason
 
 
 def _about_methods(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
     fits = {entry.fit["method"]: entry.fit for entry in entries}
     notes: list[Text] = []
     for method, fit in fits.items():
-        if method in _SPREADS:
+        if method in DRAWING_METHODS:
             loss = fit[method].get("loss_description")
             estimate = f"is under {loss}" if loss else "is the mean of the draws"
-            notes.append(f"For {method}, the estimate {estimate}, and SE is {_SPREADS[method]}.")
-    spelled = {"hpd": "highest posterior density", "bca": "bias-corrected and accelerated"}
-    if terms := [f"{kind_name(kind)} is {spelled[kind]}" for kind in kinds if kind in spelled]:
+            spread = DRAWING_METHODS[method].spread
+            notes.append(f"For {method}, the estimate {estimate}, and SE is {spread}.")
+    declared = [INTERVALS[kind] for kind in kinds]
+    if terms := [f"{kind.short} is {kind.spelled}" for kind in declared if kind.spelled]:
         notes.append(stopped(listing(terms)))
     return notes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from censreport.inference import METHODS
 from censreport.reporting.blocks import Block, Equation, Paragraph
 from censreport.reporting.findings import Findings, Record, formula
 from censreport.reporting.numbers import brief
@@ -13,11 +14,6 @@ from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Code, Math, Text, listing
 
 _MOST_FAMILIES_NAMED = 6
-_TIES = {
-    "density": "the density standing in for a zero spacing",
-    "drop": "zero spacings left out",
-    "share": "a spacing shared equally among tied failures",
-}
 
 
 def formula_blocks(found: Findings) -> list[Block]:
@@ -69,7 +65,7 @@ def _fitting(found: Findings) -> str:
         subject = f"The {listing(titles)} distribution{'s were' if titles[1:] else ' was'}"
     methods = [
         found.method_title(method)
-        + (f" (with {_TIES[found.options['ties']]})" if method == "mps" else "")
+        + (f" ({words(found.options)})" if (words := METHODS[method].qualifier) else "")
         for method in found.options["methods"]
     ]
     return f"{subject} fitted by {listing(methods)}."

@@ -4,34 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from censreport.reporting.findings import Findings, Record
+from censreport.inference import INTERVALS, METHODS
+from censreport.inference.intervals import KIND_ON_EDGE
+from censreport.inference.methods import DRAWING_METHODS
+from censreport.reporting.findings import Findings, Record, Run, drawn_with
 from censreport.reporting.sections.intervals import interval_noun, kinds_in
 from censreport.reporting.text import counted, listing
 
-_INTERVALS = {
-    "wald": "Wald {noun} on the natural scale",
-    "log-wald": "Wald {noun} on a log or logit scale that respects each range",
-    "profile": "profile-likelihood {noun}",
-    "boot-normal": "normal bootstrap {noun}",
-    "boot-p": "percentile bootstrap {noun}",
-    "boot-t": "studentized bootstrap {noun}",
-    "bca": "bias-corrected and accelerated (BCa) bootstrap {noun}",
-    "pivotal": "generalized confidence {noun}",
-    "hpd": "highest posterior density {noun}",
-    "credible": "equal-tailed credible {noun}",
-}
 _MOST_PRIORS_NAMED = 6
 
 
 def uncertainty_sentences(found: Findings) -> Iterator[str]:
-    drawn = [fit for fit in found.fits if fit["method"] in ("pivotal", "bayes", "lindley")]
-    yield from _standard_errors(found, [fit for fit in found.fits if fit not in drawn])
+    yield from _standard_errors(
+        found, [f for f in found.fits if f["method"] not in DRAWING_METHODS]
+    )
     yield from _bootstrap(found)
-    yield from _pivotal(found, _with(found, "pivotal"))
-    yield from _priors([*_with(found, "bayes"), *_with(found, "lindley")])
-    yield from _chains(found, [fit for fit in _with(found, "bayes") if fit["bayes"]["targets"]])
-    if _with(found, "lindley"):
-        yield "Lindley's approximation was expanded about the maximum of the likelihood."
+    yield from _pivotal(found, drawn_with(found.fits, "multipliers"))
+    yield from _priors(drawn_with(found.by_method, "priors"))
+    yield from _chains(found, [r for r in drawn_with(found.fits, "chains") if r[1]["targets"]])
+    for method in dict.fromkeys(fit["method"] for fit, _ in drawn_with(found.fits, "targets")):
+        yield from filter(None, [DRAWING_METHODS[method].sentence])
     if found.options["clip"]:
         yield "Bounds were clipped to the range of each value."
     if found.analysis["plots"].get("hazard_band"):
@@ -44,7 +36,7 @@ def _with(found: Findings, key: str) -> list[Record]:
 
 def _intervals(found: Findings, fits: Sequence[Record]) -> str:
     kinds = kinds_in(summary for fit in fits for summary in fit["parameters"].values())
-    named = listing(_INTERVALS[kind].format(noun=interval_noun(found)) for kind in kinds)
+    named = listing(INTERVALS[kind].words.format(noun=interval_noun(found)) for kind in kinds)
     return f"{found.level} {named}" if kinds else ""
 
 
@@ -53,8 +45,8 @@ def _standard_errors(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
     intervals = _intervals(found, [fit for fit in fits if fit not in on_edge])
     if any(summary["se"] is not None for fit in fits for summary in fit["parameters"].values()):
         source = "the observed information"
-        if "mps" in found.options["methods"]:
-            source += " (for spacings, the curvature of their log product)"
+        if others := [own for m in found.options["methods"] if (own := METHODS[m].errors_from)]:
+            source += f" ({'; '.join(others)})"
         given = f", and we give {intervals}" if intervals else ""
         yield (
             f"Standard errors come from {source}, by the delta method for derived "
@@ -62,7 +54,7 @@ def _standard_errors(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
         )
     elif found.options["intervals"] and intervals:
         yield f"We give {intervals}."
-    if any("profile" in kinds_in(fit["parameters"].values()) for fit in on_edge):
+    if any(KIND_ON_EDGE in kinds_in(fit["parameters"].values()) for fit in on_edge):
         yield f"A fit on a boundary has {found.level} profile-likelihood {interval_noun(found)}."
 
 
@@ -87,19 +79,19 @@ def _outcome(runs: Sequence[Record]) -> str:
     return f"Of {total:,} refits, {listing(troubles)}." if troubles else "Every refit converged."
 
 
-def _pivotal(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
-    if fits:
+def _pivotal(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
+    if runs:
         yield (
-            f"Pivotal estimates are the means of {fits[0]['pivotal']['draws']:,} draws of "
+            f"Pivotal estimates are the means of {runs[0][1]['draws']:,} draws of "
             "chi-square pivots that use the removals actually made, and their quantiles give "
-            f"{_intervals(found, fits)}."
+            f"{_intervals(found, [fit for fit, _ in runs])}."
         )
-    if any(fit["pivotal"]["no_root"] for fit in fits):
-        yield f"Draws with no root were {fits[0]['pivotal']['no_root_rule']}."
+    if any(run["no_root"] for _, run in runs):
+        yield f"Draws with no root were {runs[0][1]['no_root_rule']}."
 
 
-def _priors(fits: Sequence[Record]) -> Iterator[str]:
-    runs = [fit[fit["method"]] for fit in fits]
+def _priors(drawn: Sequence[Run]) -> Iterator[str]:
+    runs = [run for _, run in drawn]
     if not runs:
         return
     names: dict[str, dict[str, None]] = {}
@@ -115,17 +107,17 @@ def _priors(fits: Sequence[Record]) -> Iterator[str]:
     yield f"Bayes estimates are under {runs[0]['loss_description']}."
 
 
-def _chains(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
-    if not fits:
+def _chains(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
+    if not runs:
         return
-    run = fits[0]["bayes"]
+    run, fits = runs[0][1], [fit for fit, _ in runs]
     given = f", giving {intervals}" if (intervals := _intervals(found, fits)) else ""
     yield (
         "The posterior was sampled by Metropolis\N{EN DASH}Hastings, in "
         f"{counted(run['chains'], 'chain')} with a burn-in of {counted(run['burn_in'], 'step')} "
         f"each and {run['draws']:,} kept draws in all{given}."
     )
-    targets = [target for fit in fits for target in fit["bayes"]["targets"].values()]
+    targets = [target for _, run in runs for target in run["targets"].values()]
     known = [target for target in targets if None not in (target["r_hat"], target["ess"])]
     if known:
         yield (

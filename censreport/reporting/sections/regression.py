@@ -45,7 +45,7 @@ def reference_note(found: Findings) -> str:
 
 def quantity_notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
     covariates = found.analysis["covariates"]
-    names = {name.partition("[")[0] for fit in fits for name in fit["quantities"]}
+    names = {each["kind"] for fit in fits for each in fit["quantities"].values()}
     notes: list[Text] = [
         f"Life is {where_predicted(found)}"
         + (", unless brackets name another setting." if len(covariates["use"]) > 1 else ".")

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from censreport.reporting.blocks import Block, Gallery, Paragraph
 from censreport.reporting.figures.chains import chain_charts
-from censreport.reporting.findings import Findings, Record
+from censreport.reporting.findings import Findings, Record, drawn_with
 from censreport.reporting.numbers import decimals, significant, whole
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Code, Math, Text, counted, joined
+from censreport.study.fit_record import summaries_in
 
 _R_HAT = Math(r"\hat{R}", "R-hat")
 _PURPOSES = {"bootstrap": "intervals", "gof_bootstrap": "tests of fit"}
@@ -25,11 +26,6 @@ def sections(found: Findings) -> list[tuple[str, str, list[Block]]]:
         ("pivotal", "Pivotal quantities", pivotal_blocks(found)),
         ("bootstrap", "Bootstrap", bootstrap_blocks(found)),
     ]
-
-
-def _runs(found: Findings, *methods: str) -> list[tuple[Record, Record]]:
-    fits = (fit for fit in found.by_method if fit["method"] in methods)
-    return [(fit, fit[fit["method"]]) for fit in fits if fit["method"] in fit]
 
 
 def _owner(found: Findings, fit: Record) -> str:
@@ -51,7 +47,7 @@ def _table(
 
 
 def posterior_blocks(found: Findings) -> list[Block]:
-    runs = _runs(found, "bayes", "lindley")
+    runs = drawn_with(found.by_method, "priors")
     if not runs:
         return []
     priors: list[list[Cell]] = [
@@ -68,7 +64,7 @@ def posterior_blocks(found: Findings) -> list[Block]:
 
 
 def _chain_table(found: Findings) -> list[Block]:
-    runs = [(fit, run) for fit, run in _runs(found, "bayes") if run["targets"]]
+    runs = [(fit, run) for fit, run in drawn_with(found.by_method, "chains") if run["targets"]]
     if not runs:
         return []
     rows: list[list[Cell]] = [
@@ -126,7 +122,7 @@ def _loss_table(found: Findings, runs: list[tuple[Record, Record]]) -> list[Bloc
 
 
 def pivotal_blocks(found: Findings) -> list[Block]:
-    runs = _runs(found, "pivotal")
+    runs = drawn_with(found.by_method, "multipliers")
     shown = [(fit, run) for fit, run in runs if fit["model"] in found.leading] or runs
     if not runs:
         return []
@@ -134,7 +130,7 @@ def pivotal_blocks(found: Findings) -> list[Block]:
         [
             _owner(found, fit),
             name,
-            significant({**fit["parameters"], **fit["quantities"]}[name]["estimate"]),
+            significant(summaries_in(fit)[name]["estimate"]),
             significant(target["median"]),
             significant(target["mcse"], 2),
         ]

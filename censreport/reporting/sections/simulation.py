@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from censreport.estimation.stochastic_em import Schedule
+from censreport.inference import METHODS
+from censreport.inference.intervals import any_resamples
 from censreport.reporting import simulation_tables
 from censreport.reporting.arrangement import marked_quick
 from censreport.reporting.blocks import Block, Bullets, Gallery, Paragraph, Section
@@ -71,20 +72,13 @@ def _estimator(own: Record) -> str:
         words.append(f"requiring {listing(own['bounds'])}")
     if own["priors"]:
         words.append(f"priors {listing(f'{k}: {v}' for k, v in own['priors'].items())}")
-    if own["method"] == "bayes":
-        chains = counted(own["chains"], "chain")
-        words.append(f"{own['draws']:,} draws in {chains} after a burn-in of {own['burn_in']:,}")
-    if own["method"] == "sem":
-        schedule = Schedule.keeping(own.get("sem_steps") or Schedule.kept)
-        each = f"{schedule.kept} steps after a burn-in of {schedule.burn_in}"
-        words.append(f"the mean of {Schedule.chains} chains, each of {each}")
-    if own["method"] == "pivotal":
-        words.append(f"{own['draws']:,} draws")
+    if effort := METHODS[own["method"]].effort:
+        words.append(effort(own))
     if own["intervals"]:
         noun = "intervals" if own["sides"] == "both" else f"{own['sides']} bounds"
         clipped = ", cut off at the ends of the range" if own["clip"] else ""
         words.append(f"{percent(own['level'])} {noun}: {listing(own['intervals'])}{clipped}")
-    if any(kind.startswith("b") for kind in own["intervals"]):
+    if any_resamples(own["intervals"]):
         words.append(f"{own['resamples']:,} bootstrap resamples")
     if own["inner_draws"]:
         words.append(f"{own['inner_draws']:,} inner resamples of each")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from censreport.reporting.blocks import Block, Paragraph
-from censreport.reporting.findings import Findings, Record
+from censreport.reporting.findings import Findings, Record, pooled_in
 from censreport.reporting.numbers import brief, decimals, probability, significant, whole
 from censreport.reporting.sections.estimates import stress_tables
 from censreport.reporting.sections.finding import block_verdict
@@ -36,7 +36,7 @@ def block_blocks(found: Findings) -> list[Block]:
 def pooling_blocks(found: Findings, fit: Record) -> list[Block]:
     """One fit's pooled values beside those of the fit that ignores the blocks."""
     vary, common = fit["blocks"]["vary"], fit["blocks"]["common"]
-    pooled = {**fit["parameters"], **fit["quantities"]}
+    pooled = {**fit["parameters"], vary: pooled_in(fit) or {}}
     rows: list[list[Cell]] = [
         [
             name,

@@ -9,6 +9,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.estimation.estimate import Estimate
+from censreport.inference import QUANTITIES
 from censreport.inference.targets import quantity_targets
 from censreport.models import Likelihood
 from censreport.study.claims.names import Key, key_of
@@ -34,9 +35,9 @@ def derivative(estimate: Estimate | None, options: Options, key: Key) -> Value |
             _, score, hessian = (each[0] for each in likelihood(point[None], 2))
             bend = _slope(parameters[i].slope, point[i], 1.0) / slopes[i] if i == j else 0.0
             return Value(float((hessian[i, j] - score[i] * bend) / (slopes[i] * slopes[j])))
-    targets = quantity_targets(model, options.at, options.quantiles)
+    targets = quantity_targets(model, options.at, options.quantiles, QUANTITIES)
     for target, (i, name) in product(targets, enumerate(model.names)):
-        if key[1:] == key_of(f"{target.name} {name}"):
+        if key[1:] == key_of(f"{target.key} {name}"):
             with np.errstate(all="ignore"):
                 found = _slope(target.natural, point, np.eye(len(point))[i]) / slopes[i]
             return Value(float(found)) if np.isfinite(found) else Value(None, reason="not defined")

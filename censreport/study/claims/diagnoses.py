@@ -6,12 +6,10 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from censreport.errors import InputError
 from censreport.estimation.estimate import Estimate
-from censreport.estimation.spacings import spacing_rows
-from censreport.models import Likelihood
+from censreport.estimation.profile import surface_of
+from censreport.inference import METHODS
 from censreport.study.claims.claim import Claim, Printed
 from censreport.study.claims.locating import Located
 from censreport.study.claims.verdicts import Judgement, judge
@@ -23,7 +21,6 @@ _MISTAKES = {
     "rmse-is-mse": "The claimed RMSE agrees with the MSE.",
     "mse-is-rmse": "The claimed MSE agrees with the RMSE.",
 }
-_MAXIMISED = {"ml": "log-likelihood", "em": "log-likelihood", "mps": "log product of spacings"}
 _NEGLIGIBLE = 1e-4
 
 
@@ -46,13 +43,14 @@ def of_claim(claim: Claim, located: Located, found: Judgement) -> Iterator[Recor
 
 def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Record]:
     """`claimed` holds the estimates that one source gives for this fit."""
-    noun, model = _MAXIMISED.get(estimate.method), estimate.model
-    if noun is None:
+    goal, model = METHODS[estimate.method].goal, estimate.model
+    if goal is None or not goal.has_profile:
         return
+    noun = goal.name
     about = f"{model.family.name} on {estimate.sample.name}"
     if estimate.status in ("boundary", "unbounded"):
         yield {"code": "no-maximum", "text": f"For {about}: {estimate.reason}"}
-    ours = estimate.objective if estimate.method == "mps" else estimate.loglik
+    ours = estimate.objective
     free = [name for name, is_free in zip(model.names, model.free, strict=True) if is_free]
     if ours is None or not free or any(name not in claimed for name in free):
         return
@@ -90,11 +88,8 @@ def _unrounded(
 
 
 def _objective(estimate: Estimate, values: Mapping[str, Printed]) -> float:
-    rows, constant = estimate.sample.rows, np.zeros(())
-    if estimate.method == "mps":
-        rows, constant = spacing_rows(rows, str(estimate.options["ties"]))
     try:
         point = estimate.model.working({name: each.number or 0.0 for name, each in values.items()})
     except InputError:
         return -math.inf
-    return float(Likelihood(estimate.model, rows)(point[None, :])[0][0] + constant)
+    return surface_of(estimate).at(point)

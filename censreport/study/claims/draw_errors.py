@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import NormalDist, stdev
 
 import numpy as np
 
-from censreport.estimation import METHODS
-from censreport.estimation.common import repeated
-from censreport.estimation.estimate import Estimate
-from censreport.estimation.stochastic_em import Schedule
-from censreport.inference import IntervalRequest
-from censreport.inference.bootstrap import BOOTSTRAP_KINDS
+from censreport.estimation import POINT_METHODS
+from censreport.inference import INTERVALS, Inference, IntervalRequest
 from censreport.inference.summaries import summarise
-from censreport.inference.targets import parameter_targets, quantity_targets
 from censreport.study.analysis import Fit
 from censreport.study.claims.places import Chance
 from censreport.study.options import Options
 from censreport.study.plain import Record
 
 _NORMAL = NormalDist()
-_SEM_RERUNS = 12
+_RERUNS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +29,7 @@ class DrawErrors:
     options: Options
 
     def of_estimate(self, name: str, summary: Record) -> Chance | None:
-        if self.fit.record["method"] == "sem":
+        if self._averages:
             return self._between_reruns(name, "estimate")
         size = self._draws(name, "ess")
         if size is None:
@@ -44,13 +38,13 @@ class DrawErrors:
 
     def of_se(self, name: str, summary: Record) -> Chance | None:
         """That of the mean is also that of the standard deviation of draws of kurtosis 5."""
-        if self.fit.record["method"] == "sem":
+        if self._averages:
             return self._between_reruns(name, "se")
         return self.of_estimate(name, summary)
 
     def of_interval(self, name: str, summary: Record, kind: str) -> dict[str, Chance]:
         record, tail = self.fit.record, self.options.interval_request().tail
-        if kind in BOOTSTRAP_KINDS:
+        if INTERVALS[kind].resamples:
             size = record.get("bootstrap", {}).get("draws")
             if own := record.get("bootstrap", {}).get("mcse", {}).get(name, {}).get(kind):
                 errors = own | {"length": math.hypot(*own.values())}
@@ -60,8 +54,8 @@ class DrawErrors:
         if size is not None:
             bounds = summary["intervals"].get(kind, {})
             ends = (bounds.get("lower"), summary["estimate"], bounds.get("upper"))
-            return quantile_errors(*ends, tail, size, is_shortest=kind == "hpd")
-        if record["method"] != "sem":
+            return quantile_errors(*ends, tail, size, is_shortest=INTERVALS[kind].is_shortest)
+        if not self._averages:
             return {}
         centre, spread = (self._between_reruns(name, each) for each in ("estimate", "se"))
         if centre.error is None or spread.error is None:
@@ -70,36 +64,41 @@ class DrawErrors:
         bound = Chance(centre.error + reach, centre.size)
         return {"lower": bound, "upper": bound, "length": Chance(2 * reach, centre.size)}
 
+    @property
+    def _averages(self) -> int:
+        method = POINT_METHODS.get(self.fit.record["method"])
+        return 0 if method is None else method.averages
+
     def _draws(self, name: str, effective: str) -> float | None:
-        details = self.fit.record.get("bayes") or self.fit.record.get("pivotal")
+        details = self.fit.record.get(self.fit.record["method"])
         if not details or "draws" not in details:
             return None
         return float(details.get("targets", {}).get(name, {}).get(effective) or details["draws"])
 
     def _between_reruns(self, name: str, measure: str) -> Chance:
-        options = self.options
-        runs = _reruns(self.fit.estimate, options.seed + 1, options.at, options.quantiles)
+        runs = _reruns(self.fit.found, self.options.seed + 1)
         found = [run[name][measure] for run in runs if name in run]
         values = [value for value in found if value is not None and math.isfinite(value)]
-        return Chance(stdev(values) if values[2:] else None, Schedule.chains * Schedule.kept)
+        return Chance(stdev(values) if values[2:] else None, self._averages)
 
 
 @lru_cache(maxsize=16)
-def _reruns(
-    estimate: Estimate | None, first_seed: int, at: Sequence[float], quantiles: Sequence[float]
-) -> list[dict[str, Record]]:
-    """Stochastic EM keeps no record of its steps, so it is run again with other seeds."""
-    if estimate is None or estimate.point is None or estimate.status != "converged":
+def _reruns(inference: Inference | None, first_seed: int) -> list[dict[str, Record]]:
+    """A mean of random steps keeps no record of them, so it is run again with other seeds."""
+    if inference is None or inference.estimate.status != "converged":
         return []
-    model, rows = estimate.model, repeated(estimate.sample.rows, _SEM_RERUNS)
-    generators = [np.random.default_rng(first_seed + run) for run in range(_SEM_RERUNS)]
-    fits = METHODS["sem"].batch(model, rows, estimate.point, estimate.options, generators)
-    targets = [*quantity_targets(model, at, quantiles), *parameter_targets(model)]
+    estimate = inference.estimate
+    assert estimate.point is not None
+    model, rows = estimate.model, estimate.sample.rows.repeated(_RERUNS)
+    generators = [np.random.default_rng(first_seed + run) for run in range(_RERUNS)]
+    fits = POINT_METHODS[estimate.method].batch(
+        model, rows, estimate.point, estimate.options, generators
+    )
     runs = []
     for run in np.flatnonzero(fits.converged):
         covariance = None if np.isnan(fits.covariance[run]).any() else fits.covariance[run]
         again = replace(estimate, point=fits.points[run], covariance=covariance)
-        found = summarise(again, targets, IntervalRequest(("wald",))).by_name
+        found = summarise(again, inference.targets, IntervalRequest()).by_name
         runs.append({name: summary.to_dict() for name, summary in found.items()})
     return runs
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from censreport.data import Sample
-from censreport.inference.infer import kinds_of
+from censreport.inference.methods import METHODS, kinds_of
 from censreport.study.analysis import Analysis
 from censreport.study.claims.claim import Tolerance
 from censreport.study.claims.derivatives import derivative
@@ -19,6 +19,7 @@ from censreport.study.claims.draw_errors import DrawErrors
 from censreport.study.claims.names import Key, key_of
 from censreport.study.claims.paths import every_number, says_infinite
 from censreport.study.claims.places import Chance, Named, Place, Value, confusable
+from censreport.study.fit_record import summaries_in
 from censreport.study.plain import Record
 
 ON_LOG_SCALE = Tolerance(0.05, False)
@@ -70,11 +71,11 @@ class _FitValues:
 
     @property
     def summaries(self) -> dict[str, Record]:
-        return dict(self.record["quantities"] | self.record["parameters"])
+        return summaries_in(self.record)
 
     @property
     def losses(self) -> list[str | None]:
-        if self.record["method"] not in ("bayes", "lindley"):
+        if "losses" not in METHODS[self.record["method"]].options:
             return [None]
         return [*self.errors.options.losses] or ["squared"]
 
@@ -161,11 +162,17 @@ class _FitValues:
             spread = np.sqrt(matrix[i, i] * matrix[j, j])
             yield f"correlation{pair}", Value(float(matrix[i, j] / spread))
 
+    @property
+    def _is_checked_by_parts(self) -> bool:
+        """R's own draws give its values, whatever it made of ours."""
+        options = METHODS[self.record["method"]].options
+        return "draws" in options and "priors" not in options
+
     def _from_r(self, name: str) -> Mapping[str, Any]:
         """R's summaries by a method that it does not refit are taken at our estimate."""
         check = self.record.get("r_check", {})
         summaries = (check.get("posterior") or check.get("intervals") or {}).get("values", {})
-        if check.get("verdict") == "unchecked" and self.record["method"] != "pivotal":
+        if check.get("verdict") == "unchecked" and not self._is_checked_by_parts:
             summaries = {}
         return {**summaries.get(name, {}), **check.get("parameters", {}).get(name, {})}
 

@@ -35,7 +35,7 @@ def outline(simulation: Simulation) -> Record:
             "prior": entry.prior_label,
             "loss": loss,
             "interval": kind,
-            "target": target.name,
+            "target": target.key,
         }
         for entry in simulation.entries
         for loss in entry.job.losses

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from censreport.errors import InputError
+from censreport.estimation import DEFAULT_METHOD
 from censreport.families import get_family
 from censreport.inference.bayes import parse_losses
 from censreport.study.claims.claim import ADDRESS, Claim, Printed
 from censreport.study.claims.names import Key, key_of, readings
 from censreport.study.claims.places import Place, Value
 
-_DEFAULTS = {"method": "ml", "loss": "squared"}
+_DEFAULTS = {"method": DEFAULT_METHOD, "loss": "squared"}
 _NEXT_PAIR = re.compile(r"[,;\s]+(?=[^\W\d][\w\[\]-]*\s*=)")
 _WRITTEN = re.compile(r"(?P<by>1\s*/|-?[1-9][0-9]{0,8}|-)\s*\*?\s*(?P<name>[^\W\d].*)")
 _MOST_LISTED = 12

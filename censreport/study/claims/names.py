@@ -8,7 +8,7 @@ from typing import TypeAlias
 Key: TypeAlias = tuple[str, ...]
 
 _TOKEN = re.compile(
-    r"(?P<number>-?(?:[0-9]+(?:\.[0-9]+)?|(?<![\w\])])\.[0-9]+)(?:e[-+]?[0-9]+)?)|[^\W0-9_]+"
+    r"(?P<number>-?(?:[0-9]+(?:\.[0-9]+)?|(?<![\w\])])\.[0-9]+)(?:e[-+]?[0-9]+)?)|[^\W0-9_]+|\(\)"
 )
 _SYNONYMS = {
     "var": "variance",
@@ -38,4 +38,6 @@ def readings(name: str) -> list[Key]:
         found.append((*key[:at], _SYNONYMS.get(word.lower(), word.lower()), *key[at + 1 :]))
     lowered = tuple(word.lower() for word in key)
     found += [lowered, tuple(_SYNONYMS.get(word, word) for word in lowered)]
+    # Empty brackets ask for the quantity, where a parameter has its name.
+    found += [tuple(word for word in each if word != "()") for each in found]
     return list(dict.fromkeys(found))

@@ -6,19 +6,20 @@ import csv
 import io
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from censreport.data.decoding import decode
 from censreport.errors import InputError, unknown_name
+from censreport.estimation import DEFAULT_METHOD
+from censreport.inference import QUANTITIES
 from censreport.inference.bayes import parse_losses
-from censreport.inference.infer import METHOD_TITLES, kinds_of
-from censreport.inference.summary import INTERVALS
+from censreport.inference.methods import METHODS, method_for, using
 from censreport.study.claims.claim import COLUMNS, Claim, build_claim
-from censreport.study.claims.names import readings
+from censreport.study.claims.names import key_of, readings
 
-_AT_A_TIME = ("reliability", "hazard", "life")
+_OPTION_OF = {"time": "at", "probability": "quantile"}
 
 
 def read_claims(
@@ -88,12 +89,10 @@ def implied_options(claims: Sequence[Claim]) -> dict[str, list[Any]]:
 def _implied(claim: Claim) -> Iterator[tuple[str, Any]]:
     address = claim.address
     kind = address.get("interval", "").lower()
-    if kind and kind not in INTERVALS:
-        raise unknown_name("interval", kind, INTERVALS)
-    suited = next((method for method in METHOD_TITLES if kind in kinds_of(method)), "ml")
-    method = address.get("method", "bayes" if "loss" in address else suited).lower()
-    if method not in METHOD_TITLES:
-        raise unknown_name("method", method, METHOD_TITLES)
+    suited = method_for(kind) if kind else DEFAULT_METHOD
+    method = address.get("method", using("losses")[0] if "loss" in address else suited).lower()
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
     if "model" in address:
         yield "model", address["model"]
     yield "method", method
@@ -101,8 +100,12 @@ def _implied(claim: Claim) -> Iterator[tuple[str, Any]]:
         yield "covariates", claim.covariates
     if kind:
         yield "interval", kind
-    if method in ("bayes", "lindley"):
+    if "losses" in METHODS[method].options:
         yield "loss", parse_losses([address.get("loss", "squared")])[0].name
-    for word, following in pairwise(readings(claim.quantity)[-1]):
-        if following[-1].isdigit() and word in (*_AT_A_TIME, "quantile"):
-            yield "quantile" if word == "quantile" else "at", float(following)
+    words = readings(claim.quantity)[-1]
+    for (name, own), at in product(QUANTITIES.items(), range(1, len(words) + 1)):
+        if words[:at][-len(key_of(name)) :] == key_of(name):
+            if not own.in_analyses:
+                yield "quantities", name
+            if own.argument and words[at:] and words[at][-1].isdigit():
+                yield _OPTION_OF[own.argument], float(words[at])

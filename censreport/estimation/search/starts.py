@@ -1,0 +1,121 @@
+"""Starting points for any family, in any time unit.
+
+A coarse grid covers the shapes. At each grid point one coordinate is solved for, so that the law
+passes through one point of the data's own cumulative hazard.
+"""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from censreport.arrays import Floats
+from censreport.data import Rows
+from censreport.estimation.search.newton import Objective
+from censreport.families import Family
+from censreport.families.kernel import evaluate_jet
+from censreport.families.law import LOG_TIME, coordinate
+from censreport.families.roots import solve_increasing
+from censreport.families.threshold import Delayed
+from censreport.models import Model
+
+_GRID = (-3.0, -1.5, 0.0, 1.5, 3.0)
+_COARSE_GRID = (-1.5, 0.0, 1.5)
+_SEPARATION = 1.0
+_MANY_STARTS = 64
+_THRESHOLD_SHARES = (0.1, 0.6, 0.95)
+
+
+def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
+    """The few candidates with the highest objective that are not close to each other."""
+    candidates = _allowed(model, model.from_family(_candidates(model, rows)))
+    values = objective(candidates, 0, None)[0]
+    # A bounded support can leave every candidate short of the last observation, and a single
+    # coordinate has no grid.
+    if not np.isfinite(values).any() or model.free_count == 1:
+        shifts = np.kron(np.diag(model.free), np.array([[-8.0], [-2.0], [0.0], [2.0], [8.0]]))
+        candidates = (candidates[:, None, :] + shifts).reshape(-1, len(model.parameters))
+        candidates = _allowed(model, candidates)
+        values = objective(candidates, 0, None)[0]
+
+    wanted = min(8, 2 ** max(2, model.free_count))
+    if np.isnan(model.at_use(model.held)).sum() > 3:
+        # With so many shapes the best candidates can all lie on one ridge, away from the maximum.
+        wanted = _MANY_STARTS
+    chosen: list[Floats] = []
+    for at in np.argsort(-values, kind="stable"):
+        if len(chosen) == wanted or not np.isfinite(values[at]):
+            break
+        gaps = [np.abs(candidates[at, model.free] - other[model.free]) for other in chosen]
+        if all(gap.max(initial=0.0) > _SEPARATION for gap in gaps):
+            chosen.append(candidates[at])
+    # Stress may have a strong effect in either direction, and each can have a maximum of its own.
+    factors = model.free_factors
+    if factors.any():
+        chosen += [point + shift * factors for point in chosen[:4] for shift in (-2.0, 2.0)]
+    return _allowed(model, np.array(chosen).reshape(-1, len(model.parameters)))
+
+
+def _allowed(model: Model, points: Floats) -> Floats:
+    return points if model.box is None else model.box.clip(points)
+
+
+def _anchor(rows: Rows) -> tuple[float, float]:
+    """The log of the middle failure time, and a rough log cumulative hazard there."""
+    times = np.where(rows.bracketed, (rows.lower + rows.upper) / 2, rows.lower)
+    order = np.lexsort((rows.survived, times))
+    times, count = times[order], rows.count[order]
+    failed = np.where(rows.survived[order], 0.0, count)
+    at_risk = np.cumsum(count[::-1])[::-1]
+    half = failed.sum() / 2
+    counted = np.clip(half - (np.cumsum(failed) - failed), 0.0, failed)
+    middle = np.flatnonzero(counted)[-1]
+    share = counted[: middle + 1] / at_risk[: middle + 1]
+    # A time that an estimator has imputed can underflow to 0.
+    log_time = np.log(max(times[middle], np.finfo(float).tiny))
+    return float(log_time), float(np.log(-np.log1p(-share).sum()))
+
+
+def _candidates(model: Model, rows: Rows) -> Floats:
+    """Points of the family, which ignore blocks and stress."""
+    held = model.at_use(model.held)
+    if not isinstance(model.family, Delayed) or not np.isnan(held[-1]):
+        return _members(model.family, held, rows)
+    first = rows.upper[rows.count > 0].min()
+    thresholds = np.log(first * np.array(_THRESHOLD_SHARES))
+    return np.vstack([_members(model.family, np.r_[held[:-1], at], rows) for at in thresholds])
+
+
+def _members(family: Family, held: Floats, rows: Rows) -> Floats:
+    size = len(family.parameters)
+    log_time, target = _anchor(rows)
+    centre = np.zeros(size) if family.scale_direction is None else family.scale_direction * log_time
+    centre = np.where(np.isnan(held), centre, held)
+    free = np.flatnonzero(np.isnan(held))
+    if not free.size:
+        return centre[None, :]
+
+    grid = _GRID if free.size <= 4 else _COARSE_GRID
+    lanes = []
+    for solved, offsets, sign in product(free, product(grid, repeat=free.size - 1), (1.0, -1.0)):
+        point = centre.copy()
+        point[free[free != solved]] += offsets
+        lanes.append((point, sign * np.eye(size)[solved]))
+    points, directions = map(np.array, zip(*lanes, strict=True))
+    variables = tuple(map(coordinate, range(size)))
+
+    def moved(distance: Floats) -> Floats:
+        return np.asarray(points + np.where(directions != 0, directions * distance[:, None], 0.0))
+
+    def gap(distance: Floats) -> tuple[Floats, Floats]:
+        inputs = {**dict(zip(variables, moved(distance).T, strict=True)), LOG_TIME: log_time}
+        jet = evaluate_jet(family.law.log_cumhaz, variables, 1, inputs)
+        slopes = np.broadcast_arrays(*(jet.get((at,), 0.0) for at in range(size)), distance)[:-1]
+        return jet[()] - target, np.sum(directions.T * slopes, axis=0, where=directions.T != 0)
+
+    distance = solve_increasing(gap, np.zeros(len(points)), reach=2000.0, precision=1e-5)
+    distance = np.where(np.isfinite(distance), distance, 0.0)
+    with np.errstate(all="ignore"):
+        is_root = np.abs(gap(distance)[0]) < 0.1
+    return moved(np.where(is_root, distance, 0.0))

@@ -1,0 +1,48 @@
+"""The delta method, with the full covariance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from censreport.arrays import Floats
+from censreport.inference.targets import Target
+
+# In standard errors: small against any curvature, and large against rounding.
+_STEP = 1e-4
+
+
+def working_error(
+    target: Target, points: Floats, covariance: Floats, weights: Floats | None
+) -> Floats:
+    """Standard errors on the target's working scale, one for each row of `points`."""
+    errors = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+    if target.column is not None:
+        return np.asarray(errors[:, target.column])
+    slopes = axis_slopes(target, points, covariance_axes(covariance), weights)
+    return np.asarray(np.linalg.norm(slopes, axis=1))
+
+
+def axis_slopes(target: Target, points: Floats, axes: Floats, weights: Floats | None) -> Floats:
+    """The target's change for one step along each axis. Along these, nothing cancels on a ridge."""
+    with np.errstate(invalid="ignore"):
+        size = _STEP / np.maximum(1.0, np.abs(axes / (1 + np.abs(points[:, None]))).max(axis=2))
+        steps = axes * size[:, :, None]
+        moved = np.stack([points[:, None] + steps, points[:, None] - steps])
+        ahead, behind = target.working(moved, None if weights is None else weights[:, None])
+        return np.asarray((ahead - behind) / (2 * size))
+
+
+def covariance_axes(covariance: Floats) -> Floats:
+    """Rows a with covariance = sum of a a': steps of one standard error that are uncorrelated."""
+    known = np.isfinite(covariance).all(axis=(-2, -1), keepdims=True)
+    covariance = np.where(known, covariance, 0.0)
+    errors = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+    scale = np.where(errors > 0, errors, 1.0)
+    variances, axes = np.linalg.eigh(covariance / (scale[..., :, None] * scale[..., None, :]))
+    axes = axes * np.sqrt(np.maximum(variances, 0.0))[..., None, :] * errors[..., :, None]
+    return np.where(known, np.swapaxes(axes, -2, -1), np.nan)
+
+
+def natural_error(target: Target, working: Floats, error: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return target.scale.slope(working) * error

@@ -1,0 +1,240 @@
+"""Samples with their fits, which every interval comes from. One sample is a batch of one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf, isfinite
+
+import numpy as np
+
+from censreport.arrays import Floats
+from censreport.data import Rows
+from censreport.designs import Design
+from censreport.estimation import Estimate
+from censreport.estimation.batch import Fits
+from censreport.estimation.estimate import RAN_AWAY
+from censreport.estimation.method import Generators, Settings, Surface
+from censreport.families import Distribution
+from censreport.inference.delta import natural_error, working_error
+from censreport.inference.resampling import Experiment, fitted_laws, refit_start
+from censreport.inference.summary import INFINITE, OUT_OF_RANGE, IntervalRequest, Summary
+from censreport.inference.targets import Target, pooling_weights
+from censreport.models import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """Fits that began at `start`. Arrays are (replicates, targets), with NaN for no value."""
+
+    model: Model
+    method: str
+    options: Settings
+    design: Design | None
+    rows: Rows
+    fits: Fits
+    start: Floats
+    targets: Sequence[Target]
+    request: IntervalRequest
+    generators: Generators
+    is_asked: bool = True
+    """Whether the kinds of interval were named. A default one is given up sooner."""
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        assert self.design is not None
+        return Experiment(self.model, self.design, self.method, self.options)
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        return pooling_weights(self.model, self.fits.points, self.fits.covariance)
+
+    @cached_property
+    def gone(self) -> Floats:
+        """1 or -1 where a parameter ran away to that end of its range, and else 0."""
+        ways = self.fits.ran_away(self.model, self.start)
+        return np.stack(
+            [0 * ways[:, 0] if t.column is None else ways[:, t.column] for t in self.targets], 1
+        )
+
+    @cached_property
+    def working(self) -> Floats:
+        found = np.stack([self._working(target) for target in self.targets], axis=1)
+        return np.where(self.gone != 0, np.copysign(inf, self.gone), found)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Standard errors on the working scales."""
+        points, covariance = self.fits.points, self.fits.covariance
+        return np.stack(
+            [working_error(t, points, covariance, self.weights) for t in self.targets], 1
+        )
+
+    @cached_property
+    def values(self) -> Floats:
+        """On a boundary a quantity has its limit, and a parameter that ran away its range's end."""
+        return self.natural(self.working)
+
+    @cached_property
+    def se(self) -> Floats:
+        each = zip(self.targets, self.working.T, self.errors.T, strict=True)
+        return np.stack([natural_error(*target) for target in each], axis=1)
+
+    @cached_property
+    def estimates(self) -> Floats:
+        """The values that are attained, which an end of a range is only if it belongs to it."""
+        closed = np.array([target.scale.includes_lower for target in self.targets])
+        attained = np.isfinite(self.values) & ((self.gone == 0) | (closed & (self.gone < 0)))
+        return np.where(attained, self.values, np.nan)
+
+    @property
+    def wanted(self) -> list[int]:
+        """The targets that may have bounds."""
+        return list(range(len(self.targets)))
+
+    def natural(self, working: Floats) -> Floats:
+        """With the targets along the last axis."""
+        return np.stack(
+            [t.scale.natural(working[..., at]) for at, t in enumerate(self.targets)], -1
+        )
+
+    def laws(self, replicate: int) -> list[Distribution]:
+        return self.experiment.laws(self.fits.points[replicate])
+
+    @property
+    def restarts(self) -> Floats:
+        """Where to start when fitting a resample of each."""
+        return np.where(self.fits.converged[:, None], self.fits.points, self.start)
+
+    def tops(self, surface: Surface) -> tuple[Floats, Floats]:
+        """A point near each top from which a search can move freely, and the function's top."""
+        fits = self.fits
+        starts = np.where(np.isnan(fits.points), self.start, fits.points)
+        highest = np.where(fits.usable, surface.function(starts, 0, None)[0], np.nan)
+        on_edge = np.flatnonzero(fits.usable & ~fits.converged)
+        travel = fits.points[on_edge] - self.start
+        # Far out, the parameters that ran away move in step, and the others rest.
+        heading = np.where(np.abs(travel) > RAN_AWAY, np.sign(travel), 0.0)
+        reach = np.min(np.abs(travel), axis=1, where=heading != 0, initial=np.inf)
+        for share in (0.2, 0.4, 0.6, 0.8) if on_edge.size else ():
+            back = (
+                fits.points[on_edge] - heading * np.nan_to_num(share * reach, posinf=0.0)[:, None]
+            )
+            close = surface.function(back, 0, on_edge)[0] > highest[on_edge] - 0.2
+            starts[on_edge[close]] = back[close]
+        return starts, highest
+
+    def _working(self, target: Target) -> Floats:
+        return target.working(self.fits.points, self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Alone(Fitted):
+    """One sample's fit by the global search, which knows the edge that it is on."""
+
+    estimate: Estimate = field(kw_only=True)
+
+    @classmethod
+    def of(
+        cls, estimate: Estimate, targets: Sequence[Target], request: IntervalRequest, is_asked: bool
+    ) -> Alone:
+        fits, restart = Fits.of(estimate), estimate.restart
+        start = fits.points[0] if restart is None else restart
+        about = (estimate.model, estimate.method, estimate.options, None, estimate.sample.rows)
+        drawing = [np.random.default_rng(request.seed)]
+        return cls(
+            *about, fits, start, targets, request, drawing, estimate=estimate, is_asked=is_asked
+        )
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        return Experiment.of(self.estimate)
+
+    @cached_property
+    def gone(self) -> Floats:
+        tends = {} if self.estimate.edge is None else self.estimate.edge.tends
+        ends = ((t.scale.upper, tends.get(t.key)) for t in self.targets)
+        return np.array([[0.0 if end is None else 2.0 * (end == top) - 1 for top, end in ends]])
+
+    @cached_property
+    def summaries(self) -> list[Summary]:
+        """With no intervals."""
+        return [self._summary(at, target) for at, target in enumerate(self.targets)]
+
+    @cached_property
+    def estimates(self) -> Floats:
+        return np.array([[None if s.fixed else s.estimate for s in self.summaries]], dtype=float)
+
+    @property
+    def wanted(self) -> list[int]:
+        """A parameter that ran away still has a bound on one side."""
+        has_value = [s.tends_to is not None for s in self.summaries] | ~np.isnan(self.estimates[0])
+        return [int(at) for at in np.flatnonzero(has_value & self.fits.usable[0])]
+
+    def laws(self, replicate: int) -> list[Distribution]:
+        return fitted_laws(self.estimate)
+
+    @property
+    def restarts(self) -> Floats:
+        return refit_start(self.estimate)[None, :]
+
+    def tops(self, surface: Surface) -> tuple[Floats, Floats]:
+        top = surface.at(self.start) if self.estimate.objective is None else self.estimate.objective
+        return self.start[None, :], np.ravel(top - surface.constant)
+
+    def _working(self, target: Target) -> Floats:
+        """On a boundary, from the fit of the limiting law where there is one, which is exact."""
+        limit = self.estimate.limit
+        if limit is not None and limit.point is not None:
+            if target.quantity is not None and self.weights is None:
+                return target.of(limit.model).working(limit.point[None, :])
+            if target.key in self.model.factors:
+                return limit.point[None, limit.model.names.index(target.key)]
+        # Along a flat ridge, the parameters that do not move still have their values.
+        point = self.estimate.point if self.estimate.status == "unidentified" else None
+        return target.working(self.fits.points if point is None else point[None, :], self.weights)
+
+    def _summary(self, at: int, target: Target) -> Summary:
+        estimate, model, edge = self.estimate, self.model, self.estimate.edge
+        if target.column is not None and not model.free[target.column]:
+            return Summary(model.natural(model.held)[target.name], reason="fixed", fixed=True)
+        if target.column is not None and edge is not None and target.name in edge.tends:
+            end = edge.tends[target.name]
+            # Where the end belongs to the range, the maximum is attained on it.
+            attained = estimate.status == "boundary" and target.scale.includes_lower
+            value_there = end if attained and end == target.scale.lower else None
+            return Summary(value_there, reason=estimate.status, tends_to=end)
+        undetermined = target.column is None or target.name in estimate.unidentified
+        if estimate.status in ("unbounded", "failed") or (
+            estimate.status == "unidentified" and undetermined
+        ):
+            return Summary(reason=estimate.status)
+        if target.column is None and self.weights is not None and np.isnan(self.weights).any():
+            return Summary(reason="pooling the blocks needs a standard error for each")
+
+        working = float(self.working[0, at])
+        value = float(target.scale.natural(working))
+        # A probability that rounds to 0 is still a fair answer. A scale that does is not.
+        underflows = value == 0 == target.scale.lower and target.scale.upper == inf
+        if np.isnan(working):
+            return Summary(reason="not defined at the estimate")
+        if not isfinite(value) or (underflows and isfinite(working)):
+            return Summary(
+                reason=INFINITE if working == inf else OUT_OF_RANGE, is_infinite=working == inf
+            )
+        summary = Summary(estimate.on_bound.get(target.key, value))
+        if self.weights is not None and target.pools:
+            shares = dict(zip(model.block_labels, self.weights[0], strict=True))
+            summary = Summary(value, weights=shares)
+        if estimate.covariance is None:
+            unavailable = f"the method {estimate.method} gives no standard error"
+            return replace(
+                summary, reason=unavailable if self.fits.converged[0] else estimate.status
+            )
+        se = float(self.se[0, at])
+        if not isfinite(se):
+            return replace(
+                summary, reason="not a smooth function of the parameters at the estimate"
+            )
+        return replace(summary, se=se)

@@ -1,0 +1,65 @@
+"""Every method by name: the point estimators, and those that draw."""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from censreport.designs import Design
+from censreport.errors import InputError, unknown_name
+from censreport.estimation import POINT_METHODS
+from censreport.estimation.method import Method
+from censreport.inference.bayes.lindley import LINDLEY
+from censreport.inference.bayes.mcmc import BAYES
+from censreport.inference.draws import DrawingMethod
+from censreport.inference.intervals import INTERVALS
+from censreport.inference.pivotal.estimates import PIVOTAL
+from censreport.models import Model
+
+DRAWING_METHODS: dict[str, DrawingMethod] = {"pivotal": PIVOTAL, "bayes": BAYES, "lindley": LINDLEY}
+
+_BOTH: list[dict[str, Any]] = [DRAWING_METHODS, POINT_METHODS]
+METHODS: Mapping[str, Method] = ChainMap(*_BOTH)
+
+
+def using(option: str, among: Iterable[str] = METHODS) -> list[str]:
+    """The methods that use an option."""
+    return sorted(name for name in among if option in METHODS[name].options)
+
+
+def kinds_of(method: str) -> tuple[str, ...]:
+    """The kinds of interval that go with a method."""
+    own = METHODS[method].intervals
+    return tuple(name for name, kind in INTERVALS.items() if kind.bounds) if own is None else own
+
+
+def method_for(kind: str) -> str:
+    """The first method that a kind of interval goes with."""
+    if kind not in INTERVALS:
+        raise unknown_name("interval", kind, INTERVALS)
+    return next(method for method in METHODS if kind in kinds_of(method))
+
+
+def check_kinds(methods: Sequence[str], kinds: Sequence[str]) -> None:
+    """Each method must be known, and each kind of interval go with one of them."""
+    for method in (method for method in methods if method not in METHODS):
+        raise unknown_name("method", method, METHODS)
+    for kind in kinds:
+        if not any(kind in kinds_of(method) for method in methods):
+            raise InputError(
+                f"The interval {kind} does not go with the method {' or '.join(methods)}. "
+                f"Add the method {method_for(kind)}."
+            )
+
+
+def require_suited(method: str, model: Model, design: Design | None = None) -> None:
+    declared = METHODS[method]
+    if declared.no_covariates and not model.shares_laws:
+        *others, last = (name for name, each in METHODS.items() if not each.no_covariates)
+        raise InputError(
+            f"The method {method} cannot fit covariates: {declared.no_covariates}. "
+            f"Use {', '.join(others)} or {last}."
+        )
+    if reason := declared.refuses(model, design):
+        raise InputError(reason)

@@ -1,0 +1,48 @@
+"""What a derived quantity declares. Nothing else knows one from another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from censreport.arrays import Floats
+from censreport.families import Distribution
+from censreport.models import Model
+
+
+@dataclass(frozen=True)
+class Laws:
+    """A model's laws at a batch of points."""
+
+    model: Model
+    points: Floats
+    weights: Floats | None
+    place: str | None
+
+    @property
+    def at_use(self) -> Distribution:
+        """At the use condition that is asked about, with any blocks pooled."""
+        return self.model.law_at_use(self.points, self.weights, self.place)
+
+    def of_group(self, group: int) -> Distribution:
+        """As its units were tested."""
+        return self.model.distribution(self.points, group)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: Callable[[Laws, float], Floats]
+    """On the scale that has no ends: the log, a logit, or the value itself, as the range says."""
+    argument: Literal["time", "probability"] | None = None
+    """It is given at each value of the option `at`, or of `quantile`."""
+    lower: float = 0.0
+    upper: float = inf
+    applies: Callable[[Model], bool] = lambda model: True
+    in_analyses: bool = False
+    """Whether an analysis works it out without being asked. No new quantity should be."""
+    in_simulations: bool = False
+    in_finding: bool = False
+    """Whether the finding quotes it after the median."""
+    is_time: bool = False

@@ -1,0 +1,102 @@
+"""From a family and a description of the test to its model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import isfinite
+from typing import cast, get_args
+
+from censreport.data import Sample
+from censreport.data.groups import CONDITIONS, PAIRS, Grouping
+from censreport.errors import InputError, unknown_name
+from censreport.families import Family, get_family
+from censreport.families.bounds import Bounds
+from censreport.models.grouped import Grouped
+from censreport.models.model import Model, StepModel
+from censreport.models.predictors import Setting, predictors_of
+from censreport.models.regression import Regression
+
+STEP_MODELS: tuple[str, ...] = get_args(StepModel)
+
+
+def build_model(
+    family: Family | str,
+    sample: Sample | None = None,
+    *,
+    fix: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    vary: str | None = None,
+    change_times: Sequence[float] = (),
+    step_model: str = "exposure",
+    grouping: Grouping | None = None,
+    group_labels: Sequence[str] = (),
+    uses: Sequence[Setting] = (),
+    common: bool = False,
+) -> Model:
+    """The groups and covariates are the sample's, if it is given. `common` makes blocks alike."""
+    family = get_family(family) if isinstance(family, str) else family
+    if sample is not None:
+        grouping, group_labels = sample.grouping, sample.group_labels
+    if vary is not None and vary not in family.names:
+        raise unknown_name(f"parameter of {family.name}", vary, family.names)
+    model: Model
+    if sample is not None and sample.covariates is not None:
+        if change_times:
+            raise InputError(
+                "A test has either covariates, which stay constant for each unit, or step stress "
+                "(a change time), not both."
+            )
+        model = Regression.of(family, predictors_of(sample), vary, uses)
+    elif uses:
+        raise InputError("use gives values of covariates, so it needs the option covariates.")
+    else:
+        model = _grouped(family, grouping, group_labels, vary, change_times, step_model)
+    model = replace((common and model.null()) or model, fixed=dict(fix or {}))
+    model.some_working(model.fixed)
+    return model.bounded(bounds) if bounds else model
+
+
+def _grouped(
+    family: Family,
+    grouping: Grouping | None,
+    labels: Sequence[str],
+    vary: str | None,
+    change_times: Sequence[float],
+    step_model: str,
+) -> Model:
+    steps = _checked_steps(change_times, step_model, grouping)
+    varies = grouping in ("block", PAIRS) or steps == "exposure"
+    if vary is not None and not varies:
+        raise InputError(
+            f"Nothing makes {vary} vary: that needs a block column, or a change time with the "
+            "step model 'exposure'."
+        )
+    if grouping is None and steps is None:
+        return Model(family)
+    labels = CONDITIONS if grouping == "condition" else tuple(labels)
+    vary = (vary or family.varies) if varies else None
+    return Grouped(family, grouping, labels, vary, tuple(map(float, change_times)), steps)
+
+
+def _checked_steps(
+    change_times: Sequence[float], step_model: str, grouping: Grouping | None
+) -> StepModel | None:
+    if step_model not in STEP_MODELS:
+        raise unknown_name("step model", step_model, STEP_MODELS)
+    if not change_times:
+        if step_model != "exposure":
+            raise InputError(f"The step model {step_model!r} needs a change time.")
+        return None
+    for earlier, later in pairwise((0.0, *change_times)):
+        if not (isfinite(later) and later > earlier):
+            raise InputError(
+                f"Change times must be positive and rise, but {later:g} follows {earlier:g}."
+            )
+    if grouping in ("condition", PAIRS):
+        raise InputError(
+            "A test has either constant stress (the condition column) or step stress "
+            "(a change time), not both."
+        )
+    return cast(StepModel, step_model)

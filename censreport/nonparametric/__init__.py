@@ -1,0 +1,1 @@
+"""Estimates of the survival function that assume no family."""

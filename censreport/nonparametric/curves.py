@@ -1,0 +1,129 @@
+"""The empirical, Kaplan-Meier and Turnbull curves of a sample or a batch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from censreport.arrays import Floats
+from censreport.data import Rows, Sample
+from censreport.nonparametric.turnbull import turnbull
+
+Kind = Literal["empirical", "kaplan-meier", "turnbull"]
+
+_TITLES = {"empirical": "empirical", "kaplan-meier": "Kaplan-Meier", "turnbull": "Turnbull"}
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Survival falls to `survival[j]` between `starts[j]` and `times[j]`, and is flat elsewhere.
+
+    The two ends are equal for an exact failure. The curve of a batch has a leading axis of
+    replicates on every array, and is padded with steps of no height.
+    """
+
+    kind: Kind
+    starts: Floats
+    times: Floats
+    survival: Floats
+    origin: Floats
+    """The earliest entry. The curve is conditional on survival to that time."""
+    last: Floats
+    """The latest time at which any unit was seen."""
+    n: Floats
+
+    @property
+    def title(self) -> str:
+        return _TITLES[self.kind]
+
+    @property
+    def before(self) -> Floats:
+        """Survival just before each step."""
+        one = np.ones((*self.survival.shape[:-1], 1))
+        return np.concatenate([one, self.survival], axis=-1)[..., :-1]
+
+    @property
+    def cdf(self) -> Floats:
+        return 1 - self.survival
+
+    @property
+    def mass(self) -> Floats:
+        return self.before - self.survival
+
+    def outline(self) -> tuple[Floats, Floats]:
+        """Times and survival to join with straight lines; they slope where the data are silent."""
+        times = np.column_stack([self.starts, self.times]).ravel()
+        survival = np.append(1.0, np.column_stack([self.before, self.survival]))
+        return np.hstack([self.origin, times, self.last]), np.append(survival, survival[-1])
+
+
+_CURVES: WeakKeyDictionary[Rows, Curve] = WeakKeyDictionary()
+_GROUP_CURVES: WeakKeyDictionary[Rows, tuple[Curve, ...]] = WeakKeyDictionary()
+
+
+def nonparametric(rows: Rows) -> Curve:
+    """The maximum-likelihood curve of one sample, ignoring groups. Computed once for each Rows."""
+    if rows not in _CURVES:
+        _CURVES[rows] = _estimate(rows.take(rows.count > 0))
+    return _CURVES[rows]
+
+
+def group_curves(sample: Sample) -> tuple[Curve, ...]:
+    """One curve for each block or condition, or just one for a sample without groups."""
+    if sample.grouping is None:
+        return (nonparametric(sample.rows),)
+    if sample.rows not in _GROUP_CURVES:
+        groups = map(sample.of_group, range(len(sample.group_labels)))
+        _GROUP_CURVES[sample.rows] = tuple(nonparametric(group.rows) for group in groups)
+    return _GROUP_CURVES[sample.rows]
+
+
+def _estimate(rows: Rows) -> Curve:
+    if rows.bracketed.any():
+        return Curve("turnbull", *turnbull(rows), *_extent(rows))
+    curve = product_limit(rows)
+    last_of_tie = np.append(curve.times[1:] != curve.times[:-1], True)
+    times, survival = curve.times[last_of_tie], curve.survival[last_of_tie]
+    falls = np.diff(survival, prepend=1.0) < 0
+    return replace(curve, starts=times[falls], times=times[falls], survival=survival[falls])
+
+
+def product_limit(rows: Rows) -> Curve:
+    """Kaplan-Meier with one step for each row, for one sample or a batch.
+
+    It also suits inspection data, whose intervals do not overlap; it is Turnbull's curve there.
+    """
+    origin, last, n = _extent(rows)
+    ends = rows.last_seen
+    failed = np.where(rows.survived, 0.0, rows.count)
+    # At one time: failures, then withdrawals, then entries.
+    events = np.stack([ends, rows.lower, failed, rows.count, rows.survived])
+    truncated = bool(rows.entry.any())
+    if truncated:
+        none = np.zeros_like(ends)
+        entries = np.stack([rows.entry, rows.entry, none, -rows.count, none + 2])
+        events = np.concatenate([events, entries], axis=-1)
+    order = np.lexsort((events[4], events[0]), axis=-1)
+    times, lower, failed, leaving = np.take_along_axis(events[:4], order[None], axis=-1)
+    at_risk = np.cumsum(leaving[..., ::-1], axis=-1)[..., ::-1]
+    hazard = np.divide(failed, at_risk, out=np.zeros_like(failed), where=failed > 0)
+    times = np.clip(times, origin[..., None], last[..., None])
+    opening = np.asarray(np.where(failed > 0, lower, times), dtype=np.float64)
+    # A step of no height inside a later step's interval must not come after that interval's start.
+    starts = np.flip(np.minimum.accumulate(np.flip(opening, -1), axis=-1), -1)
+    times = np.where(failed > 0, times, starts)
+    kind: Kind = "kaplan-meier" if truncated or rows.count[rows.survived].any() else "empirical"
+    if rows.bracketed.any():
+        kind = "turnbull"
+    return Curve(kind, starts, times, np.cumprod(1 - hazard, axis=-1), origin, last, n)
+
+
+def _extent(rows: Rows) -> tuple[Floats, Floats, Floats]:
+    """The first entry, the last sighting and the number of units."""
+    real = rows.count > 0
+    origin = np.where(real, rows.entry, np.inf).min(axis=-1)
+    last = np.where(real, rows.last_seen, 0.0).max(axis=-1)
+    return np.asarray(origin), np.asarray(last), np.asarray(rows.count.sum(axis=-1))
