@@ -1,7 +1,7 @@
 """Goodness-of-fit distances against R, the papers, textbook sums and quadrature."""
 
-from itertools import pairwise
 from functools import partial
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np

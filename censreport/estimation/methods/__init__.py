@@ -1,6 +1,7 @@
 """The point estimators by name. Each is declared in a file of its own."""
 
 from censreport.estimation.method import PointMethod
+from censreport.estimation.methods.cramer_von_mises import CRAMER_VON_MISES
 from censreport.estimation.methods.em import EM
 from censreport.estimation.methods.maximum_likelihood import MAXIMUM_LIKELIHOOD
 from censreport.estimation.methods.midpoint import MIDPOINT
@@ -17,5 +18,6 @@ POINT_METHODS: dict[str, PointMethod] = {
     "midpoint": MIDPOINT,
     "probplot": PROBABILITY_PLOT,
     "moments": MOMENTS,
+    "cvm": CRAMER_VON_MISES,
 }
 DEFAULT_METHOD = next(iter(POINT_METHODS))

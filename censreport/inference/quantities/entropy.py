@@ -1,0 +1,43 @@
+"""Shannon's differential entropy, the mean of -log f(X), in nats.
+
+With z the log cumulative hazard and u(z) the log time, -log f = exp(z) - z + u + log u'. The first
+two terms have the mean 1 + Euler's constant under every law. The rest needs no density, which
+would lose its digits at an end of the support.
+"""
+
+from __future__ import annotations
+
+from math import inf
+
+import numpy as np
+
+from censreport.arrays import Floats
+from censreport.families.graph import derivative, log
+from censreport.families.kernel import evaluate
+from censreport.families.law import LOG_CUMHAZ, coordinate_inputs
+from censreport.inference.quantities.quantity import Laws, Quantity
+
+# The trapezoid rule converges geometrically here, and these nodes leave out under 1e-13 of the law.
+_STEP = 0.25
+_NODES = np.arange(-30.0, 3.6, _STEP)
+_WEIGHTS = _STEP * np.exp(_NODES - np.exp(_NODES))
+# So far out a time may be beyond floating range, or on an end of the support, and do no harm.
+_NEGLIGIBLE = _WEIGHTS < 1e-8
+# The last term is this large only if the terms are not dying out.
+_DIVERGES = 1e-4
+_POINTS_AT_ONCE = 256
+
+
+def _entropy(laws: Laws, _: float) -> Floats:
+    law = laws.at_use
+    log_time, found = law.law.log_time, []
+    node = log_time + log(derivative(log_time, LOG_CUMHAZ))
+    for first in range(0, len(law.point), _POINTS_AT_ONCE):
+        points = law.point[first : first + _POINTS_AT_ONCE]
+        terms = _WEIGHTS * evaluate(node, {**coordinate_inputs(points), LOG_CUMHAZ: _NODES})
+        terms = np.where(_NEGLIGIBLE & ~np.isfinite(terms), 0.0, terms)
+        found.append(np.where(terms[:, -1] > _DIVERGES, inf, terms.sum(axis=1)))
+    return np.asarray(1 + np.euler_gamma + np.concatenate(found))
+
+
+ENTROPY = Quantity(_entropy, lower=-inf)
