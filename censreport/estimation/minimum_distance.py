@@ -31,7 +31,7 @@ from censreport.estimation.search.verdict import Judge
 from censreport.families.graph import ONE, ZERO, Node, constant, exp, expm1, select, variable
 from censreport.families.kernel import evaluate_jet
 from censreport.families.law import LOG_TIME, Law, coordinate, coordinate_inputs
-from censreport.models import Model
+from censreport.models import Likelihood, Model
 from censreport.nonparametric.positions import Positions, positions
 
 _PLOTTED = variable("plotted probability")
@@ -70,6 +70,11 @@ class Distance:
         def search(model: Model, start: Mapping[str, float]) -> Estimate:
             objective = _Agreement(self, model, rows.repeated())
             starts = starts_with(model, rows, objective, start)
+            # The distance is level wherever a law is far from the data, and the likelihood is not.
+            likeliest = maximise(Likelihood(model, rows), starts[:1], model.free, evaluations=20)
+            # Where the fit is poor, a factor may match either of two clusters of its group's times.
+            shifts = np.array([[0.0], [-2.0], [2.0]]) * model.free_factors
+            starts = np.vstack([starts, np.unique(likeliest.point + shifts, axis=0)])
             found = survey(objective, starts, model.free, model.free_factors)
             own = replace(blank, model=model)
             if found is None:

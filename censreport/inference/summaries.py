@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -65,12 +64,11 @@ def _unless_it_runs(estimate: Estimate, target: Target, summary: Summary) -> Sum
         return summary
     if target.derived is not None and edge.tends.keys() & target.derived.moves_with:
         summary = Summary(reason=estimate.status)
-    if edge.approach is None or estimate.point is None:
+    if edge.approach is None or estimate.point is None or edge.limit or summary.is_infinite:
         return summary
     path = np.stack([edge.approach, estimate.point])
-    most = estimate.model.runaway_change(path, edge.tends)
-    near, far = target.working(path).tolist() if isfinite(most) else (0.0, 0.0)
-    if not abs(far - near) > most:
+    near, far = target.working(path).tolist()
+    if not abs(far - near) > estimate.model.runaway_change(path, edge.tends):
         return summary
     end = target.scale.upper if far > near else target.scale.lower
     kept = {kind: each for kind, each in summary.intervals.items() if INTERVALS[kind].is_searched}

@@ -246,8 +246,12 @@ class Model(HasGroups, PickledByFields):
         return None
 
     def runaway_change(self, path: Floats, running: Collection[str]) -> float:
-        """A quantity that changes by more than this along a path to the edge runs away too."""
-        return np.inf
+        """A quantity that changes by more than this along a path to the edge runs away too.
+
+        One that has a limit moves little from where the path begins, which is near the top. It
+        takes a factor of 150, and a quarter of the longest move of a coordinate.
+        """
+        return max(5.0, float(np.ptp(path[:, self.free], axis=0).max()) / 4)
 
     @property
     def notes(self) -> tuple[str, ...]:

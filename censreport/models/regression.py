@@ -266,7 +266,7 @@ class Regression(Model):
     def runaway_change(self, path: Floats, running: Collection[str]) -> float:
         """A quarter of the most that two settings' predictors draw apart."""
         if not set(running) & set(self.coefficients):
-            return inf
+            return super().runaway_change(path, running)
         return float(np.ptp(np.diff(shifts(path, self.tested), axis=0))) / 4
 
     @property

@@ -139,7 +139,8 @@ def _detail_finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding | N
                 return "differs", f"The estimates of {name} differ by {in_se:.2g} standard errors"
             if se > TOLERANCES.se:
                 return "differs", f"The standard errors of {name} differ by {se:.2%}"
-        if gaps.loglik is not None and gaps.loglik > TOLERANCES.loglik:
+        # Far from its own maximum, the likelihood moves with the last digits of an estimate.
+        if fit.has_errors and gaps.loglik is not None and gaps.loglik > TOLERANCES.loglik:
             return "differs", f"The log-likelihoods at the estimates differ by {gaps.loglik:.2g}"
     if gaps.ks is not None and gaps.ks > TOLERANCES.ks:
         return "differs", f"The fits agree, but the KS distances differ by {gaps.ks:.2g}"

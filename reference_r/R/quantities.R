@@ -57,10 +57,13 @@ target_values <- function(target, model, points, weights = NULL) {
   twin_of("quantity", target$kind)$value(model, w, at)
 }
 
+parameter_of <- function(target, model) {
+  if (target$kind == "pooled") model$plan$vary else sub("\\[.*", "", target$name)
+}
+
 target_natural <- function(target, model, values) {
-  base <- if (target$kind == "pooled") model$plan$vary else sub("\\[.*", "", target$name)
   unname(switch(scale_of(target),
-    own = to_natural(model$family, rep(base, length(values)), values),
+    own = to_natural(model$family, rep(parameter_of(target, model), length(values)), values),
     log = exp(values),
     logit = plogis(values),
     real = values

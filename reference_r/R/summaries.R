@@ -7,8 +7,8 @@ summarise_targets <- function(fit, model, rows, best, estimate) {
   known <- vapply(fit$targets, has_twin, TRUE)
   refused <- list(values = list(), refused = "R has no twin of this quantity")
   fit$targets <- fit$targets[known]
-  found <- switch(if (fit$method %in% LIKELIHOODS) "likelihood" else fit$method,
-    likelihood = likelihood_summaries(fit, model, rows, best),
+  found <- switch(if (length(best)) "refitted" else fit$method,
+    refitted = refitted_summaries(fit, model, rows, best),
     bayes = posterior_summaries(fit, model, rows, estimate),
     lindley = lindley_summaries(fit, model, rows),
     pivotal = pivotal_summaries(fit, model, rows),
@@ -28,13 +28,15 @@ named_bounds <- function(kind, bounds, fit) {
   as.list(setNames(bounds, paste(kind, sides)))[fit$sides %in% "both" | sides == fit$sides]
 }
 
-likelihood_summaries <- function(fit, model, rows, best) {
+refitted_summaries <- function(fit, model, rows, best) {
   interior <- is_regular(best) && best$model$family == model$family
   weights <- if (interior) point_weights(best)
   delayedAssign("regions", likelihood_regions(fit, model, rows, best))
   lapply(fit$targets, function(target) {
     values <- list()
-    if (interior) {
+    if (interior && !fit$method %in% LIKELIHOODS) {
+      values <- plugged_in(target, model, best$working)$values
+    } else if (interior) {
       values <- wald_summary(target, best, weights, fit)
     } else if (target$kind == "parameter" && rests_on_bound(best, model)) {
       values <- plugged_in(target, model, best$working)$values
@@ -85,6 +87,10 @@ wald_summary <- function(target, point, weights, fit) {
 }
 
 target_slope <- function(target, model, value) {
-  is_real <- target_natural(target, model, -Inf) == -Inf
-  if (scale_of(target) == "logit") dlogis(value) else if (is_real) 1 else exp(value)
+  switch(scale_of(target),
+    own = exp(log_natural_slope(model$family, parameter_of(target, model), value)),
+    log = exp(value),
+    logit = dlogis(value),
+    real = 1
+  )
 }

@@ -248,7 +248,9 @@ class Judge:
             if limit.family is None or limit.parameter == model.vary or (top is None and not sure):
                 continue
             walk = self._walk_toward(limit)
-            if walk is not None and walk.values[-1] < min(walk.values[-2], self.found.highest - 1):
+            # With no maximum to show for it, a walk that fell may only have lost a narrow ridge.
+            fell = walk and walk.values[-1] < min(walk.values[-2], self.found.highest - 1)
+            if fell and self.found.peak_value > self.found.highest - _MATCH:
                 continue
             vary = None if model.vary is None else limit.family.varies
             fit = self.refit(replace(model, family=limit.family, vary=vary))
