@@ -7,9 +7,15 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Comparison",
+    "Covariance",
+    "Description",
+    "Distribution",
     "Fit",
     "InputError",
+    "Planned",
     "Sample",
+    "Simulated",
+    "Verified",
     "compare",
     "describe",
     "distribution",
@@ -25,9 +31,15 @@ __all__ = [
 if TYPE_CHECKING:
     from censreport.api import (
         Comparison,
+        Covariance,
+        Description,
+        Distribution,
         Fit,
         InputError,
+        Planned,
         Sample,
+        Simulated,
+        Verified,
         compare,
         describe,
         distribution,

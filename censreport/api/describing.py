@@ -2,32 +2,39 @@
 
 from __future__ import annotations
 
-import os
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from censreport import reporting
+from censreport.api.documenting import documented, stated
+from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError, unknown_name
+from censreport.keywords import (
+    FilePath,
+    FormulaKeywords,
+    Numbers,
+    Values,
+)
 from censreport.reporting.figures.members import KINDS, charts
 from censreport.reporting.sections import description as sections
 from censreport.study import build_results
-from censreport.study.options import FORMULA_OPTIONS, one_model
+from censreport.study.options import one_model
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from censreport.families.properties import Member
 
-_Path = str | os.PathLike[str]
-_Params = Mapping[str, float] | str
-_Numbers = float | Sequence[float] | str | None
+_Numbers = Numbers | str | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Description:
+class Description(Shown):
+    """The properties of some members of a family."""
+
     members: tuple[Member, ...]
     """One for each set of parameters, with every property as a method."""
     _record: dict[str, Any]
@@ -36,34 +43,29 @@ class Description:
         """What `censreport describe --json` prints."""
         return deepcopy({key: value for key, value in self._record.items() if key != "plots"})
 
-    def plot(self, kind: str = "density") -> Figure:
+    def plot(self, kind: str = "density", ax: Axes | None = None) -> Figure:
         """One of "density", "cdf", "reliability" and "hazard", with a curve for each member."""
         from censreport.reporting.figures.canvas import draw
 
         if kind not in KINDS:
             raise unknown_name("figure", kind, KINDS)
-        return draw(charts(self._record, sections.stem(1))[list(KINDS).index(kind)])
+        return draw(charts(self._record, sections.stem(1))[list(KINDS).index(kind)], ax)
 
     def view(self) -> reporting.View:
         tables = sections.tables(self._record, sections.stem(1))
         return reporting.View([*sections.opening(self._record), *tables])
 
     def write(
-        self, out: _Path, formats: str | Iterable[str], templates: _Path | None = None
+        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
     ) -> reporting.Written:
         results = build_results([], verify=False, descriptions=[self._record])
         return reporting.write_report(results, out, formats, templates)
 
-    def __repr__(self) -> str:
-        return self.view().text()
 
-    def _repr_html_(self) -> str:
-        return self.view().html()
-
-
+@documented(FormulaKeywords)
 def describe(
     model: str | None = None,
-    params: _Params | Sequence[_Params] = (),
+    params: Values | Sequence[Values] = (),
     *,
     at: _Numbers = None,
     age: _Numbers = None,
@@ -75,20 +77,25 @@ def describe(
     n: int | None = None,
     rank: _Numbers = None,
     title: str | None = None,
-    out: _Path | None = None,
+    out: FilePath | None = None,
     format: str | Iterable[str] = reporting.FORMATS,
-    templates: _Path | None = None,
-    **formula: Any,
+    templates: FilePath | None = None,
+    **formula: Unpack[FormulaKeywords],
 ) -> Description:
     """The properties of a family at one set of parameters, or at several side by side.
 
-    `out` gets a report with the plots, in each `format`.
+    `params` is a mapping or text such as "shape=2, scale=1", or a list of them. A moment that does
+    not exist is reported as that. `out` gets a report with the plots, in each `format`.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> cr.describe("weibull", {"shape": 2, "scale": 1}).members[0].hazard_shape().name
+    'increasing'
     """
     from censreport.study.description import request_description
 
-    for name in formula.keys() - FORMULA_OPTIONS:
-        raise unknown_name("option", name, FORMULA_OPTIONS)
-    model = one_model(model, formula)
+    model = one_model(model, stated(formula, FormulaKeywords))
     if model is None:
         raise InputError("Give a model to describe, or a cdf, survival or cumhaz formula.")
     formats = reporting.check_request(format, templates)
@@ -97,6 +104,5 @@ def describe(
     request = request_description(model, params, title, **times, **orders)
     found = Description(request.members, request.record())
     if out is not None:
-        for message in found.write(out, formats, templates).messages:
-            warnings.warn(message, stacklevel=2)
+        warned_of(found.write(out, formats, templates))
     return found

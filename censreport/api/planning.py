@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-import os
-import warnings
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from censreport import reporting
-from censreport.api.results import Comparison, Fit
-from censreport.errors import InputError, unknown_name
+from censreport.api.documenting import documented, stated
+from censreport.api.results import Comparison, Fit, Shown, warned_of
+from censreport.errors import InputError
+from censreport.keywords import (
+    FilePath,
+    PlanKeywords,
+)
 from censreport.reporting.sections import plan as sections
 from censreport.study import build_results
-from censreport.study.options import FORMULA_OPTIONS, one_model
+from censreport.study.options import one_model
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Path = str | os.PathLike[str]
-_OPTIONS = (
-    *("n", "m", "times", "proportions", "removed", "design", "max_time", "censored", "search"),
-    *("criterion", "quantile", "width", "level", "fix", "vary", "change_time", "step_model"),
-    *("title", *FORMULA_OPTIONS),
-)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Planned:
+class Planned(Shown):
+    """A plan for a life test, with its rivals and the precision that it promises."""
+
     _record: dict[str, Any]
 
     @property
@@ -57,19 +55,13 @@ class Planned:
         return reporting.View([block for section in parts for block in section.blocks])
 
     def write(
-        self, out: _Path, formats: str | Iterable[str], templates: _Path | None = None
+        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
     ) -> reporting.Written:
         results = build_results([], verify=False, plans=[self._record])
         return reporting.write_report(results, out, formats, templates)
 
-    def __repr__(self) -> str:
-        return self.view().text()
 
-    def _repr_html_(self) -> str:
-        return self.view().html()
-
-
-def as_study(source: Planned | Mapping[str, Any] | _Path) -> Mapping[str, Any] | _Path:
+def as_study(source: Planned | Mapping[str, Any] | FilePath) -> Mapping[str, Any] | FilePath:
     """A plan, or the JSON of one, as the study that simulates it. Anything else is unchanged."""
     if isinstance(source, Planned):
         source = source.to_dict()
@@ -89,28 +81,34 @@ def _is_plan(found: object) -> bool:
     return isinstance(found, Mapping) and {"criterion", "simulation"} <= found.keys()
 
 
+@documented(PlanKeywords)
 def plan(
     model: str | None = None,
     params: Mapping[str, float] | str | None = None,
     *,
-    fit: Fit | Comparison | Mapping[str, Any] | _Path | None = None,
-    out: _Path | None = None,
+    fit: Fit | Comparison | Mapping[str, Any] | FilePath | None = None,
+    out: FilePath | None = None,
     format: str | Iterable[str] = reporting.FORMATS,
-    templates: _Path | None = None,
-    **options: Any,
+    templates: FilePath | None = None,
+    **options: Unpack[PlanKeywords],
 ) -> Planned:
     """Plan a life test for `model` at guessed `params`, or at the estimates of an earlier `fit`.
 
-    The options are those of `censreport plan`. `out` gets a report in each `format`.
+    What is left open, or given as "optimal", is chosen to make the most of the expected
+    information. `out` gets a report in each `format`, and `simulate` takes the result.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> plan = cr.plan("exponential", "rate=1", n=50, m=1, times="optimal")
+    >>> [round(time, 2) for time in plan.design["times"]]
+    [1.59]
     """
     from censreport.study.plan_guess import fitted_guess
     from censreport.study.plan_record import plan_record
 
-    for name in options.keys() - set(_OPTIONS):
-        raise unknown_name("option", name, _OPTIONS)
-    formats = reporting.check_request(format, templates)
-    model = one_model(model, options)
-    given = {name: value for name, value in options.items() if value is not None}
+    given, formats = stated(options, PlanKeywords), reporting.check_request(format, templates)
+    model = one_model(model, given)
     if fit is not None:
         if params:
             raise InputError("Give either an earlier fit or a model with its params, not both.")
@@ -120,6 +118,5 @@ def plan(
         raise InputError("Give a model with its guessed params, or an earlier fit.")
     found = Planned(plan_record(model, params, given))
     if out is not None:
-        for message in found.write(out, formats, templates).messages:
-            warnings.warn(message, stacklevel=2)
+        warned_of(found.write(out, formats, templates))
     return found

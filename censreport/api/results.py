@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from censreport import reporting
+from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.families import Distribution
@@ -16,13 +20,46 @@ from censreport.study.fit_record import summaries_in
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from numpy.typing import DTypeLike
 
 _COLUMNS = ("estimate", "se", "lower", "upper", "reason")
 
 
+class Shown(ABC):
+    """A result that prints as the command prints it, and as HTML in a notebook."""
+
+    @abstractmethod
+    def view(self) -> reporting.View: ...
+
+    def __repr__(self) -> str:
+        return self.view().text()
+
+    def _repr_html_(self) -> str:
+        return self.view().html()
+
+
+def warned_of(written: reporting.Written) -> reporting.Written:
+    for message in written.messages:
+        warnings.warn(message, stacklevel=3)
+    return written
+
+
+class Covariance(dict[str, Any]):
+    """The free parameters' `names` and their `matrix`, on the natural scale.
+
+    NumPy takes it as that matrix. Where there is none, `matrix` is None, and `reason` says why.
+    """
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        if self["matrix"] is None:
+            raise InputError(f"There is no covariance matrix. {self['reason']}")
+        return np.array(self["matrix"], dtype=dtype)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class _Result(ABC):
+class _Result(Shown):
     _analysis: Analysis
 
     @property
@@ -31,20 +68,14 @@ class _Result(ABC):
 
     def summary(self) -> str:
         """The text that the command prints."""
-        return _Printed(self._view().text())
+        return _Printed(self.view().text())
 
-    def plot(self, kind: str = "cdf") -> Figure:
-        """One of the report's figures, such as "cdf", "survival", "hazard", "qq" or "trace"."""
-        return reporting.plot(with_plots(self._analysis), kind)
+    def plot(self, kind: str = "cdf", ax: Axes | None = None) -> Figure:
+        """One of the report's figures, such as "cdf", "survival", "hazard", "qq" or "trace".
 
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return self._view().html()
-
-    @abstractmethod
-    def _view(self) -> reporting.View: ...
+        It is drawn on `ax` if that is given, and else on a new figure in the report's style.
+        """
+        return reporting.plot(with_plots(self._analysis), kind, ax)
 
 
 class _Printed(str):
@@ -91,6 +122,10 @@ class Fit(_Result):
     @property
     def se(self) -> dict[str, float | None]:
         return {name: each["se"] for name, each in self._get("parameters").items()}
+
+    @property
+    def covariance(self) -> Covariance:
+        return Covariance(self._get("covariance"))
 
     @property
     def quantities(self) -> dict[str, float | None]:
@@ -147,7 +182,7 @@ class Fit(_Result):
     def _get(self, key: str) -> Any:
         return self.to_dict().get(key)
 
-    def _view(self) -> reporting.View:
+    def view(self) -> reporting.View:
         return reporting.fit_view(self._analysis.to_dict())
 
 
@@ -203,7 +238,7 @@ class Comparison(_Result):
 
         return pd.DataFrame(map(row, self.to_dict()["fits"]))
 
-    def _view(self) -> reporting.View:
+    def view(self) -> reporting.View:
         record = self._analysis.to_dict()
         blocks = [*reporting.comparison_view(record).blocks]
         if self._analysis.is_verified:

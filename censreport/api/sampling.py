@@ -4,23 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
+from censreport.api.documenting import documented, stated
 from censreport.data import READ_OPTIONS, Sample, read
 from censreport.designs import censor, draw_sample, parse_design
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError
 from censreport.estimation import DEFAULT_SEED
 from censreport.families import Distribution, get_family
+from censreport.keywords import (
+    DrawKeywords,
+    FormulaKeywords,
+    Values,
+)
 from censreport.models import build_model
 from censreport.study import Options, parse_values
-from censreport.study.options import FORMULA_OPTIONS, one_model
+from censreport.study.options import one_model
 
 
-def distribution(model: str, params: Mapping[str, float] | str) -> Distribution:
-    """A member of a family, with pdf, cdf, survival, hazard, quantile and draw."""
+def distribution(model: str, params: Values) -> Distribution:
+    """A member of a family, with pdf, cdf, survival, hazard, quantile and draw.
+
+    `model` is a name, a generator as in "transmuted(weibull)", or a formula as in
+    "cdf(1 - exp(-a*x))". `params` is a mapping, or text such as "shape=2, scale=1".
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> law = cr.distribution("weibull", {"shape": 2, "scale": 1})
+    >>> law, round(float(law.survival(1.0)), 4)
+    (weibull(shape=2, scale=1), 0.3679)
+    """
     return get_family(model)(**_values(params))
 
 
+@documented(DrawKeywords)
 def draw(
     data: object = None,
     *,
@@ -32,13 +50,22 @@ def draw(
     step_model: str = "exposure",
     withdraw: str = "random",
     seed: int = DEFAULT_SEED,
-    **formula: Any,
+    **options: Unpack[DrawKeywords],
 ) -> Sample:
-    """One sample under a design: drawn from `model` at `params`, or cut from complete `data`."""
-    reading = {} if data is None else {n: formula.pop(n, None) for n in READ_OPTIONS}
-    for name in formula.keys() - FORMULA_OPTIONS:
-        raise unknown_name("option", name, FORMULA_OPTIONS)
-    model = one_model(model, formula)
+    """One sample under a design: drawn from `model` at `params`, or cut from complete `data`.
+
+    The sample remembers its design, and the same seed gives the same sample.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> design = "type=type2, n=20, m=15"
+    >>> cr.draw(model="weibull", params="shape=2, scale=1", design=design).describe()
+    '20 units: 15 failed, 5 right-censored'
+    """
+    given = stated(options, FormulaKeywords if data is None else DrawKeywords)
+    model = one_model(model, given)
+    reading = {name: value for name, value in given.items() if name in READ_OPTIONS}
     times = [change_time] if isinstance(change_time, int | float) else change_time
     stress = Options(vary=vary, change_times=times, step_model=step_model, seed=seed)
     if data is not None:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from censreport import reporting
+from censreport.api.documenting import documented
 from censreport.api.planning import Planned, as_study
+from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError
+from censreport.keywords import (
+    FilePath,
+)
 from censreport.reporting import simulation_tables
 from censreport.reporting.blocks import Block
 from censreport.reporting.report import write_numbers
@@ -21,11 +24,9 @@ from censreport.study import build_results, read_study
 if TYPE_CHECKING:
     import pandas as pd
 
-_Path = str | os.PathLike[str]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulated:
+class Simulated(Shown):
     """The results of a study's simulations. A number that does not exist is None."""
 
     results: dict[str, Any]
@@ -51,41 +52,44 @@ class Simulated:
             blocks += simulation_tables.tables(simulation, sections.stem(number))
         return reporting.View(blocks)
 
-    def __repr__(self) -> str:
-        return self.view().text()
 
-    def _repr_html_(self) -> str:
-        return self.view().html()
-
-
+@documented()
 def simulate(
-    study: _Path | Mapping[str, Any] | Planned,
-    out: _Path | None = None,
+    study: FilePath | Mapping[str, Any] | Planned,
+    out: FilePath | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     format: str | Iterable[str] = (),
-    templates: _Path | None = None,
+    templates: FilePath | None = None,
 ) -> Simulated:
     """Run the simulations of a study file, or of a mapping with the same keys, or try a plan.
 
     `out` gets the numbers, a report in each `format`, and the checkpoints to resume from.
+    The numbers depend on the seed, and not on the workers.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> cell = {"model": "exponential", "truth": "rate=1", "design": "type=complete, n=20"}
+    >>> found = cr.simulate({"simulation": [cell | {"replicates": 200}]}, workers=1)
+    >>> [(row["target"], row["replicates"]) for row in found.rows]
+    [('rate', 200)]
     """
     found = run_simulate(study, out, workers, scheduler, format, templates)
-    for message in found.written.messages:
-        warnings.warn(message, stacklevel=2)
+    warned_of(found.written)
     return found
 
 
 def run_simulate(
-    source: _Path | Mapping[str, Any] | Planned,
-    out: _Path | None,
-    workers: int | None,
-    scheduler: str | None,
-    formats: str | Iterable[str],
-    templates: _Path | None,
+    source: FilePath | Mapping[str, Any] | Planned,
+    out: FilePath | None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    format: str | Iterable[str] = (),
+    templates: FilePath | None = None,
 ) -> Simulated:
-    wanted = reporting.check_request(formats, templates) if formats or templates else set()
+    wanted = reporting.check_request(format, templates) if format or templates else set()
     study = read_study(as_study(source))
     if not study.simulations:
         raise InputError("The study has no [[simulation]] table.")

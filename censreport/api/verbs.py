@@ -3,117 +3,167 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, Unpack, overload
 
 from censreport import reporting
-from censreport.api.results import Comparison, Fit
-from censreport.api.verifying import claims_in, is_study, settings_for, verified
+from censreport.api.documenting import documented, stated
+from censreport.api.results import Comparison, Fit, warned_of
+from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError
+from censreport.keywords import (
+    AnalysisKeywords,
+    FilePath,
+    Names,
+)
+from censreport.options import ABOUT_DATA, names, options_of
 from censreport.study import Analysis, Options, analyse, read_study
-from censreport.study.options import FORMULA_OPTIONS, with_formula
+from censreport.study.options import FORMULA_OPTIONS, adding_quantities, with_formula
 
-_READING = ("unit", "rescale", "design", *READ_OPTIONS)
-# An option that may be repeated on the command line takes one value or a list.
-_PLURALS = {
-    "method": "methods",
-    "interval": "intervals",
-    "quantile": "quantiles",
-    "change_time": "change_times",
-    "prior": "priors",
-    "bound": "bounds",
-    "loss": "losses",
-}
+_READING = (*names(ABOUT_DATA), *READ_OPTIONS)
+_FIELDS = {each.name: each.field for each in options_of("fit").values()}
 
 
-def fit(data: object, model: str | None = None, **options: Any) -> Fit:
-    """Fit one model, or a typed `cdf`, `survival` or `cumhaz`, to anything that `read` takes."""
-    analysis = run_analysis(data, model, options, single=True)
-    return Fit(analysis)
+@documented(AnalysisKeywords)
+def fit(data: object, model: str | None = None, **options: Unpack[AnalysisKeywords]) -> Fit:
+    """Fit one model, or a typed `cdf`, `survival` or `cumhaz`, by one method.
+
+    `data` is anything that `read` takes. Keywords are named as the command's options are, and one
+    that may be repeated there takes a list. Bad input raises `InputError`. A fit with no estimate
+    raises nothing: its `status` and `reason` say so.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> fit = cr.fit("carbon-fibre", "weibull", quantile=0.1, p_values="none")
+    >>> fit.status, round(fit.params["shape"], 3), round(fit.quantities["quantile(0.1)"], 3)
+    ('converged', 3.246, 0.808)
+    """
+    return Fit(run_analysis(data, model, options, single=True))
 
 
-def compare(data: object, models: Sequence[str] | None = None, **options: Any) -> Comparison:
-    """Fit several models, by default every built-in family, and rank them by AIC."""
+@documented(AnalysisKeywords)
+def compare(
+    data: object, models: Names | None = None, **options: Unpack[AnalysisKeywords]
+) -> Comparison:
+    """Fit several models, by default every built-in family, and rank them by AIC.
+
+    `data` and the keywords are as for `fit`, and `method` may name several. A model that cannot
+    be fitted comes last, with the reason.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> table = cr.compare("carbon-fibre", ["lognormal", "weibull"], p_values="none")
+    >>> [fit.model for fit in table]
+    ['weibull', 'lognormal']
+    """
     return Comparison(run_analysis(data, models, options))
 
 
 @overload
-def verify(data: Fit) -> Fit: ...
+def verify(data: Fit, *, against: None = None) -> Fit: ...  # type: ignore[overload-overlap]
 @overload
-def verify(data: object, models: Sequence[str] | None = None, **options: Any) -> Any: ...
 def verify(
-    data: object, models: Sequence[str] | None = None, against: Any = None, **options: Any
+    data: object,
+    models: Names | None = None,
+    *,
+    against: FilePath,
+    **options: Unpack[AnalysisKeywords],
+) -> Verified: ...
+@overload
+def verify(
+    data: object,
+    models: Names | None = None,
+    against: FilePath | None = None,
+    **options: Unpack[AnalysisKeywords],
+) -> Comparison: ...
+@documented(AnalysisKeywords)
+def verify(
+    data: object,
+    models: Names | None = None,
+    against: FilePath | None = None,
+    **options: Unpack[AnalysisKeywords],
 ) -> Fit | Comparison:
-    """The fit or comparison with R's verdict on each fit. Data are compared first.
+    """A fit or a comparison again, with R's verdict on each fit in `r_check`.
 
-    `against` is a CSV file of claimed values, or a fit saved from R. Each gets a verdict too.
+    Data are first compared, as by `compare`. With `against`, each claimed value gets a verdict too.
+    Without R, every verdict is "unchecked", with the reason.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> cr.verify(cr.fit("carbon-fibre", "weibull", p_values="none")).r_check["verdict"]
+    'agrees'
     """
-    if against is not None and isinstance(data, Fit | Comparison):
-        _refuse_options("A finished fit", models, options)
-        return verified(data._analysis, claims_in(against))
-    if against is not None:
-        claims = claims_in(against)
-        return verified(run_analysis(data, *settings_for(claims, models, options)), claims)
+    claims = None if against is None else claims_in(against)
     if isinstance(data, Fit | Comparison):
         _refuse_options("A finished fit", models, options)
-        return type(data)(data._analysis.verified())
+        analysis = data._analysis
+        return verified(analysis, claims) if claims else type(data)(analysis.verified())
+    if claims:
+        return verified(run_analysis(data, *settings_for(claims, models, dict(options))), claims)
     return Comparison(run_analysis(data, models, options).verified())
 
 
+@documented(AnalysisKeywords)
 def report(
     data: object,
-    out: str | os.PathLike[str],
-    models: Sequence[str] | None = None,
+    out: FilePath,
+    models: Names | None = None,
     *,
     format: str | Iterable[str] = reporting.FORMATS,
-    templates: str | os.PathLike[str] | None = None,
+    templates: FilePath | None = None,
     title: str | None = None,
     quick: bool = False,
-    **options: Any,
+    **options: Unpack[AnalysisKeywords],
 ) -> tuple[Path, ...]:
-    """Write the report on data, a fit, a comparison or a study file, and return its files."""
-    _, written = run_report(data, out, models, format, templates, title, options, quick)
-    for message in written.messages:
-        warnings.warn(message, stacklevel=2)
-    return written.files
+    """Write the report on data, a fit, a comparison or a study file, and return its files.
+
+    R checks each fit. Nothing in `out` changes until every file is ready. What could not be
+    done, such as a PDF without TeX, is a warning.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> files = cr.report("oil-use", "out", ["weibull", "gamma"], format="html", p_values="none")
+    >>> "report.html" in [file.name for file in files]
+    True
+    """
+    _, written = run_report(data, out, models, format, templates, title, quick, **options)
+    return warned_of(written).files
 
 
 def run_analysis(
-    data: object, models: Sequence[str] | None, given: dict[str, Any], single: bool = False
+    data: object, models: Names | None, given: Mapping[str, object], single: bool = False
 ) -> Analysis:
-    singulars = {plural: singular for singular, plural in _PLURALS.items()}
-    names = [singulars.get(option.name, option.name) for option in fields(Options)]
-    settings: dict[str, Any] = {"models": with_formula(models, given)}
-    if single and not settings["models"]:
+    known = stated(given, AnalysisKeywords)
+    models = with_formula(models, known)
+    if single and not models:
         raise InputError("fit needs a model (--model), or a formula as cdf, survival or cumhaz.")
-    given = {name: value for name, value in given.items() if name not in FORMULA_OPTIONS}
-    for name, value in given.items():
-        if name not in (*names, *singulars, *_READING) or name == "models":
-            raise unknown_name("option", name, [*names[1:], *_READING, *FORMULA_OPTIONS])
-        if name not in _READING and value is not None:
-            settings[_PLURALS.get(name, name)] = value
-    options = Options(**settings)
+    reading = {name: known.pop(name) for name in _READING if name in known}
+    settings = {_FIELDS.get(k, k): v for k, v in known.items() if k not in FORMULA_OPTIONS}
+    if "quantities" in settings:
+        settings["quantities"] = adding_quantities(settings["quantities"])
+    options = Options(models, covariates=reading.get("covariates"), **settings)
     if single and len(options.models) * len(options.methods) != 1:
         raise InputError("fit takes one model and one method. Use compare for several.")
-    reading = {name: given.get(name) for name in _READING}
-    return analyse(read(data, covariates=options.covariates, **reading), options)
+    return analyse(read(data, **reading), options)
 
 
 def run_report(
     data: object,
-    out: str | os.PathLike[str],
-    models: Sequence[str] | None,
-    formats: str | Iterable[str],
-    templates: str | os.PathLike[str] | None,
-    title: str | None,
-    options: dict[str, Any],
+    out: FilePath,
+    models: Names | None = None,
+    format: str | Iterable[str] = reporting.FORMATS,
+    templates: FilePath | None = None,
+    title: str | None = None,
     quick: bool = False,
+    **options: object,
 ) -> tuple[Mapping[str, Any], reporting.Written]:
-    wanted = reporting.check_request(formats, templates)
+    wanted = reporting.check_request(format, templates)
     claims = None
     simulations, descriptions, plans, preface = [], [], [], {}
     if quick and not is_study(data):
@@ -145,7 +195,7 @@ def run_report(
     )
 
 
-def _refuse_options(source: str, models: Sequence[str] | None, options: dict[str, Any]) -> None:
+def _refuse_options(source: str, models: Names | None, options: Mapping[str, object]) -> None:
     given = [name for name, value in {"models": models, **options}.items() if value is not None]
     if given:
         name = given[0].replace("_", "-")

@@ -12,17 +12,18 @@ from typing import TYPE_CHECKING, Any
 from censreport import reporting
 from censreport.api.results import Comparison
 from censreport.errors import InputError
+from censreport.options import options_of
 from censreport.reporting.blocks import Block
 from censreport.reporting.sections import claims as claim_sections
 from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
 from censreport.study.claims import Claims, implied_options, read_claims
-from censreport.study.options import FORMULA_OPTIONS
+from censreport.study.options import FORMULA_OPTIONS, USUAL
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_PLURALS = {"method": "methods", "interval": "intervals", "loss": "losses", "quantile": "quantiles"}
+_PLURALS = {each.name: each.plural for each in options_of("verify").values()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +44,7 @@ class Verified(Comparison):
         """What `censreport verify --against FILE --json` prints."""
         return super().to_dict() | copy.deepcopy(self._judged)
 
-    def _view(self) -> reporting.View:
+    def view(self) -> reporting.View:
         return verified_view(self.to_dict())
 
 
@@ -71,6 +72,8 @@ def settings_for(
     if given & {"method", "methods"}:
         implied = {k: v for k, v in implied.items() if k not in ("interval", "loss")}
     unset: dict[str, Any] = {k: v for k, v in implied.items() if not given & {k, _PLURALS.get(k)}}
+    if "quantities" in unset:
+        unset["quantities"].append(USUAL)
     if "covariates" in unset:
         unset["covariates"] = unset["covariates"][0]
     return models, options | unset

@@ -10,11 +10,11 @@ import typer
 
 from censreport import __version__
 from censreport.cli.analysis import compare, fit, report, verify
-from censreport.cli.catalogues import datasets, models
-from censreport.cli.describing import describe
+from censreport.cli.catalogues import datasets, methods, models
 from censreport.cli.doctor import doctor
+from censreport.cli.families import describe, plan
+from censreport.cli.options import with_options
 from censreport.cli.output import tell
-from censreport.cli.planning import plan
 from censreport.cli.progress_bar import ProgressBars
 from censreport.cli.sampling import draw
 from censreport.cli.signals import stopping_tidily
@@ -32,21 +32,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (
-    report,
-    fit,
-    compare,
-    verify,
-    simulate,
-    describe,
-    plan,
-    draw,
-    init,
-    models,
-    datasets,
-    doctor,
-):
-    app.command()(_command)
+_VERBS = (report, fit, compare, verify, simulate, describe, plan, draw, init)
+for _command in (*_VERBS, models, methods, datasets, doctor):
+    app.command()(with_options(_command))
 
 
 def _print_version(wanted: bool) -> None:

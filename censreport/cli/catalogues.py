@@ -1,10 +1,11 @@
-"""models and datasets: what comes built in."""
+"""models, methods and datasets: what comes built in."""
 
-from censreport.cli.options import Json
+from typing import Any
+
 from censreport.cli.output import show
 
 
-def models(json: Json = False) -> None:
+def models(*, json: bool = False) -> None:
     """List the families, with their formulas and parameters."""
     from censreport.families import FAMILIES
     from censreport.reporting import Table, View
@@ -38,7 +39,46 @@ def models(json: Json = False) -> None:
     show({"models": records}, lambda: View([table]), json)
 
 
-def datasets(json: Json = False) -> None:
+def methods(*, json: bool = False) -> None:
+    """List the methods of estimation, the kinds of interval and the quantities."""
+    from censreport.inference import INTERVALS, METHODS, QUANTITIES
+    from censreport.inference.methods import kinds_of
+    from censreport.reporting import Table, View
+    from censreport.reporting.table import Column
+
+    lists: dict[str, list[dict[str, Any]]] = {
+        "methods": [
+            {
+                "method": name,
+                "title": each.title,
+                "intervals": [
+                    k for k in kinds_of(name) if each.has_profile or not INTERVALS[k].is_searched
+                ],
+            }
+            for name, each in METHODS.items()
+        ],
+        "intervals": [
+            {"interval": name, "title": each.words.format(noun="intervals")}
+            for name, each in INTERVALS.items()
+        ],
+        "quantities": [
+            {
+                "quantity": name,
+                "argument": each.argument or "",
+                "usual": "yes" if each.in_analyses else "no",
+            }
+            for name, each in QUANTITIES.items()
+        ],
+    }
+
+    def table(key: str, records: list[dict[str, Any]]) -> Table:
+        rows = [[", ".join(v) if isinstance(v, list) else v for v in r.values()] for r in records]
+        return Table(key, f"The {key}.", [Column(name.capitalize()) for name in records[0]], rows)
+
+    show(lists, lambda: View([table(*pair) for pair in lists.items()]), json)
+
+
+def datasets(*, json: bool = False) -> None:
     """List the bundled data sets. --json adds their credits."""
     from censreport import data
     from censreport.reporting import Table, View

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from censreport import __version__
-from censreport.cli.options import Json
 from censreport.resources import folder
 
 _Part = dict[str, Any]
@@ -25,7 +24,7 @@ _INSTALL_TEX = {
 _TEX_ELSEWHERE = "install TeX Live from https://tug.org/texlive"
 
 
-def doctor(json: Json = False) -> None:
+def doctor(*, json: bool = False) -> None:
     """Say what is installed (R, rpy2, TeX), and how to get the rest."""
     from json import dumps
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from censreport.reporting import View
+    from censreport.reporting import View, Written
 
 # A file name or a cell that is quoted in a message must not drive the terminal.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -21,6 +21,12 @@ def show(record: Mapping[str, Any], view: Callable[[], "View"], as_json: bool) -
 
 def tell(message: str) -> None:
     print(_spelled_out(message), file=sys.stderr)
+
+
+def tell_written(written: "Written") -> None:
+    for message in written.messages:
+        tell(message)
+    tell(f"Wrote {', '.join(str(file) for file in written.files if file.stem == 'report')}.")
 
 
 def _spelled_out(text: str) -> str:

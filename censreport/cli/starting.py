@@ -3,24 +3,22 @@
 import os
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
-from censreport.cli.options import given
 from censreport.cli.output import tell
-from censreport.cli.reading import with_reading_options
 from censreport.errors import InputError
 
 
-@with_reading_options
 def init(
     data: Annotated[
         str | None,
         Argument(metavar="[DATA]", help="Your data file. By default, a bundled example."),
     ] = None,
-    out: Annotated[Path, Option(metavar="FILE", help="The file to create.")] = Path("study.toml"),
-    **options: str | None,
+    *,
+    out: Path = Path("study.toml"),
+    **reading: Any,
 ) -> None:
     """Write a commented starter study file. It never overwrites one."""
     import numpy as np
@@ -35,7 +33,6 @@ def init(
     if data is not None and Path(data).suffix.lower() == ".toml":
         raise InputError(f"init takes a data file. To name the study file, write --out {data}.")
     source = data or EXAMPLE_DATA
-    reading = given(options)
     sample = read(source, **reading)
     if Path(source).expanduser().is_file():
         source = _relative(Path(source).expanduser(), out.parent)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
+from censreport.options import READING, names
 
-ROLES = (
-    *("time", "status", "lower", "upper", "failed", "removed"),
-    *("count", "entry", "block", "condition", "start_date", "end_date"),
-)
+READ_OPTIONS = names(READING)
+ROLES = tuple(each.name for each in READING if each.example == "COLUMN")
 """What a column can be. The option of the same name says which column it is."""
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _CHOICES = {"decimal": ("point", "comma"), "date_order": DATE_ORDERS}
@@ -74,9 +73,6 @@ class ReadOptions:
         for name in names:
             if getattr(self, name):
                 raise InputError(f"{source} is {kind}, so {flag(name)} does not apply.")
-
-
-READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
 
 
 def flag(name: str) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from censreport.data.sample import Sample
 from censreport.data.settings import number_list, parse_settings, scale_times, settings_by_group
 from censreport.data.table import Cells, Table, build_table, shorten
 from censreport.errors import InputError
+from censreport.keywords import ReadKeywords
 
 
 def read(
@@ -33,7 +34,7 @@ def read(
     rescale: float | None = None,
     design: str | Mapping[str, object] | None = None,
     covariates: str | None = None,
-    **options: Any,
+    **options: Unpack[ReadKeywords],
 ) -> Sample:
     """Read life-test data.
 
@@ -42,6 +43,12 @@ def read(
     `rescale` multiplies every time, those of `design` too, and `unit` labels the result.
     `covariates` is a regression's formula, such as "temp + load", whose columns are then kept.
     `options` name columns or settle how a file is read, as `time="Hours"` and `sheet="Lot 2"` do.
+
+    Examples
+    --------
+    >>> import censreport as cr
+    >>> cr.read({"time": [410, 520, 640], "status": [1, 0, 1]}, unit="hours")
+    <Sample 'data', 3 units: 2 failed, 1 right-censored; in hours>
     """
     try:
         sample = _load(source, ReadOptions.parse(options), covariates)

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from censreport.arrays import Flags, Floats, Ints
-from censreport.data.groups import Grouping, HasGroups
+from censreport.data.groups import Grouping, HasGroups, label_columns
+from censreport.data.writing import csv_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,19 +170,43 @@ class Sample(HasGroups):
         """The sample in the columns of its layout."""
         import pandas as pd
 
-        from censreport.data.writing import columns_of
-
         return pd.DataFrame(columns_of(self))
 
     def to_csv(self) -> str:
         """CSV text that reads back as the same rows."""
-        from censreport.data.writing import csv_text
-
-        return csv_text(self)
+        return csv_text(columns_of(self))
 
     def __repr__(self) -> str:
         unit = f"; in {self.unit}" if self.unit else ""
         return f"<Sample {self.name!r}, {self.describe()}{unit}>"
+
+
+def columns_of(sample: Sample) -> dict[str, NDArray[Any]]:
+    """Optional columns appear only where they say something."""
+    rows = sample.rows
+    columns: dict[str, NDArray[Any]] = {}
+    removed = None
+    if sample.layout in ("progressive", "inspection"):
+        rows, removed = rows.split_removals()
+    for name, labels in label_columns(sample.grouping, sample.group_labels).items():
+        columns[name] = np.array(labels, dtype=object)[rows.group]
+    if sample.covariates is not None:
+        columns |= {name: values[rows.group] for name, values in sample.covariates.columns.items()}
+    if rows.entry.any():
+        columns["entry"] = rows.entry
+    if sample.layout in ("interval", "inspection"):
+        columns |= {"lower": rows.lower, "upper": rows.upper}
+    else:
+        columns["time"] = rows.lower
+    if sample.layout == "status":
+        columns["status"] = rows.exact.astype(np.int64)
+    if sample.layout == "inspection":
+        columns["failed"] = rows.count.astype(np.int64)
+    elif (rows.count != 1).any():
+        columns["count"] = rows.count.astype(np.int64)
+    if removed is not None:
+        columns["removed"] = removed.astype(np.int64)
+    return columns
 
 
 def _counted(number: int, noun: str) -> str:

@@ -87,4 +87,4 @@ class Estimate:
             return self.limit.distribution(group)
         if self.point is None or self.status in ("unbounded", "failed"):
             return None
-        return self.model.distribution(self.point, group)
+        return Distribution.of(self.model, self.point, group)

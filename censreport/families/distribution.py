@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,14 @@ class Lifetime(Protocol):
     def of_units(self, groups: Ints, /) -> Lifetime: ...
 
 
+class Origin(Protocol):
+    """A family, or a model."""
+
+    def distribution(self, point: Floats, group: int = 0, /) -> Distribution: ...
+
+    def spelled(self, point: Floats, group: int = 0, /) -> str: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Distribution:
     """`point` is in working coordinates. With shape (replicates, parameters) it is a batch, and
@@ -36,6 +44,20 @@ class Distribution:
 
     law: Law
     point: Floats
+    origin: tuple[Origin, Floats, int] | None = field(default=None, kw_only=True)
+    """What made it, at which point and for which group, if it is one that a user is handed."""
+
+    @classmethod
+    def of(cls, maker: Origin, point: Floats, group: int = 0) -> Distribution:
+        return replace(maker.distribution(point, group), origin=(maker, point, group))
+
+    def __repr__(self) -> str:
+        if self.origin is None:
+            return f"<distribution at the working coordinates {self.point.tolist()}>"
+        return self.origin[0].spelled(*self.origin[1:])
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        return super().__reduce__() if self.origin is None else (Distribution.of, self.origin)
 
     def logpdf(self, time: ArrayLike) -> Floats:
         """At 0, the limit from above, to the accuracy that the smallest float gives."""

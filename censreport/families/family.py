@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import log
@@ -74,7 +74,13 @@ class Family:
         return f"<family {self.name}({', '.join(self.names)})>"
 
     def __call__(self, **values: float) -> Distribution:
-        return Distribution(self.law, working_point(self.parameters, values, self.name))
+        return Distribution.of(self, working_point(self.parameters, values, self.name))
+
+    def distribution(self, point: Floats, group: int = 0) -> Distribution:
+        return Distribution(self.law, point)
+
+    def spelled(self, point: Floats, group: int = 0) -> str:
+        return spelled(self.name, self.parameters, point)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -213,6 +219,12 @@ def working_values(
         parameter = parameters[names.index(name)]
         point[names.index(name)] = parameter.working(parameter.checked(value))
     return point
+
+
+def spelled(name: str, parameters: Sequence[Parameter], point: Floats) -> str:
+    """Such as weibull(shape=2, scale=1)."""
+    pairs = zip(parameters, point, strict=True)
+    return f"{name}({', '.join(f'{each.name}={each.natural(at):.6g}' for each, at in pairs)})"
 
 
 def working_point(

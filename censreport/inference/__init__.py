@@ -4,7 +4,7 @@ from censreport.inference.infer import Inference, infer
 from censreport.inference.intervals import INTERVALS
 from censreport.inference.methods import METHODS, check_kinds
 from censreport.inference.quantities import QUANTITIES
-from censreport.inference.summaries import parameter_summaries, quantity_summaries
+from censreport.inference.summarising import parameter_summaries, quantity_summaries
 from censreport.inference.summary import IntervalRequest, Summary
 
 __all__ = [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from censreport.inference.summary import (
     IntervalRequest,
     Summary,
     make_interval,
+    number,
 )
 from censreport.inference.targets import (
     Target,
@@ -127,11 +127,6 @@ class DrawingMethod(Method):
 
 def finite(values: Floats) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
-
-
-def number(value: Any) -> float | None:
-    """As JSON has it."""
-    return float(value) if isfinite(value) else None
 
 
 def sub_batches(replicates: int, coordinates: int) -> Iterator[slice]:

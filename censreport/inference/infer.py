@@ -20,7 +20,7 @@ from censreport.inference.methods import (
     method_for,
     require_suited,
 )
-from censreport.inference.summaries import summarise
+from censreport.inference.summarising import summarise
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, parameter_targets, quantity_targets
 from censreport.models import Likelihood, Model

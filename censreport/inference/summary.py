@@ -107,3 +107,8 @@ def make_interval(target: Target, bounds: Floats, request: IntervalRequest) -> I
     if (low is None and wanted[0]) or (high is None and wanted[1]):
         return Interval(low, high, OUT_OF_RANGE, is_open=True)
     return Interval(low, high, None if all(wanted) else ONE_SIDED)
+
+
+def number(value: Any) -> float | None:
+    """As JSON has it."""
+    return float(value) if isfinite(value) else None

@@ -19,7 +19,7 @@ from censreport.data.groups import Grouping, HasGroups
 from censreport.errors import unknown_name
 from censreport.families import Distribution, Family, Parameter
 from censreport.families.bounds import Bounds, Box, box_of, ends_of, require_within
-from censreport.families.family import working_point, working_values
+from censreport.families.family import spelled, working_point, working_values
 from censreport.families.law import Law
 from censreport.models.terms import Term, terms_of
 from censreport.pickling import PickledByFields
@@ -180,6 +180,11 @@ class Model(HasGroups, PickledByFields):
 
     def distribution(self, point: Floats, group: int = 0) -> Distribution:
         return Distribution(self.laws[group if self.grouping else 0], point)
+
+    def spelled(self, point: Floats, group: int = 0) -> str:
+        whose = self.group_labels or list(self.places)
+        where = f" for {self.grouping or 'the setting'} {whose[group]}" if whose else ""
+        return spelled(self.family.name, self.parameters, point) + where
 
     def terms(self, rows: Rows) -> list[Term]:
         """What the log-likelihood adds up."""

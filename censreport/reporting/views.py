@@ -29,6 +29,7 @@ from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Strong, capitalised, stopped
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -99,7 +100,7 @@ def check_view(analysis: Record) -> View:
     return View([_about_data(found), *confirmation.blocks(found)])
 
 
-def plot(analysis: Record, kind: str = "cdf") -> Figure:
+def plot(analysis: Record, kind: str = "cdf", ax: Axes | None = None) -> Figure:
     """One of the report's figures, from an analysis that has its `plots`."""
     from censreport.reporting.figures.canvas import draw
 
@@ -114,7 +115,7 @@ def plot(analysis: Record, kind: str = "cdf") -> Figure:
         raise InputError("There is nothing to plot.")
     if kind not in charts:
         raise unknown_name("figure", kind, charts)
-    return draw(charts[kind])
+    return draw(charts[kind], ax)
 
 
 def _draws(found: Findings) -> list[Block]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from censreport.data.writing import columns_of
+from censreport.data.sample import columns_of
 from censreport.estimation.profile import has_surface, surface_of
 from censreport.study.analysis import Analysis
 from censreport.study.plain import Record, plain

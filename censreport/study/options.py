@@ -16,16 +16,20 @@ from censreport.inference import INTERVALS, QUANTITIES, IntervalRequest, check_k
 from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import DRAWING_METHODS, METHODS, using
+from censreport.inference.quantities import usual_kinds
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import STEP_MODELS
 from censreport.models.predictors import Setting
+from censreport.options import FORMULA, Form, names, options_of
 from censreport.study.limits import MOST_MODELS, at_most, check_lists
 from censreport.study.plain import Record, plain
 from censreport.study.regression_record import parse_uses
 
 _CHOICES = {"ties": TIES, "step_model": STEP_MODELS, "p_values": ("leading", "all", "none")}
-FORMULA_OPTIONS = ("cdf", "survival", "cumhaz", "range", "quantile_formula", "formula_title")
-_COUNTS = ("draws", "inner_draws", "chains", "burn_in")
+FORMULA_OPTIONS = names(FORMULA)
+USUAL = "usual"
+"""Among the quantities, it stands for those that are worked out by default."""
+_COUNTS = [each.name for each in options_of("fit").values() if each.form is Form.COUNT]
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class Options:
     p_values: str = "leading"
     """Which models get bootstrap p-values."""
     quantities: Sequence[str] | None = None
-    """The kinds of derived quantity that are worked out. By default, all."""
+    """The kinds of derived quantity that are worked out. By default, the usual ones."""
 
     def __post_init__(self) -> None:
         given = [self.models] if isinstance(self.models, str) else self.models
@@ -85,9 +89,9 @@ class Options:
             "intervals": _names(self.intervals),
             "priors": _priors(self.priors),
             "losses": tuple(loss.name for loss in parse_losses(_names(self.losses))),
-            "fix": _values("fix", self.fix),
+            "fix": checked_values("fix", self.fix),
             "bounds": bound_texts(parse_bounds(self.bounds)),
-            "start": _values("start", self.start),
+            "start": checked_values("start", self.start),
             "level": _numbers("level", [self.level], below=1)[0],
             "at": tuple(dict.fromkeys(_numbers("at", self.at))),
             "quantiles": tuple(dict.fromkeys(_numbers("quantile", self.quantiles, below=1))),
@@ -95,7 +99,8 @@ class Options:
             "use": self.uses or None,
         }
         if self.quantities is not None:
-            tidy["quantities"] = _names(self.quantities)
+            kinds = (usual_kinds() if k == USUAL else [k] for k in _names(self.quantities))
+            tidy["quantities"] = _names(kind for each in kinds for kind in each)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._check()
@@ -180,6 +185,12 @@ class Options:
         return plain({name: value for name, value in values.items() if value is not None})
 
 
+def adding_quantities(given: Any) -> Any:
+    """A list that names none of the usual quantities adds to them."""
+    named = set(_names(given))
+    return [USUAL, *_names(given)] if named and not named & {*usual_kinds()} else given
+
+
 def with_formula(models: Sequence[str] | None, given: Mapping[str, Any]) -> list[str]:
     """The models, led by the family that any of the `FORMULA_OPTIONS` in `given` define."""
     own = {name: given[name] for name in FORMULA_OPTIONS if given.get(name) is not None}
@@ -236,7 +247,12 @@ def _numbers(option: str, given: Any, below: float = math.inf) -> tuple[float, .
     return tuple(map(float, values))
 
 
-def _values(option: str, given: Mapping[str, float] | str) -> dict[str, float]:
+def checked_values(option: str, given: Any) -> dict[str, float]:
+    given = (
+        ",".join(given)
+        if isinstance(given, list) and all(isinstance(x, str) for x in given)
+        else given
+    )
     values = parse_values(given) if isinstance(given, str) else dict(given)
     for name, value in values.items():
         if not isinstance(value, Real) or not math.isfinite(value):

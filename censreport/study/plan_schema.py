@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
+from censreport.options import Form, options_of
 
 CROSSED = (
     *("params", "n", "m", "censored", "max-time", "design", "proportions", "removed", "times"),
@@ -14,15 +15,15 @@ CROSSED = (
 """In the order of the rows: the last changes fastest."""
 SCHEMES = ("proportions", "removed", "times", "change-time")
 """Keys of which one value may itself be a list of numbers."""
-_TEXTS = (
-    *("name", "title", "model", "vary", "step-model", "against", "cdf", "survival", "cumhaz"),
-    *("quantile-formula", "formula-title", "note"),
+_OPTIONS = options_of("[plan]").values()
+_TEXTS = ("name", "title", "note", "against", *(o.key for o in _OPTIONS if o.form is Form.TEXT))
+_KEYS = tuple(
+    dict.fromkeys((*CROSSED, *_TEXTS, *(o.key for o in _OPTIONS), "sensitivity", "cases"))
 )
-_KEYS = (*CROSSED, *_TEXTS, "fix", "range", "sensitivity", "cases")
 _SPELLINGS = {"truth": "params", "designs": "design", "criteria": "criterion"}
 _NUMBER, _LIST = (int, float), (str, list, int, float)
 _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
-    **dict.fromkeys((*_TEXTS, "criterion", "search"), ((str,), "text")),
+    **dict.fromkeys(_TEXTS, ((str,), "text")),
     **dict.fromkeys(("n", "m"), ((int,), "a whole number")),
     **dict.fromkeys(("censored", "max-time", "quantile"), (_NUMBER, "a number")),
     **dict.fromkeys(("params", "design", "fix"), ((str, dict), "text or a table")),

@@ -20,7 +20,7 @@ from censreport.inference.methods import METHODS, kinds_of
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.job import check_width
 from censreport.study.limits import MOST_DESIGN_ENTRIES, MOST_PRIORS, check_jobs
-from censreport.study.options import Options
+from censreport.study.options import FORMULA_OPTIONS, Options
 from censreport.study.plain import Record
 from censreport.study.quick import REPLICATES, quick_estimator
 
@@ -32,10 +32,8 @@ _PriorSets = dict[str | None, tuple[str, ...]]
 MOST_CELLS = 2000
 MOST_ROWS = 50_000
 _LIST_KEYS = ("removed", "times", "proportions")
-_OPTIONS = {
-    *("methods", "intervals", "fix", "level", "sides", "clip", "at", "quantiles", "ties"),
-    *("bounds", "vary", "step_model", "draws", "inner_draws", "chains", "burn_in"),
-}
+_CROSSED = ("change_times", "priors", "losses", "quantities", *FORMULA_OPTIONS)
+"""Options that a simulation reads in its own way."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +61,8 @@ class Simulation:
 
 
 def build_simulation(table: SimulationTable, seed: int, quick: bool = False) -> Simulation:
-    given = table.model_dump(include=_OPTIONS, exclude_none=True)
-    seed = seed if table.seed is None else table.seed
+    given = {key: value for key, value in table.given().items() if key not in _CROSSED}
+    seed = given.pop("seed", seed)
     prior_sets = _prior_sets(table.priors)
     any_priors = next(filter(None, prior_sets.values()), ())
     options = Options([table.model], seed=seed, priors=any_priors, p_values="none", **given)
@@ -207,14 +205,15 @@ def _estimators(
     table: SimulationTable, options: Options, prior_sets: _PriorSets
 ) -> Iterator[tuple[str | None, Estimator]]:
     """Each holds only the settings that it uses, so that changing another keeps its chunks."""
+    given = table.given()
     with _place("key 'loss'"):
-        losses = tuple(loss.name for loss in parse_losses(table.losses or "squared"))
+        losses = tuple(loss.name for loss in parse_losses(given.get("losses") or "squared"))
     for method in options.methods:
         suited, uses = kinds_of(method), METHODS[method].options
         kinds = tuple(k for k in options.intervals if k in suited)
         own = Estimator(
             method,
-            suited[:1] if table.intervals is None else kinds,
+            suited[:1] if "intervals" not in given else kinds,
             options.level,
             options.sides,
             options.clip,
@@ -222,7 +221,7 @@ def _estimators(
             options.ties,
             tuple(options.at),
             tuple(options.quantiles),
-            tuple(table.quantities or ()),
+            tuple(given.get("quantities", ())),
             losses=losses if "losses" in uses else losses[:1],
             bounds=tuple(options.bounds),
         )

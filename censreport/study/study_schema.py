@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -16,6 +16,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    create_model,
     model_validator,
 )
 
@@ -23,15 +24,14 @@ from censreport.data import READ_OPTIONS, Sample, datasets, read
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_SEED
 from censreport.families import split_list
+from censreport.options import ABOUT_DATA, Form, names, options_of
 from censreport.simulation.cells import MOST_REPLICATES
 from censreport.simulation.measures import MEASURES
-from censreport.study import presentation
-from censreport.study.description_schema import DescribeTable
 from censreport.study.limits import LARGEST_STUDY_FILE, MOST_TABLES, at_most
 from censreport.study.options import FORMULA_OPTIONS, Options, one_model, parse_values, with_formula
-from censreport.study.reading_schema import ReadingKeys
 
 STUDY_FORMAT = 1
+_OF_DATA = (*names(ABOUT_DATA), *READ_OPTIONS)
 
 _Item = TypeVar("_Item")
 
@@ -45,13 +45,6 @@ def _listed(value: object) -> object:
 
 def _values(value: object) -> object:
     return parse_values(value) if isinstance(value, str) else value
-
-
-def _priors(value: object) -> object:
-    """One text, a list of them, or a table. A prior has commas of its own, so text is not split."""
-    if isinstance(value, dict):
-        return [f"{name}={prior}" for name, prior in value.items()]
-    return [value] if isinstance(value, str) else value
 
 
 def _one_or_more(value: object) -> object:
@@ -79,9 +72,21 @@ def _across(names: list[str]) -> list[str]:
 Measure = Annotated[str, AfterValidator(_measure)]
 Choices = Annotated[list[_Item], BeforeValidator(_one_or_more), Field(min_length=1)]
 StepPlans = Annotated[list[list[float]], BeforeValidator(_step_plans)]
-Priors = Annotated[list[str], BeforeValidator(_priors)]
 Several = Annotated[list[_Item], BeforeValidator(_listed)]
 Values = Annotated[dict[str, float], BeforeValidator(_values)]
+_Numbers = list[float] | float | str | None
+_FORMS: dict[Form, Any] = {
+    Form.TEXT: str,
+    Form.NUMBER: float,
+    Form.COUNT: int,
+    Form.FLAG: bool,
+    Form.LIST: str | int | bool | list[str | int],
+    Form.SETTINGS: str | dict[str, Any],
+    Form.TEXTS: Several[str],
+    Form.NUMBERS: Several[float],
+    Form.VALUES: Values,
+    Form.ITEMS: str | dict[str, Any] | list[str | dict[str, Any]],
+}
 
 
 def _spelled(*keys: str, default: Any = None) -> Any:
@@ -111,55 +116,42 @@ class _Table(BaseModel):
         return table
 
 
-class _Estimation(_Table):
-    """The keys that an analysis and a simulation share."""
+class _Part(_Table):
+    verb: ClassVar[str]
+    """Its name in the table of options."""
 
     name: str | None = Field(None, exclude=True)
     title: str | None = None
     note: str | None = None
-    cdf: str | None = None
-    survival: str | None = None
-    cumhaz: str | None = None
-    range: Any = None
-    quantile_formula: str | None = _spelled("quantile-formula")
-    formula_title: str | None = _spelled("formula-title")
-    methods: Several[str] | None = _spelled("method", "methods")
-    intervals: Several[str] | None = _spelled("interval", "intervals")
-    fix: Values | None = None
-    bounds: Several[str] | None = _spelled("bound", "bounds")
-    level: float | None = None
-    sides: str | None = None
-    clip: bool | None = None
-    at: Several[float] | None = None
-    quantiles: Several[float] | None = _spelled("quantile", "quantiles")
-    ties: str | None = None
-    vary: str | None = None
-    step_model: str | None = _spelled("step-model")
-    seed: int | None = None
-    draws: int | None = None
-    inner_draws: int | None = _spelled("inner-draws")
-    chains: int | None = None
-    burn_in: int | None = _spelled("burn-in")
-    losses: Several[str] | None = _spelled("loss", "losses")
+
+    def given(self) -> dict[str, Any]:
+        """Its options, named as `Options` names them."""
+        fields = {each.field for each in options_of(self.verb).values()}
+        return self.model_dump(include=fields, exclude_none=True)
 
 
-class AnalysisTable(_Estimation, ReadingKeys):
+_Kind = TypeVar("_Kind", bound=_Part)
+
+
+def _with_options(table: type[_Kind]) -> type[_Kind]:
+    """Adds a key for each of its options, unless it reads that one in a way of its own."""
+    fields: dict[str, Any] = {
+        each.field: (_FORMS[each.form] | None, _spelled(each.key, each.field.replace("_", "-")))
+        for each in options_of(table.verb).values()
+        if each.field not in table.model_fields
+    }
+    return create_model(table.__name__, __base__=table, **fields)
+
+
+@_with_options
+class AnalysisTable(_Part):
+    verb = "[analysis]"
+
     data: Choices[str]
-    design: str | dict[str, Any] | None = None
-    unit: str | None = None
-    rescale: float | None = None
     models: Several[str] | None = _spelled("models", "model")
-    covariates: str | None = None
-    use: Choices[str | dict[str, Any]] | None = None
-    start: Values | None = None
-    change_times: Several[float] | None = _spelled("change-time", "change-times")
-    priors: Priors | None = _spelled("prior", "priors")
-    p_values: str | None = _spelled("p-values")
-    properties: bool | None = None
     sections: Several[str] | None = None
     figures: Several[str] | None = None
     figures_of: Choices[str] | None = _spelled("figures-of")
-    quantities: Several[str] | None = None
 
     def sample(self, data: str, folder: Path) -> Sample:
         path = folder / data
@@ -167,15 +159,29 @@ class AnalysisTable(_Estimation, ReadingKeys):
             path = folder / Path(data).expanduser()
         is_bundled = data in datasets() and not path.is_file()
         source = data if is_bundled else path.absolute() if data == "-" else path
-        reading = self.model_dump(include={"covariates", *READ_OPTIONS})
-        return read(source, unit=self.unit, rescale=self.rescale, design=self.design, **reading)
+        return read(source, **{k: v for k, v in self.given().items() if k in _OF_DATA})
 
     def options(self, seed: int) -> Options:
-        about_data = {"data", "title", "design", "unit", "rescale", *READ_OPTIONS}
-        given = self.model_dump(exclude=about_data | presentation.KEYS, exclude_none=True)
-        given.setdefault("seed", seed)
-        given["models"] = with_formula(self.models, given)
-        return Options(**{key: each for key, each in given.items() if key not in FORMULA_OPTIONS})
+        given: dict[str, Any] = {"seed": seed} | self.given()
+        kept = {k: v for k, v in given.items() if k not in (*_OF_DATA, *FORMULA_OPTIONS)}
+        return Options(with_formula(self.models, given), covariates=given.get("covariates"), **kept)
+
+
+class DescribeTable(_Part):
+    verb = "[describe]"
+
+    model: str
+    params: list[dict[str, float] | str] | dict[str, float] | str
+    sections: list[str] | None = None
+    at: _Numbers = None
+    age: _Numbers = None
+    quantile: _Numbers = None
+    moment: _Numbers = None
+    between: _Numbers = None
+    mgf: _Numbers = None
+    renyi: _Numbers = None
+    n: int | None = None
+    rank: _Numbers = None
 
 
 class LayoutTable(_Table):
@@ -191,12 +197,14 @@ class LayoutTable(_Table):
     mcse: bool | None = None
 
 
-class SimulationTable(_Estimation):
+@_with_options
+class SimulationTable(_Part):
+    verb = "[simulation]"
+
     model: str = ""
     truth: Choices[Annotated[dict[str, Any], BeforeValidator(_values)]]
     designs: Choices[dict[str, Any] | str] = _spelled("designs", "design", default=...)
     replicates: int = Field(1000, ge=1, le=MOST_REPLICATES)
-    quantities: Several[str] | None = None
     change_times: StepPlans | None = _spelled("change-time", "change-times")
     priors: Choices[dict[str, Any] | str] | None = _spelled("prior", "priors")
     keep_replicates: bool | None = _spelled("keep-replicates")
@@ -206,7 +214,7 @@ class SimulationTable(_Estimation):
 
     @model_validator(mode="after")
     def _with_its_model(self) -> SimulationTable:
-        model = one_model(self.model, self.model_dump(include=set(FORMULA_OPTIONS)))
+        model = one_model(self.model, self.given())
         if model is None:
             raise InputError("the key 'model' is missing.")
         self.model = model

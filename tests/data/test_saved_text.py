@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from censreport.cli import main
-from censreport.data import READ_OPTIONS, read
+from censreport.data import read
 from censreport.errors import InputError
 from censreport.study import read_study
 
@@ -208,13 +208,3 @@ def test_commands_and_study_files_take_the_options_and_say_how_they_read(tmp_pat
     keys = {"data": str(path), "time": "a", "status": "b", "failed-value": "x"}
     (request,) = read_study({"analysis": [keys]}).requests
     assert request.sample.to_csv() == "time,status\n1.5,1\n2.5,0\n4,1\n"
-
-
-def test_every_option_is_on_the_command_line_and_in_study_files(capsys):
-    from censreport.study.reading_schema import ReadingKeys
-
-    assert tuple(ReadingKeys.model_fields) == READ_OPTIONS
-    for command in ("fit", "compare", "verify", "report", "draw"):
-        main([command, "--help"])
-        shown = capsys.readouterr().out.split()
-        assert all(f"--{name.replace('_', '-')}" in shown for name in READ_OPTIONS)

@@ -8,7 +8,7 @@ import censreport as cr
 from censreport.estimation import POINT_METHODS, estimate_model
 from censreport.estimation.batch import maximise_batch
 from censreport.inference import IntervalRequest
-from censreport.inference.summaries import summarise
+from censreport.inference.summarising import summarise
 from censreport.inference.targets import parameter_targets
 from censreport.models import build_model
 from censreport.simulation import Cell, Estimator, Job

@@ -10,7 +10,7 @@ from scipy import stats
 
 import censreport as cr
 from censreport.inference import IntervalRequest
-from censreport.inference.summaries import summarise
+from censreport.inference.summarising import summarise
 from censreport.inference.targets import parameter_targets, quantity_targets
 from tests.papers.published import rows
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.inference.draws import number
+from censreport.inference.summary import number
 
 _TRACE_POINTS, _DENSITY_POINTS, _BINS, _LAGS = 250, 128, 30, 40
 

@@ -8,7 +8,8 @@ from typing import Any
 from censreport.inference.bayes.losses import Loss
 from censreport.inference.bayes.priors import Prior
 from censreport.inference.bayes.settings import DrawSettings
-from censreport.inference.draws import DrawnBatch, number
+from censreport.inference.draws import DrawnBatch
+from censreport.inference.summary import number
 from censreport.models.model import Formula
 
 IMPROPER = "the posterior looks improper"

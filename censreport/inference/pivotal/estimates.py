@@ -21,7 +21,6 @@ from censreport.inference.draws import (
     DrawnBatch,
     draw_weights,
     is_fixed,
-    number,
     sub_batches,
     summaries_of,
     target_draws,
@@ -31,7 +30,7 @@ from censreport.inference.draws import (
 )
 from censreport.inference.pivotal.pivots import Pivots, Roots
 from censreport.inference.pivotal.structure import require_exact
-from censreport.inference.summary import IntervalRequest
+from censreport.inference.summary import IntervalRequest, number
 from censreport.inference.targets import Target
 from censreport.models import Model
 from censreport.models.model import Formula

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
@@ -54,19 +55,28 @@ class ChartFigure(Figure):
         return to_svg(self).decode()
 
 
-def draw(chart: Chart) -> Figure:
+def draw(chart: Chart, given: Axes | None = None) -> Figure:
+    """On `given` axes, the style and the layout are their owner's."""
+    if given is not None:
+        with matplotlib.rc_context({"text.parse_math": False}):
+            _fill(chart, given)
+        return given.figure.figure
     with _house_style():
         figure = ChartFigure()
         axes = figure.add_subplot()
         axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
-        chart.draw(axes)
-        for axis in (axes.xaxis, axes.yaxis):
-            _spell_out_powers(axis)
-        if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
-            axes.legend()
+        _fill(chart, axes)
         letter(figure)
         _set_margins(figure)
     return figure
+
+
+def _fill(chart: Chart, axes: Axes) -> None:
+    chart.draw(axes)
+    for axis in (axes.xaxis, axes.yaxis):
+        _spell_out_powers(axis)
+    if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
+        axes.legend()
 
 
 def to_svg(figure: Figure) -> bytes:

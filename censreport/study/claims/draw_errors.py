@@ -11,7 +11,7 @@ import numpy as np
 
 from censreport.estimation import POINT_METHODS
 from censreport.inference import INTERVALS, Inference, IntervalRequest
-from censreport.inference.summaries import summarise
+from censreport.inference.summarising import summarise
 from censreport.study.analysis import Fit
 from censreport.study.claims.places import Chance
 from censreport.study.options import Options

@@ -1,0 +1,110 @@
+"""The options as typed Python keywords, for editors and type checkers. None is the default.
+
+A test holds these to the table in `options.py`.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias, TypedDict
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Names: TypeAlias = str | Sequence[str]
+Numbers: TypeAlias = float | Sequence[float]
+Values: TypeAlias = str | Mapping[str, float]
+Settings: TypeAlias = str | Mapping[str, object]
+
+
+class FormulaKeywords(TypedDict, total=False):
+    cdf: str | None
+    survival: str | None
+    cumhaz: str | None
+    range: Names | Mapping[str, str | tuple[float, float]] | None
+    quantile_formula: str | None
+    formula_title: str | None
+
+
+class ReadKeywords(TypedDict, total=False):
+    time: str | None
+    status: str | None
+    lower: str | None
+    upper: str | None
+    failed: str | None
+    removed: str | None
+    count: str | None
+    entry: str | None
+    block: str | None
+    condition: str | None
+    start_date: str | None
+    end_date: str | None
+    ignore: Names | None
+    columns: Names | None
+    failed_value: str | int | Sequence[str | int] | None
+    sheet: str | int | None
+    object: str | None
+    decimal: str | None
+    date_order: str | None
+    encoding: str | None
+
+
+class DrawKeywords(FormulaKeywords, ReadKeywords, total=False):
+    pass
+
+
+class AnalysisKeywords(FormulaKeywords, ReadKeywords, total=False):
+    design: Settings | None
+    unit: str | None
+    rescale: float | None
+    covariates: str | None
+    use: Settings | Sequence[Settings] | None
+    start: Values | None
+    properties: bool | None
+    p_values: str | None
+    vary: str | None
+    step_model: str | None
+    change_time: Numbers | None
+    change_times: Numbers | None
+    seed: int | None
+    fix: Values | None
+    level: float | None
+    method: Names | None
+    methods: Names | None
+    bound: Names | None
+    bounds: Names | None
+    ties: str | None
+    interval: Names | None
+    intervals: Names | None
+    sides: str | None
+    clip: bool | None
+    at: Numbers | None
+    quantile: Numbers | None
+    quantiles: Numbers | None
+    quantities: Names | None
+    draws: int | None
+    inner_draws: int | None
+    prior: Names | Mapping[str, str] | None
+    priors: Names | Mapping[str, str] | None
+    loss: Names | None
+    losses: Names | None
+    chains: int | None
+    burn_in: int | None
+
+
+class PlanKeywords(FormulaKeywords, total=False):
+    title: str | None
+    vary: str | None
+    step_model: str | None
+    fix: Values | None
+    level: float | None
+    width: float | Values | None
+    n: int | None
+    m: int | None
+    times: str | Numbers | None
+    proportions: str | Numbers | None
+    removed: str | Sequence[int] | None
+    design: Settings | None
+    max_time: float | None
+    censored: float | None
+    criterion: str | None
+    quantile: float | None
+    search: str | None
+    change_time: str | Numbers | None
