@@ -12,7 +12,7 @@ from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows, Sample
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import RAN_AWAY, Estimate, Status
-from censreport.estimation.search.bounded import covariance_on_bound
+from censreport.estimation.search.bounded import natural_covariance
 from censreport.estimation.search.degeneracy import confounded
 from censreport.estimation.search.likelihood import maximise_rows
 from censreport.estimation.search.newton import Ascent, Objective, Outcome, covariance, maximise
@@ -66,19 +66,15 @@ class Fits:
 
     @classmethod
     def joined(cls, parts: Sequence[Fits]) -> Fits:
-        columns = zip(
-            *((p.points, p.objective, p.covariance, p.status) for p in parts), strict=True
-        )
-        points, objective, covariances, status = map(np.concatenate, columns)
-        return cls(points, objective, covariances, status)
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
-    def replicates(self, chosen: slice | Ints) -> Fits:
-        return Fits(
-            self.points[chosen],
-            self.objective[chosen],
-            self.covariance[chosen],
-            self.status[chosen],
-        )
+    def replicates(self, chosen: slice | Ints | Flags) -> Fits:
+        return Fits(*(column[chosen] for column in vars(self).values()))
+
+    def enter(self, lanes: Ints | Flags, found: Fits) -> None:
+        for name, column in vars(found).items():
+            getattr(self, name)[lanes] = column
 
     @property
     def converged(self) -> Flags:
@@ -125,13 +121,9 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
     if box is not None:
         arrived = arrived & ~box.excludes(easy.points).any(axis=1)
     done = arrived & possible
-    fits = Fits(
-        np.where(done[:, None], easy.points, np.nan),
-        np.where(done, easy.values, np.nan),
-        np.where(done[:, None, None], easy.covariance, np.nan),
-        np.where(done, CONVERGED, FAILED),
-    )
-
+    fits = Fits.none(model, np.full(replicates, FAILED))
+    sprinted = Fits(easy.points, easy.values, easy.covariance, np.full(replicates, CONVERGED))
+    fits.enter(done, sprinted.replicates(done))
     lanes = np.flatnonzero(possible & ~arrived)
     points = easy.points[lanes]
     for evaluations, edge_tolerance in (
@@ -155,9 +147,7 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
     for lane in np.flatnonzero(possible & (fits.status == FAILED)):
         own = rows.replicates(int(lane))
         blank = Estimate(model, Sample(own, "interval"), "", "failed")
-        found = Fits.of(maximise_rows(blank, own, {}, "objective"))
-        fits.points[lane], fits.objective[lane] = found.points[0], found.objective[0]
-        fits.covariance[lane], fits.status[lane] = found.covariance[0], found.status[0]
+        fits.enter(np.array([lane]), Fits.of(maximise_rows(blank, own, {}, "objective")))
     return fits
 
 
@@ -183,7 +173,7 @@ def _record(fits: Fits, lanes: Ints, ascent: Ascent, model: Model) -> Flags:
         held = regular & (model.box.touches(ascent.point) & model.free).any(axis=1)
         own = ascent.lanes(held)
         fits.status[lanes[held]] = BOUNDARY
-        fits.covariance[lanes[held]] = covariance_on_bound(
+        fits.covariance[lanes[held]] = natural_covariance(
             model, own.point, own.gradient, own.hessian
         )
     return np.asarray(~settled)

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from censreport.arrays import Flags, Floats, Ints
+from censreport.arrays import Floats, Ints
 from censreport.data import Rows
 from censreport.estimation.batch import FAILED, Fits
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import Estimate
-from censreport.estimation.search.newton import Objective
-from censreport.estimation.search.starts import starting_points
 from censreport.models import Likelihood, Model
 
 # Filling in the censored units multiplies the rows, so a large batch is taken in parts.
@@ -22,11 +20,6 @@ _ROWS_AT_ONCE = 4096
 
 def no_fits(model: Model, replicates: int) -> Fits:
     return Fits.none(model, np.full(replicates, FAILED))
-
-
-def enter(fits: Fits, lanes: Ints | Flags, found: Fits) -> None:
-    for part in fields(Fits):
-        getattr(fits, part.name)[lanes] = getattr(found, part.name)
 
 
 def in_parts(
@@ -39,20 +32,8 @@ def in_parts(
     fits, together = no_fits(model, replicates), max(1, _ROWS_AT_ONCE // width)
     for first in range(0, len(possible), together):
         lanes = possible[first : first + together]
-        enter(fits, lanes, fit(rows.replicates(lanes), starts[lanes], lanes))
+        fits.enter(lanes, fit(rows.replicates(lanes), starts[lanes], lanes))
     return fits
-
-
-def starts_with(
-    model: Model, rows: Rows, objective: Objective, start: Mapping[str, float]
-) -> Floats:
-    """The usual starting points, and the user's. There is always at least one."""
-    starts = starting_points(model, rows, objective)
-    if len(starts) and not start:
-        return starts
-    given = model.some_working(start)
-    others = starts[0] if len(starts) else np.where(model.free, 0.0, model.held)
-    return np.vstack([starts, np.where(np.isnan(given) | ~model.free, others, given)])
 
 
 def converged_at(blank: Estimate, point: Floats) -> Estimate:

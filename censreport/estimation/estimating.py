@@ -11,12 +11,13 @@ import numpy as np
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.estimation.checks import cautions, require_failures
+from censreport.estimation.common import converged_at
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.methods import DEFAULT_METHOD, POINT_METHODS
 from censreport.estimation.search.bounded import held_within
 from censreport.estimation.search.degeneracy import confounded
 from censreport.estimation.search.threshold import refuse_covariates
-from censreport.models import Likelihood, Model
+from censreport.models import Model
 from censreport.models.model import Redundancy
 
 DEFAULT_SEED = 1
@@ -90,13 +91,7 @@ def _unidentified(estimate: Estimate, names: tuple[str, ...]) -> Estimate:
 
 def _all_fixed(blank: Estimate) -> Estimate:
     point = blank.model.held
-    loglik = float(Likelihood(blank.model, blank.sample.rows)(point[None, :])[0][0])
-    if not np.isfinite(loglik):
+    found = converged_at(blank, point)
+    if found.loglik is None:
         raise InputError("The data are impossible at the fixed values: their likelihood is zero.")
-    return replace(
-        blank,
-        status="converged",
-        point=point,
-        loglik=loglik,
-        covariance=np.zeros((point.size, point.size)),
-    )
+    return replace(found, covariance=np.zeros((point.size, point.size)))

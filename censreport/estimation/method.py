@@ -12,7 +12,7 @@ from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design
 from censreport.estimation.batch import BOUNDARY, CONVERGED, UNIDENTIFIED, Fits
-from censreport.estimation.common import enter, no_fits
+from censreport.estimation.common import no_fits
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.search.bounded import bounds_reached
 from censreport.estimation.search.degeneracy import confounded
@@ -132,7 +132,7 @@ class PointMethod(Method):
             held = replace(model, fixed={**model.fixed, **reached})
             starts = np.where(held.free, np.broadcast_to(start, past.shape)[lanes], held.held)
             own = [generators[int(at)] for at in lanes] if self.averages else ()
-            enter(fits, lanes, self.batch(held, rows.replicates(lanes), starts, options, own))
+            fits.enter(lanes, self.batch(held, rows.replicates(lanes), starts, options, own))
             fits.covariance[lanes] = np.nan
         fits.status[fits.converged & (model.box.touches(fits.points) & model.free).any(1)] = (
             BOUNDARY

@@ -17,15 +17,14 @@ from censreport.data import Rows, Sample
 from censreport.estimation.batch import BOUNDARY, CONVERGED, Fits
 from censreport.estimation.common import (
     converged_at,
-    enter,
     in_parts,
     no_fits,
-    starts_with,
     throughout,
 )
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import Goal, PointMethod, Settings, plain
 from censreport.estimation.search.newton import Objective, Outcome, maximise
+from censreport.estimation.search.starts import starts_with
 from censreport.estimation.search.survey import survey
 from censreport.estimation.search.verdict import Judge
 from censreport.families.graph import ONE, ZERO, Node, constant, exp, expm1, select, variable
@@ -106,7 +105,7 @@ class Distance:
             for lane in np.flatnonzero(~settled):
                 sample = Sample(rows.replicates(int(lane)), "interval")
                 found = self.fit(Estimate(model, sample, "", "failed"), {})
-                enter(fits, np.array([lane]), Fits.of(found))
+                fits.enter(np.array([lane]), Fits.of(found))
             return fits
 
         return in_parts(model, rows, start, fit)

@@ -84,6 +84,12 @@ class Parameter:
         with np.errstate(over="ignore"):
             return np.exp(working) if isfinite(self.lower) else np.ones_like(working)
 
+    def bend(self, working: Floats) -> Floats:
+        """The derivative of the log of `slope`."""
+        if isfinite(self.upper):
+            return np.asarray(-np.tanh(working / 2))
+        return np.full_like(working, float(isfinite(self.lower)))
+
     def expression(self, working: Expr) -> Expr:
         """The natural value, in stable primitives."""
         if not isfinite(self.lower):

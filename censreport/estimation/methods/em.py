@@ -18,16 +18,15 @@ from censreport.estimation.batch import Fits, maximise_batch, of_replicates
 from censreport.estimation.cells import Rule, as_failures, spread
 from censreport.estimation.common import (
     converged_at,
-    enter,
     in_parts,
     no_fits,
-    starts_with,
     warned,
 )
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import FILLS_IN, PointMethod, plain
 from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD, maximum_likelihood
 from censreport.estimation.search.newton import Outcome, covariance, maximise
+from censreport.estimation.search.starts import starts_with
 from censreport.models import Likelihood, Model
 
 _RULE = Rule(spacing=0.25, reach=3.0)
@@ -77,7 +76,7 @@ def em_batch(model: Model, rows: Rows, start: Floats) -> Fits:
         arrived = fits.converged & (values > fits.objective - _ARRIVED)
         missed = fits.converged & ~arrived
         fits.points[arrived], fits.objective[arrived] = points[arrived], values[arrived]
-        enter(fits, missed, no_fits(model, int(missed.sum())))
+        fits.enter(missed, no_fits(model, int(missed.sum())))
         return fits
 
     return in_parts(model, rows, start, fit)

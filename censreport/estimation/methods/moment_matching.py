@@ -21,13 +21,13 @@ from censreport.estimation.common import (
     in_parts,
     no_estimate,
     no_fits,
-    starts_with,
     warned,
 )
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import PointMethod, plain
 from censreport.estimation.methods.maximum_likelihood import maximum_likelihood
 from censreport.estimation.search.newton import Outcome, maximise
+from censreport.estimation.search.starts import starts_with
 from censreport.families import Distribution
 from censreport.models import Likelihood, Model
 

@@ -32,7 +32,8 @@ from censreport.estimation.common import (
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import FILLS_IN, PointMethod, Settings
 from censreport.estimation.methods.maximum_likelihood import maximum_likelihood
-from censreport.estimation.search.newton import Outcome, covariance, maximise
+from censreport.estimation.search.bounded import natural_covariance
+from censreport.estimation.search.newton import Outcome, maximise
 from censreport.estimation.search.sprint import sprint
 from censreport.models import Likelihood, Model
 
@@ -121,22 +122,7 @@ def stochastic_em_batch(
 
 
 def observed_covariance(model: Model, rows: Rows, points: Floats) -> Floats:
-    """The inverse observed information of the natural parameters, carried to working coordinates.
-
-    Away from the maximum the score is not zero, so the two scales have different information.
-    NaN where it is not positive definite.
-    """
-    _, gradient, hessian = Likelihood(model, rows)(points, 2)
-    for at in np.flatnonzero(model.free):
-        with np.errstate(all="ignore"):
-            slopes = np.log(model.parameters[at].slope(points[:, at] + [[1e-4], [-1e-4]]))
-            hessian[:, at, at] -= gradient[:, at] * (slopes[0] - slopes[1]) / 2e-4
-    information = -hessian[:, model.free][:, :, model.free]
-    finite = np.flatnonzero(np.isfinite(information).all(axis=(1, 2)))
-    definite = finite[np.linalg.eigvalsh(information[finite])[:, 0] > 0]
-    found = np.full_like(hessian, np.nan)
-    found[definite] = covariance(hessian[definite], model.free)
-    return found
+    return natural_covariance(model, points, *Likelihood(model, rows)(points, 2)[1:])
 
 
 def _require_few_enough(rows: Rows) -> None:

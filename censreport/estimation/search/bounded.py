@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import isfinite
 
 import numpy as np
 
@@ -17,17 +16,17 @@ from censreport.families.bounds import ends_of
 from censreport.models import Likelihood, Model
 
 
-def covariance_on_bound(model: Model, points: Floats, gradient: Floats, hessian: Floats) -> Floats:
+def natural_covariance(model: Model, points: Floats, gradient: Floats, hessian: Floats) -> Floats:
     """The inverse information of all the free parameters, and NaN where it is not positive.
 
-    The gradient is not 0 on a bound, so the curvature depends on the scale. It is taken on the
+    Off a maximum the gradient is not 0, so the curvature depends on the scale. It is taken on the
     natural one, as papers take it, and carried over to working coordinates.
     """
-    bends = np.zeros_like(points)
-    for at, each in enumerate(model.parameters):
-        bends[:, at] = -np.tanh(points[:, at] / 2) if isfinite(each.upper) else isfinite(each.lower)
+    bends = np.stack([each.bend(points[:, at]) for at, each in enumerate(model.parameters)], axis=1)
     pull = np.where(model.free, gradient, 0.0) * bends
     natural = hessian - pull[:, :, None] * np.eye(points.shape[1])
+    known = np.isfinite(natural[:, model.free][:, :, model.free]).all(axis=(1, 2), keepdims=True)
+    natural = np.where(known, natural, 0.0)
     own = natural[:, model.free][:, :, model.free]
     positive = np.linalg.eigvalsh(-own)[:, 0] > 0
     return np.where(positive[:, None, None], covariance(natural, model.free), np.nan)
@@ -39,7 +38,7 @@ def peak_estimate(blank: Estimate, rows: Rows, peak: Peak) -> Estimate:
     estimate = replace(blank, status="converged", point=peak.point, objective=peak.value)
     if model.box is None or not (model.box.touches(peak.point) & model.free).any():
         return replace(estimate, covariance=covariance(peak.hessian, model.free))
-    inverse = covariance_on_bound(model, points, *Likelihood(model, rows)(points, 2)[1:])[0]
+    inverse = natural_covariance(model, points, *Likelihood(model, rows)(points, 2)[1:])[0]
     return marked(replace(estimate, covariance=inverse if np.isfinite(inverse).all() else None))
 
 

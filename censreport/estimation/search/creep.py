@@ -48,7 +48,7 @@ def creep(objective: Objective, model: Model, found: Survey) -> Creep | None:
             break
         points.append(stage.point[0])
         values.append(float(stage.value[0]))
-    travel = np.where(model.free, points[-1], 0.0) - np.where(model.free, found.first_guess, 0.0)
+    travel = found.travel(points[-1], model.free)
     if np.abs(travel).max() < RAN_AWAY or values[-1] - values[-2] > _SLOW:
         return None
     seen = [pair for walk in found.walks for pair in zip(walk.values, walk.points, strict=True)]

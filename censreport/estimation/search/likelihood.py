@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.search.condensing import condensed, is_huge
 from censreport.estimation.search.confirming import confirmed_edge, refined, sparing
-from censreport.estimation.search.starts import starting_points
+from censreport.estimation.search.starts import starting_points, starts_with
 from censreport.estimation.search.survey import survey
 from censreport.estimation.search.thinning import LARGE, subsample, thinned
 from censreport.estimation.search.threshold import fit_below, walls_of
@@ -44,12 +42,11 @@ def _maximum(blank: Estimate, rows: Rows, start: Mapping[str, float], noun: str)
         return found
 
     def starts_for(own: Model) -> Floats:
-        starts = starting_points(own, rows, objective)
-        if not start:
-            return starts
-        given = own.some_working(start)
-        others = starts[0] if len(starts) else np.where(own.free, 0.0, own.held)
-        return np.vstack([starts, np.where(np.isnan(given) | ~own.free, others, given)])
+        return (
+            starts_with(own, rows, objective, start)
+            if start
+            else starting_points(own, rows, objective)
+        )
 
     def refit(limit: Model) -> Estimate:
         return maximise_rows(replace(blank, model=limit), rows, {}, noun)

@@ -6,6 +6,7 @@ passes through one point of the data's own cumulative hazard.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
@@ -55,6 +56,18 @@ def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
     if factors.any():
         chosen += [point + shift * factors for point in chosen[:4] for shift in (-2.0, 2.0)]
     return _allowed(model, np.array(chosen).reshape(-1, len(model.parameters)))
+
+
+def starts_with(
+    model: Model, rows: Rows, objective: Objective, start: Mapping[str, float]
+) -> Floats:
+    """The usual starting points, and the user's. There is always at least one."""
+    starts = starting_points(model, rows, objective)
+    if len(starts) and not start:
+        return starts
+    given = model.some_working(start)
+    others = starts[0] if len(starts) else np.where(model.free, 0.0, model.held)
+    return np.vstack([starts, np.where(np.isnan(given) | ~model.free, others, given)])
 
 
 def _allowed(model: Model, points: Floats) -> Floats:

@@ -38,6 +38,9 @@ class Survey:
     """Where it was seen."""
     first_guess: Floats
 
+    def travel(self, point: Floats, free: Flags) -> Floats:
+        return np.where(free, point, 0.0) - np.where(free, self.first_guess, 0.0)
+
     @property
     def peak_value(self) -> float:
         return -np.inf if self.peak is None else self.peak.value

@@ -140,9 +140,7 @@ class Judge:
     def _spiked(self, time: float, local: Estimate | None) -> Estimate:
         """Where every profile is itself unbounded, no walk can follow one."""
         summit = self.found.summit
-        travel = np.where(self.model.free, summit, 0.0) - np.where(
-            self.model.free, self.found.first_guess, 0.0
-        )
+        travel = self.found.travel(summit, self.model.free)
         tends = self._ends({at: move for at, move in enumerate(travel) if abs(move) > RAN_AWAY})
         collapsed = point_mass(self.model, summit) is not None
         edge = Edge(tends, "point mass", {"time": time}) if collapsed else Edge(tends)

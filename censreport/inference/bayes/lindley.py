@@ -17,7 +17,7 @@ from censreport.data import Rows
 from censreport.estimation import Estimate
 from censreport.estimation.batch import Fits
 from censreport.inference.bayes.losses import NOT_POSITIVE
-from censreport.inference.bayes.posterior import Posterior, bend, prior_slopes
+from censreport.inference.bayes.posterior import Posterior, prior_slopes
 from censreport.inference.bayes.record import (
     FORMULAS,
     IMPROPER,
@@ -71,7 +71,7 @@ class _Expansion:
             ahead, behind = target.working(moved, shares) - centre[:, None]
             first, second = (ahead - behind) / (2 * _STEP), np.sum(ahead + behind, 1) / _STEP**2
         variance, slope = np.sum(first**2, axis=1), target.scale.slope(centre)
-        curve = second + bend(target.scale, centre) * variance
+        curve = second + target.scale.bend(centre) * variance
         drift = slope * (np.sum(first * self.slopes, axis=1) + curve / 2)
         return target.scale.natural(centre), drift, slope**2 * variance
 

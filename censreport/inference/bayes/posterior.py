@@ -83,7 +83,7 @@ class Posterior:
             if support != parameter:
                 working = points[:, self.columns[at]]
                 slope = support.slope(own) / parameter.slope(working)
-                curve = slope * (bend(support, own) - bend(parameter, working) * slope)
+                curve = slope * (support.bend(own) - parameter.bend(working) * slope)
                 hessian[:, at] *= slope[:, None]
                 hessian[:, :, at] *= slope[:, None]
                 hessian[:, at, at] += gradient[:, at] * curve
@@ -116,17 +116,10 @@ class Posterior:
         return np.zeros(len(self.columns))
 
 
-def bend(scale: Parameter, working: Floats) -> Floats:
-    """The derivative of the log of `scale.slope`."""
-    if isfinite(scale.upper):
-        return np.asarray(-np.tanh(working / 2))
-    return np.full_like(working, float(isfinite(scale.lower)))
-
-
 def prior_slopes(prior: Prior, scale: Parameter, working: Floats) -> tuple[Floats, Floats]:
     """Two derivatives of the log prior density of a working coordinate, with its Jacobian."""
     first, second = prior.slopes(scale.natural(working), scale.slope(working))
-    turn = bend(scale, working)
+    turn = scale.bend(working)
     return first + turn, second + first * turn + ((turn**2 - 1) / 2 if isfinite(scale.upper) else 0)
 
 
