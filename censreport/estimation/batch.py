@@ -24,7 +24,7 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 CONVERGED, BOUNDARY, FAILED = map(STATUSES.index, ("converged", "boundary", "failed"))
 UNIDENTIFIED = STATUSES.index("unidentified")
 
-_QUICK_EVALUATIONS = 40
+_FIRST_EVALUATIONS = 40
 _PATIENT_EVALUATIONS = 100
 # Some edges are approached so slowly that the last digits of the supremum are out of reach.
 _EDGE_TOLERANCE = 1e-5
@@ -127,7 +127,7 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
     lanes = np.flatnonzero(possible & ~arrived)
     points = easy.points[lanes]
     for evaluations, edge_tolerance in (
-        (_QUICK_EVALUATIONS, 1e-8),
+        (_FIRST_EVALUATIONS, 1e-8),
         (_PATIENT_EVALUATIONS, _EDGE_TOLERANCE),
     ):
         if lanes.size:

@@ -11,9 +11,9 @@ from censreport.arrays import Floats, Ints
 from censreport.data import Rows
 from censreport.models.model import Model
 
-# From this many rows in all, or samples, the quick kernels repay their compilation.
+# From this many rows in all, or samples, the fast kernels repay their compilation.
 _BULK, _MANY_SAMPLES = 2_000, 10
-# Beyond this size of a coordinate, the quick kernels' products could underflow unnoticed.
+# Beyond this size of a coordinate, the fast kernels' products could underflow unnoticed.
 _MODERATE = 100.0
 
 
@@ -27,7 +27,7 @@ class Likelihood:
     def __init__(self, model: Model, rows: Rows) -> None:
         self._bulk = rows.count.size >= _BULK or len(np.atleast_2d(rows.count)) >= _MANY_SAMPLES
         self._terms = model.terms(rows)
-        self._bulk &= all(term.has_quick_sums for term in self._terms)
+        self._bulk &= all(term.has_fast_sums for term in self._terms)
         # Beyond this, a truncated likelihood is a difference of which only rounding is left.
         truncated = any(term.cancels for term in self._terms)
         self._most_spent = 1e6 + 1e3 * np.max(rows.count.sum(axis=-1)) if truncated else np.inf
@@ -51,7 +51,7 @@ class Likelihood:
 
     def _totals(
         self,
-        quick: bool,
+        fast: bool,
         points: Floats,
         order: int,
         replicates: Ints | None,
@@ -62,7 +62,7 @@ class Likelihood:
         for term in self._terms:
             for first in range(0, lanes, term.lanes_at_once):
                 part = slice(first, min(first + term.lanes_at_once, lanes))
-                sums = term.quick_sums if quick else term.stable_sums
+                sums = term.fast_sums if fast else term.stable_sums
                 found = sums(points[part], order, part if replicates is None else replicates[part])
                 if term.cancels:
                     found[()] = np.where(found[()] > self._most_spent, np.nan, found[()])

@@ -68,7 +68,7 @@ class SettingLaws(Distribution):
 
 
 class RegressionTerm(Term):
-    has_quick_sums = False
+    has_fast_sums = False
 
     def __init__(self, term: Term, standard: Floats) -> None:
         super().__init__(term.node, term.log_times, term.weight, term.cancels, term.columns)

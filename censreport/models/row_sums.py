@@ -16,10 +16,10 @@ from operator import add, mul
 import numpy as np
 
 from censreport.arrays import Floats
+from censreport.families.fast import fast_form, signed_terms, variables_of
 from censreport.families.graph import ONE, ZERO, Node, Operation, apply, substitute, variable
 from censreport.families.kernel import Kernel, derivatives
 from censreport.families.law import LOG_TIME
-from censreport.families.quick import quickened, signed_terms, variables_of
 
 WEIGHT, LOG_UPPER = variable("weight"), variable("log upper")
 # Powers of log time are taken about a time of the lane's own, so that their sums do not cancel.
@@ -41,7 +41,7 @@ class RowSums:
     def __init__(self, node: Node, variables: tuple[Node, ...], order: int, weighted: bool) -> None:
         nodes = derivatives(node, variables, order)
         algebra = _Algebra()
-        sums = [algebra.summed(quickened(each, _BY_ROW), weighted) for each in nodes.values()]
+        sums = [algebra.summed(fast_form(each, _BY_ROW), weighted) for each in nodes.values()]
         hoisted = dict.fromkeys(part for each in sums for part in _data_parts(each))
         names = {part: variable(f"hoisted {at}") for at, part in enumerate(hoisted)}
         self.keys = list(nodes)

@@ -26,7 +26,7 @@ Samples = slice | Ints
 class Term:
     """Its arrays are (samples, rows). Where there is one sample, it serves every lane."""
 
-    has_quick_sums = True
+    has_fast_sums = True
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Term:
             for key, values in jet.items()
         }
 
-    def quick_sums(self, points: Floats, order: int, samples: Samples) -> Jet:
+    def fast_sums(self, points: Floats, order: int, samples: Samples) -> Jet:
         """The same, several times sooner, but not finite if anything overflows."""
         variables = _coordinates(points)
         sums = row_sums(self.node, variables, order, self._weighted)

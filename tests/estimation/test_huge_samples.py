@@ -65,18 +65,18 @@ def test_the_copy_leads_to_what_a_search_of_all_rows_finds(
     layout, name, status, searched, monkeypatch
 ):
     sample = drawn(layout)
-    quick = fit(name, sample)
+    fast = fit(name, sample)
     assert searched == []
     monkeypatch.setattr(likelihood, "LARGE", SIZE)
     whole = fit(name, sample)
-    assert (quick.status, whole.status) == (status, status)
-    assert quick.loglik == pytest.approx(whole.loglik, abs=1e-6)
+    assert (fast.status, whole.status) == (status, status)
+    assert fast.loglik == pytest.approx(whole.loglik, abs=1e-6)
     if status == "converged":
-        assert quick.point == pytest.approx(whole.point, rel=1e-8)
-        assert quick.covariance == pytest.approx(whole.covariance, rel=1e-4)
+        assert fast.point == pytest.approx(whole.point, rel=1e-8)
+        assert fast.covariance == pytest.approx(whole.covariance, rel=1e-4)
     else:
-        assert quick.edge.tends == whole.edge.tends
-        assert quick.edge.law_parameters == pytest.approx(whole.edge.law_parameters, rel=1e-4)
+        assert fast.edge.tends == whole.edge.tends
+        assert fast.edge.law_parameters == pytest.approx(whole.edge.law_parameters, rel=1e-4)
 
 
 def test_the_log_likelihood_is_that_of_all_the_rows():

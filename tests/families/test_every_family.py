@@ -128,8 +128,8 @@ def test_derivatives_to_third_order_match_mpmath(family):
                 assert found == pytest.approx(float(wanted), rel=accuracy, abs=accuracy / 100), key
 
 
-def test_the_quick_kernels_equal_the_stable_ones(family):
-    """A batch takes the quick ones, and must fall back by itself where they overflow."""
+def test_the_fast_kernels_equal_the_stable_ones(family):
+    """A batch takes the fast ones, and must fall back by itself where they overflow."""
     law = members(family)[0]
     a, b, c, d = law.quantile([1e-9, 0.3, 0.6, 0.999])
     lower, upper = np.array([a, b, d, c, 0, b]), np.array([a, b, d, np.inf, b, c])
@@ -138,13 +138,13 @@ def test_the_quick_kernels_equal_the_stable_ones(family):
     points = law.point + np.linspace(-1, 1, 400)[:, None] ** 9 * [12.0, -9.0, 5.0][: law.point.size]
     alone = Likelihood(model, Rows(*columns, group))(points, 2)
     batch = Rows(*(np.tile(column, (len(points), 1)) for column in columns), group)
-    quick = Likelihood(model, batch)(points, 2)
-    assert_allclose(quick[0], alone[0], rtol=1e-9)
+    fast = Likelihood(model, batch)(points, 2)
+    assert_allclose(fast[0], alone[0], rtol=1e-9)
     # Where the data are all but impossible, neither form's derivatives keep their digits.
     plausible = alone[0] > -2e3
     assert plausible.sum() > 100
     sizes = 1 + np.abs(alone[2][plausible]).max(axis=(1, 2))
-    for found, stable in zip(quick[1:], alone[1:], strict=True):
+    for found, stable in zip(fast[1:], alone[1:], strict=True):
         assert_allclose(found[plausible].T / sizes, stable[plausible].T / sizes, atol=1e-8)
 
 

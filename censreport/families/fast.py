@@ -37,7 +37,7 @@ def signed_terms(node: Node, sign: float = 1.0) -> Iterator[tuple[float, Node]]:
 
 
 @cache
-def quickened(node: Node, by_row: frozenset[Node]) -> Node:
+def fast_form(node: Node, by_row: frozenset[Node]) -> Node:
     """`by_row` holds the variables that differ between rows. What has none is cheap already."""
     if node.operation is None or not variables_of(node) & by_row:
         return node
@@ -48,10 +48,10 @@ def quickened(node: Node, by_row: frozenset[Node]) -> Node:
         return _exp(z, by_row) - 1
     if name == "log_complement_slope":
         y = _exp(z, by_row)
-        return quickened(z, by_row) - y + _minus_log_complement(y)
+        return fast_form(z, by_row) - y + _minus_log_complement(y)
     if name in _VALUES:
         return _VALUES[name](_exp(z, by_row))
-    return apply(node.operation, *(quickened(argument, by_row) for argument in node.arguments))
+    return apply(node.operation, *(fast_form(argument, by_row) for argument in node.arguments))
 
 
 def _log1p(node: Node) -> Node:
@@ -97,7 +97,7 @@ def _exp(exponent: Node, by_row: frozenset[Node]) -> Node:
         # exp(-z) is taken as 1 / exp(z), which the same kernel often needs too.
         lead = terms[0][0]
         total = reduce(
-            add, (constant(sign * lead) * quickened(term, by_row) for sign, term in terms), ZERO
+            add, (constant(sign * lead) * fast_form(term, by_row) for sign, term in terms), ZERO
         )
         product = product * (exp(total) if lead > 0 else ONE / exp(total))
     return product
