@@ -23,10 +23,11 @@ import pandas as pd
 
 from censreport.arrays import Floats
 from censreport.data import Sample, read
-from censreport.estimation import Estimate, Status, estimate_model
+from censreport.estimation import Estimate, estimate_model
 from censreport.families import FAMILIES
 from censreport.models import build_model
 from censreport.rcheck.request import build_request
+from censreport.records.fits import Status
 
 TOLERANCE = 1e-4
 MOST_FAILED = 0.005

@@ -36,7 +36,13 @@ def test_json_holds_each_property_or_its_reason(capsys):
         ("order_statistics", "joint_density(2; range of 2, minimum=2)"): 2 * (3 / 32) / 54,
     }
     assert {key: light[key[0]][key[1]]["value"] for key in expected} == pytest.approx(expected)
-    assert heavy["summary"]["mean"] == {"value": None, "reason": "infinite: S(x) falls like x^-0.5"}
+    why = "S(x) falls like x^-0.5"
+    assert heavy["summary"]["mean"] == {
+        "value": None,
+        "reason": f"infinite: {why}",
+        "cause": "infinite",
+        "why": why,
+    }
     assert light["generating"]["mgf(1)"]["value"] is None
     assert light["hazard_shape"]["name"] == "decreasing"
     assert found["orderings"][0]["likelihood_ratio"] == "smaller"

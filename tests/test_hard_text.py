@@ -20,13 +20,14 @@ import pytest
 import censreport as cr
 from censreport.cli import main
 from censreport.rcheck import bridge, budget, check
-from censreport.reporting import fonts, report, tex_build
+from censreport.reporting import fonts, tex_build, write_report
 from censreport.reporting.blocks import Chart
-from censreport.reporting.figures.canvas import draw, to_pdf, to_svg
-from censreport.reporting.render import tex_templates
+from censreport.reporting.figures.canvas import draw, saved
+from censreport.reporting.figures.forms import SVG
+from censreport.reporting.formats.latex import DRAWING, tex_templates
 from censreport.reporting.table import Column, Table
 from censreport.reporting.tex_escape import about_missing_fonts
-from censreport.study import Options, analyse
+from censreport.study import Options, analyse, build_results
 
 TITLE = "90% bounds for lot_7 {draft} <b>"
 UNIT = r"~10^3 h\cycle"
@@ -55,7 +56,7 @@ def labelled(tmp_path_factory):
     with data.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([("block", "time"), *rows])
     analysis = analyse(cr.read(data, unit=UNIT), Options(["weibull"], p_values="none"))
-    report.report_analyses([analysis], folder / "out", title=TITLE, verify=False)
+    write_report(build_results([analysis], TITLE, verify=False), folder / "out")
     return folder / "out"
 
 
@@ -160,9 +161,9 @@ def test_an_installed_font_serves_the_figures(installed, tmp_path):
         axes.set_xticks([0, 0.5, 1], ["", "y寿命", ""])
 
     figure = draw(Chart("key", "", "", labels))
-    (tmp_path / "figure.pdf").write_bytes(to_pdf(figure))
+    (tmp_path / "figure.pdf").write_bytes(saved(figure, DRAWING))
     assert pdf_text(tmp_path / "figure.pdf").count("寿[U+547D]") == 2
-    assert "".join(ElementTree.fromstring(to_svg(figure)).itertext()).count("寿命") == 2
+    assert "".join(ElementTree.fromstring(saved(figure, SVG)).itertext()).count("寿命") == 2
 
 
 def test_a_message_names_the_font_to_install(installed):

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated
 from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError, unknown_name
-from censreport.keywords import (
-    FilePath,
-    FormulaKeywords,
-    Numbers,
-    Values,
-)
+from censreport.keywords import FilePath, FormulaKeywords, Numbers, Values
+from censreport.records.absent import ABSENT, present
+from censreport.records.descriptions import DescriptionRecord
 from censreport.reporting.figures.members import KINDS, charts
 from censreport.reporting.sections import description as sections
 from censreport.study import build_results
@@ -37,11 +34,11 @@ class Description(Shown):
 
     members: tuple[Member, ...]
     """One for each set of parameters, with every property as a method."""
-    _record: dict[str, Any]
+    _record: DescriptionRecord
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> DescriptionRecord:
         """What `censreport describe --json` prints."""
-        return deepcopy({key: value for key, value in self._record.items() if key != "plots"})
+        return deepcopy(present(DescriptionRecord({**self._record, "plots": ABSENT})))
 
     def plot(self, kind: str = "density", ax: Axes | None = None) -> Figure:
         """One of "density", "cdf", "reliability" and "hazard", with a curve for each member."""
@@ -78,7 +75,7 @@ def describe(
     rank: _Numbers = None,
     title: str | None = None,
     out: FilePath | None = None,
-    format: str | Iterable[str] = reporting.FORMATS,
+    format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
     templates: FilePath | None = None,
     **formula: Unpack[FormulaKeywords],
 ) -> Description:

@@ -12,10 +12,9 @@ from censreport import reporting
 from censreport.api.documenting import documented, stated
 from censreport.api.results import Comparison, Fit, Shown, warned_of
 from censreport.errors import InputError
-from censreport.keywords import (
-    FilePath,
-    PlanKeywords,
-)
+from censreport.keywords import FilePath, PlanKeywords
+from censreport.records.designs import DesignSettings
+from censreport.records.plans import PlanRecord
 from censreport.reporting.sections import plan as sections
 from censreport.study import build_results
 from censreport.study.options import one_model
@@ -28,12 +27,12 @@ if TYPE_CHECKING:
 class Planned(Shown):
     """A plan for a life test, with its rivals and the precision that it promises."""
 
-    _record: dict[str, Any]
+    _record: PlanRecord
 
     @property
-    def design(self) -> dict[str, Any]:
+    def design(self) -> DesignSettings:
         """The plan as `draw` and `simulate` take it."""
-        return dict(self.to_dict()["design"])
+        return self.to_dict()["design"]
 
     @property
     def simulation(self) -> dict[str, Any]:
@@ -46,13 +45,13 @@ class Planned(Shown):
 
         return pd.DataFrame(self.to_dict()["plans"]).drop(columns="inspections", errors="ignore")
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> PlanRecord:
         """What `censreport plan --json` prints."""
         return deepcopy(self._record)
 
     def view(self) -> reporting.View:
-        parts = sections.sections(self._record, 1)
-        return reporting.View([block for section in parts for block in section.blocks])
+        parts = sections.outline(self._record, sections.stem(1))
+        return reporting.View([block for *_, blocks in parts for block in blocks])
 
     def write(
         self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
@@ -88,7 +87,7 @@ def plan(
     *,
     fit: Fit | Comparison | Mapping[str, Any] | FilePath | None = None,
     out: FilePath | None = None,
-    format: str | Iterable[str] = reporting.FORMATS,
+    format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
     templates: FilePath | None = None,
     **options: Unpack[PlanKeywords],
 ) -> Planned:

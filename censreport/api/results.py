@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.families import Distribution
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.checks import CheckRecord
+from censreport.records.comparisons import FitTest, RankedCriteria
+from censreport.records.fits import FitRecord, Status
 from censreport.study import Analysis, with_plots
 from censreport.study.fit_record import summaries_in
 
@@ -88,48 +93,46 @@ class _Printed(str):
 class Fit(_Result):
     """One model fitted by one method. A number that does not exist is None: see `reason`."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> FitRecord:
         """What `censreport fit --json` prints."""
-        return self._analysis.fits[0].to_dict()
+        return deepcopy(self._analysis.fits[0].record)
 
     @property
     def model(self) -> str:
-        return str(self._get("model"))
+        return self.to_dict()["model"]
 
     @property
     def method(self) -> str:
-        return str(self._get("method"))
+        return self.to_dict()["method"]
 
     @property
-    def status(self) -> str:
+    def status(self) -> Status:
         """One of converged, boundary, unbounded, unidentified and failed."""
-        return str(self._get("status"))
+        return self.to_dict()["status"]
 
     @property
     def reason(self) -> str | None:
-        reason: str | None = self._get("reason")
-        return reason
+        return self.to_dict().get("reason")
 
     @property
     def loglik(self) -> float | None:
-        loglik: float | None = self._get("loglik")
-        return loglik
+        return self.to_dict()["loglik"]
 
     @property
     def params(self) -> dict[str, float | None]:
-        return {name: each["estimate"] for name, each in self._get("parameters").items()}
+        return {name: each["estimate"] for name, each in self.to_dict()["parameters"].items()}
 
     @property
     def se(self) -> dict[str, float | None]:
-        return {name: each["se"] for name, each in self._get("parameters").items()}
+        return {name: each["se"] for name, each in self.to_dict()["parameters"].items()}
 
     @property
     def covariance(self) -> Covariance:
-        return Covariance(self._get("covariance"))
+        return Covariance(self.to_dict()["covariance"])
 
     @property
     def quantities(self) -> dict[str, float | None]:
-        return {name: each["estimate"] for name, each in self._get("quantities").items()}
+        return {name: each["estimate"] for name, each in self.to_dict()["quantities"].items()}
 
     @property
     def intervals(self) -> dict[str, dict[str, tuple[float | None, float | None]]]:
@@ -140,22 +143,21 @@ class Fit(_Result):
         }
 
     @property
-    def criteria(self) -> dict[str, Any]:
-        return dict(self._get("criteria"))
+    def criteria(self) -> RankedCriteria:
+        return self.to_dict()["criteria"]
 
     @property
-    def gof(self) -> dict[str, Any]:
-        return dict(self._get("gof"))
+    def gof(self) -> Mapping[str, FitTest]:
+        return self.to_dict()["gof"]
 
     @property
-    def r_check(self) -> dict[str, Any] | None:
+    def r_check(self) -> CheckRecord | None:
         """None until the fit has been through `verify`."""
-        check: dict[str, Any] | None = self._get("r_check")
-        return check
+        return self.to_dict().get("r_check")
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._get("warnings"))
+        return tuple(self.to_dict()["warnings"])
 
     def distribution(self, group: str | None = None) -> Distribution:
         """The fitted law, or its limit on a boundary. With blocks or conditions, name one."""
@@ -179,9 +181,6 @@ class Fit(_Result):
         frame = pd.DataFrame(table, index=pd.Index(list(rows), name="name"), columns=list(_COLUMNS))
         return frame.astype(dict.fromkeys(_COLUMNS[:-1], float))
 
-    def _get(self, key: str) -> Any:
-        return self.to_dict().get(key)
-
     def view(self) -> reporting.View:
         return reporting.fit_view(self._analysis.to_dict())
 
@@ -191,14 +190,7 @@ class Comparison(_Result):
 
     @property
     def fits(self) -> tuple[Fit, ...]:
-        whole = self._analysis
-
-        def alone(record: dict[str, Any]) -> Analysis:
-            own = {"models": [record["model"]], "methods": [record["method"]]}
-            context = whole.context | {"options": whole.context["options"] | own}
-            return replace(whole, context={k: v for k, v in context.items() if k != "nested"})
-
-        return tuple(Fit(replace(alone(fit.record), fits=(fit,))) for fit in whole.fits)
+        return tuple(Fit(self._analysis.alone(fit)) for fit in self._analysis.fits)
 
     @property
     def best(self) -> Fit:
@@ -219,7 +211,7 @@ class Comparison(_Result):
                 return fit
         raise KeyError(key)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> AnalysisRecord:
         """What `censreport compare --json` prints."""
         return self._analysis.to_dict()
 
@@ -227,8 +219,10 @@ class Comparison(_Result):
         """A row for each fit."""
         import pandas as pd
 
-        def row(fit: dict[str, Any]) -> dict[str, Any]:
-            cells = {key: fit[key] for key in ("model", "method", "status", "loglik")}
+        def row(fit: FitRecord) -> dict[str, object]:
+            cells: dict[str, object] = {
+                key: fit[key] for key in ("model", "method", "status", "loglik")
+            }
             cells |= {key: value for key, value in fit["criteria"].items() if key != "reason"}
             cells |= {name: test["statistic"] for name, test in fit["gof"].items()}
             cells |= {f"ks_{key}": fit["gof"]["ks"][key] for key in ("p_value", "p_naive")}

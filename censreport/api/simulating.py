@@ -12,12 +12,11 @@ from censreport.api.documenting import documented
 from censreport.api.planning import Planned, as_study
 from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError
-from censreport.keywords import (
-    FilePath,
-)
+from censreport.keywords import FilePath
+from censreport.records.results import Results
+from censreport.records.simulations import SimulationRow, SimulationRows
 from censreport.reporting import simulation_tables
 from censreport.reporting.blocks import Block
-from censreport.reporting.report import write_numbers
 from censreport.reporting.sections import simulation as sections
 from censreport.study import build_results, read_study
 
@@ -29,21 +28,21 @@ if TYPE_CHECKING:
 class Simulated(Shown):
     """The results of a study's simulations. A number that does not exist is None."""
 
-    results: dict[str, Any]
+    results: Results
     """What results.json holds."""
     written: reporting.Written
 
     @property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[SimulationRow]:
         """One for each cell, method, interval and target."""
         return [row for simulation in self.results["simulations"] for row in simulation["rows"]]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> SimulationRows:
         """What `censreport simulate --json` prints."""
         return {"rows": self.rows}
 
     def to_frame(self) -> pd.DataFrame:
-        return simulation_tables.every_number(self.to_dict(), "rows").frame()
+        return simulation_tables.every_number(self.rows, "rows").frame()
 
     def view(self) -> reporting.View:
         blocks: list[Block] = []
@@ -90,18 +89,14 @@ def run_simulate(
     templates: FilePath | None = None,
 ) -> Simulated:
     wanted = reporting.check_request(format, templates) if format or templates else set()
-    study = read_study(as_study(source))
+    study = read_study(as_study(source)).only_simulations()
     if not study.simulations:
         raise InputError("The study has no [[simulation]] table.")
     if out is None and (wanted or any(each.keep_replicates for each in study.simulations)):
         raise InputError("A report, or keep-replicates, needs a folder: give `out`.")
-    claims = study.claims.of_simulations()
-    claims.rehearse([], study.simulations)
-    records = study.simulate(None if out is None else Path(out), workers, scheduler)
-    results = build_results([], study.title, verify=False, simulations=records) | study.preface
-    results |= claims.judged(results)
+    _, parts = study.complete(None if out is None else Path(out), workers, scheduler)
+    results = build_results([], study.title, verify=False, **parts)
+    results = {**results, **study.claims.judged([], [], parts)}
     if out is None:
         return Simulated(results, reporting.Written((), ()))
-    if wanted:
-        return Simulated(results, reporting.write_report(results, out, wanted, templates))
-    return Simulated(results, write_numbers(results, out))
+    return Simulated(results, reporting.Writer(wanted, templates).write(results, out, {}))

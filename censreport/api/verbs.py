@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Unpack, overload
+from typing import Unpack, overload
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated
@@ -13,13 +13,11 @@ from censreport.api.results import Comparison, Fit, warned_of
 from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
 from censreport.errors import InputError
-from censreport.keywords import (
-    AnalysisKeywords,
-    FilePath,
-    Names,
-)
+from censreport.keywords import AnalysisKeywords, FilePath, Names
 from censreport.options import ABOUT_DATA, names, options_of
-from censreport.study import Analysis, Options, analyse, read_study
+from censreport.records.results import Parts, Results
+from censreport.study import Analysis, Options, analyse, build_results, read_study, reproduce_files
+from censreport.study.claims import Claims
 from censreport.study.options import FORMULA_OPTIONS, adding_quantities, with_formula
 
 _READING = (*names(ABOUT_DATA), *READ_OPTIONS)
@@ -114,7 +112,7 @@ def report(
     out: FilePath,
     models: Names | None = None,
     *,
-    format: str | Iterable[str] = reporting.FORMATS,
+    format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
     templates: FilePath | None = None,
     title: str | None = None,
     quick: bool = False,
@@ -157,15 +155,14 @@ def run_report(
     data: object,
     out: FilePath,
     models: Names | None = None,
-    format: str | Iterable[str] = reporting.FORMATS,
+    format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
     templates: FilePath | None = None,
     title: str | None = None,
     quick: bool = False,
     **options: object,
-) -> tuple[Mapping[str, Any], reporting.Written]:
-    wanted = reporting.check_request(format, templates)
-    claims = None
-    simulations, descriptions, plans, preface = [], [], [], {}
+) -> tuple[Results, reporting.Written]:
+    writer = reporting.Writer(reporting.check_request(format, templates), templates)
+    claims, parts = Claims(), Parts()
     if quick and not is_study(data):
         raise InputError("The option quick is for a study file. With data, give fewer draws.")
     if isinstance(data, Fit | Comparison):
@@ -174,25 +171,13 @@ def run_report(
     elif is_study(data) and isinstance(data, str | os.PathLike):
         _refuse_options("A study file", models, options)
         study = read_study(data, quick)
-        analyses, title, preface = study.run(), title or study.title, study.preface
-        plans = study.plan()
-        descriptions, claims = study.describe(), study.claims
-        claims.rehearse(analyses, study.simulations, descriptions=descriptions, plan_tables=plans)
-        simulations = study.simulate(Path(out))
+        title, claims = title or study.title, study.claims
+        analyses, parts = study.complete(Path(out))
     else:
         analyses = [run_analysis(data, models, options)]
-    return reporting.report_analyses(
-        analyses,
-        out,
-        wanted,
-        templates,
-        title,
-        simulations=simulations,
-        descriptions=descriptions,
-        plan_tables=plans,
-        claims=claims,
-        preface=preface,
-    )
+    results = build_results(analyses, title, meanwhile=writer.draw, **parts)
+    results = {**results, **claims.judged(analyses, results["analyses"], parts)}
+    return results, writer.write(results, out, reproduce_files(analyses) if analyses else {})
 
 
 def _refuse_options(source: str, models: Names | None, options: Mapping[str, object]) -> None:

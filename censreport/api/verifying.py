@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,9 @@ from censreport import reporting
 from censreport.api.results import Comparison
 from censreport.errors import InputError
 from censreport.options import options_of
-from censreport.reporting.blocks import Block
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.claims import ClaimRecord, Judged
+from censreport.records.results import VerifiedAnalysis, VerifiedStudy
 from censreport.reporting.sections import claims as claim_sections
 from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
@@ -30,22 +32,22 @@ _PLURALS = {each.name: each.plural for each in options_of("verify").values()}
 class Verified(Comparison):
     """A comparison, with a verdict on each claimed value."""
 
-    _judged: dict[str, Any] = field(default_factory=dict)
+    _judged: Judged
 
     @property
-    def claims(self) -> list[dict[str, Any]]:
+    def claims(self) -> list[ClaimRecord]:
         return list(copy.deepcopy(self._judged["claims"]))
 
     def claims_frame(self) -> pd.DataFrame:
         """A row for each claim."""
-        return claim_sections.every_claim(self._judged).frame()
+        return claim_sections.every_claim(self.claims).frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> VerifiedAnalysis:
         """What `censreport verify --against FILE --json` prints."""
-        return super().to_dict() | copy.deepcopy(self._judged)
+        return {**super().to_dict(), **copy.deepcopy(self._judged)}
 
     def view(self) -> reporting.View:
-        return verified_view(self.to_dict())
+        return verified_view([self.to_dict()], self._judged)
 
 
 def is_study(data: object) -> bool:
@@ -82,33 +84,33 @@ def settings_for(
 def verified(analysis: Analysis, claims: Claims) -> Verified:
     if not analysis.is_verified:
         analysis = analysis.verified()
-    return Verified(analysis, claims.judged({"analyses": [analysis.to_dict()]}, [analysis]))
+    return Verified(analysis, claims.judged([analysis], [analysis.to_dict()], {}))
 
 
-def verify_study(path: str, options: dict[str, Any]) -> dict[str, Any]:
+def verify_study(path: str, options: dict[str, Any]) -> VerifiedStudy:
     """The fits of every analysis and the study's claims. Nothing is written."""
     for name in (name.replace("_", "-") for name, value in options.items() if value is not None):
         raise InputError(f"{name} cannot be added to a study file. Put it in the file.")
     study = read_study(path)
-    analyses = study.run()
-    done = {"descriptions": study.describe(), "plan_tables": study.plan()}
-    study.claims.rehearse(analyses, study.simulations, **done)
+    analyses, parts = (study if study.claims.claims else replace(study, simulations=())).complete(
+        None
+    )
     analyses = verify_all(analyses)
     records = [analysis.to_dict() for analysis in analyses]
-    simulations = study.simulate(None) if study.claims.claims else []
-    judged = study.claims.judged(
-        {"analyses": records, "simulations": simulations, **done}, analyses
-    )
+    judged = study.claims.judged(analyses, records, parts)
     if not records and not judged:
         raise InputError("The study has no [[analysis]] and no [[claims]], so nothing to verify.")
-    return {"fits": [fit for each in records for fit in each["fits"]], "analyses": records} | judged
+    return {
+        "fits": [fit for each in records for fit in each["fits"]],
+        "analyses": records,
+        **judged,
+    }
 
 
-def verified_view(record: dict[str, Any]) -> reporting.View:
-    """Of one analysis, or of a study's."""
-    blocks: list[Block] = []
-    for analysis in record.get("analyses", [record]):
-        blocks += reporting.check_view(analysis).blocks
-    if "claims" in record:
-        blocks += claim_sections.blocks(record, shorten="analyses" in record)
-    return reporting.View(blocks)
+def verified_view(
+    analyses: Sequence[AnalysisRecord], judged: Judged, shorten: bool = False
+) -> reporting.View:
+    checks = [block for analysis in analyses for block in reporting.check_view(analysis).blocks]
+    return reporting.View(
+        [*checks, *(claim_sections.blocks(judged, shorten) if "claims" in judged else ())]
+    )

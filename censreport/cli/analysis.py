@@ -1,10 +1,13 @@
 """fit, compare, verify and report. Each imports the library when it runs, to keep --help quick."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Exit
 
 from censreport.cli.output import show, tell, tell_written
+
+if TYPE_CHECKING:
+    from censreport.records.results import VerifiedAnalysis, VerifiedStudy
 
 _Data = Annotated[
     str, Argument(metavar="DATA", help="A file, - for standard input, or a bundled data set.")
@@ -36,16 +39,18 @@ def verify(data: _DataOrStudy, *, json: bool = False, **options: Any) -> None:
     """Set Python's fits beside R's, and beside claims. Exits 1 if any differs or R is missing."""
     from censreport.api import verbs, verifying
 
+    record: VerifiedStudy | VerifiedAnalysis
     if verifying.is_study(data):
-        record = verifying.verify_study(data, options)
+        record = study = verifying.verify_study(data, options)
+        show(record, lambda: verifying.verified_view(study["analyses"], study, shorten=True), json)
     else:
-        record = verbs.verify(data, **_adding(options)).to_dict()
-    show(record, lambda: verifying.verified_view(record), json)
+        record = one = cast("VerifiedAnalysis", verbs.verify(data, **_adding(options)).to_dict())
+        show(record, lambda: verifying.verified_view([one], one), json)
     checks, claims = [fit["r_check"] for fit in record["fits"]], record.get("claims", [])
     if checks and not any(check["bridge"] for check in checks):
         tell(f"Nothing was checked{' in R' if claims else ''}. {checks[0]['reason']}")
         raise Exit(1)
-    if any(each["verdict"] == "differs" for each in (*checks, *claims)):
+    if "differs" in [each["verdict"] for each in checks] + [each["verdict"] for each in claims]:
         raise Exit(1)
 
 

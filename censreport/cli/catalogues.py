@@ -8,11 +8,13 @@ from censreport.cli.output import show
 def models(*, json: bool = False) -> None:
     """List the families, with their formulas and parameters."""
     from censreport.families import FAMILIES
+    from censreport.records.catalogues import Families, FamilyEntry
     from censreport.reporting import Table, View
     from censreport.reporting.table import Column
     from censreport.study.formulas import cdf_formula
 
-    records, rows = [], []
+    records: list[FamilyEntry] = []
+    rows = []
     for family in FAMILIES.values():
         ranges = {parameter.name: parameter.range_text for parameter in family.parameters}
         cdf = cdf_formula(family)
@@ -36,17 +38,18 @@ def models(*, json: bool = False) -> None:
     )
     columns = [Column("Model"), Column("Name", drop_order=1), Column("Parameters"), Column("Cdf")]
     table = Table("models", "The built-in families.", columns, rows, [note])
-    show({"models": records}, lambda: View([table]), json)
+    show(Families(models=records), lambda: View([table]), json)
 
 
 def methods(*, json: bool = False) -> None:
     """List the methods of estimation, the kinds of interval and the quantities."""
     from censreport.inference import INTERVALS, METHODS, QUANTITIES
     from censreport.inference.methods import kinds_of
+    from censreport.records.catalogues import Methods
     from censreport.reporting import Table, View
     from censreport.reporting.table import Column
 
-    lists: dict[str, list[dict[str, Any]]] = {
+    lists: Methods = {
         "methods": [
             {
                 "method": name,
@@ -71,7 +74,7 @@ def methods(*, json: bool = False) -> None:
         ],
     }
 
-    def table(key: str, records: list[dict[str, Any]]) -> Table:
+    def table(key: str, records: Any) -> Table:
         rows = [[", ".join(v) if isinstance(v, list) else v for v in r.values()] for r in records]
         return Table(key, f"The {key}.", [Column(name.capitalize()) for name in records[0]], rows)
 
@@ -81,14 +84,15 @@ def methods(*, json: bool = False) -> None:
 def datasets(*, json: bool = False) -> None:
     """List the bundled data sets. --json adds their credits."""
     from censreport import data
+    from censreport.records.catalogues import DatasetEntry, Datasets
     from censreport.reporting import Table, View
     from censreport.reporting.table import Column
 
     found = data.datasets().values()
     records = [
-        {"name": each.name, "description": each.description, "credit": each.credit}
+        DatasetEntry(name=each.name, description=each.description, credit=each.credit)
         for each in found
     ]
     rows = [[each.name, each.description] for each in found]
     table = Table("datasets", "The bundled data sets.", [Column("Name"), Column("Data")], rows)
-    show({"datasets": records}, lambda: View([table]), json)
+    show(Datasets(datasets=records), lambda: View([table]), json)

@@ -1,16 +1,21 @@
 """doctor: what is installed, and the commands that install the rest."""
 
+from __future__ import annotations
+
 import re
 import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 from censreport import __version__
 from censreport.resources import folder
 
-_Part = dict[str, Any]
+if TYPE_CHECKING:
+    # It has to run where a dependency is missing.
+    from censreport.records.catalogues import Checkup, Installed
+
 
 _TEX_TIME_LIMIT = 30.0
 _INSTALL_TEX = {
@@ -29,9 +34,16 @@ def doctor(*, json: bool = False) -> None:
     from json import dumps
 
     r, rpy2 = _r_and_rpy2()
-    parts = {"python": _python(), "r": r, "rpy2": rpy2, "tex": _tex()}
-    ready = all(part["ready"] for part in parts.values())
-    record = {"censreport": __version__, "ready": ready, **parts}
+    python, tex = _python(), _tex()
+    ready = all(part["ready"] for part in (python, r, rpy2, tex))
+    record: Checkup = {
+        "censreport": __version__,
+        "ready": ready,
+        "python": python,
+        "r": r,
+        "rpy2": rpy2,
+        "tex": tex,
+    }
     print(dumps(record, indent=1) if json else _as_text(record))
 
 
@@ -40,7 +52,7 @@ def _part(
     packages: dict[str, str | None],
     problem: str | None,
     install_command: str | None,
-) -> _Part:
+) -> Installed:
     return {
         "ready": problem is None,
         "version": version,
@@ -58,7 +70,7 @@ def _pip(*arguments: str) -> str:
     return shlex.join(words)
 
 
-def _python() -> _Part:
+def _python() -> Installed:
     from importlib import metadata
 
     packages: dict[str, str | None] = {}
@@ -82,7 +94,7 @@ def _python() -> _Part:
     return _part(sys.version.split()[0], packages, problem, _pip("install", *missing))
 
 
-def _r_and_rpy2() -> tuple[_Part, _Part]:
+def _r_and_rpy2() -> tuple[Installed, Installed]:
     try:
         from censreport.rcheck import probe_r
     except ImportError as error:
@@ -108,7 +120,7 @@ def _latex_packages() -> list[str]:
     return [name.strip() for names in lists for name in names.split(",")]
 
 
-def _tex() -> _Part:
+def _tex() -> Installed:
     needed = _latex_packages()
     commands = (command for manager, command in _INSTALL_TEX.items() if shutil.which(manager))
     command = next(commands, _TEX_ELSEWHERE)
@@ -140,10 +152,10 @@ def _output_of(command: list[str]) -> list[str]:
     return done.stdout.decode(errors="replace").splitlines()
 
 
-def _as_text(record: dict[str, Any]) -> str:
+def _as_text(record: Checkup) -> str:
     from textwrap import wrap
 
-    headings = {
+    headings: dict[Literal["python", "r", "rpy2", "tex"], tuple[str, str]] = {
         "python": ("Python", "Some commands will fail."),
         "r": ("R", "Reports are marked unchecked."),
         "rpy2": ("rpy2", "Without it, the same R code runs under Rscript."),

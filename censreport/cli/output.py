@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from censreport.reporting import View, Written
@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-def show(record: Mapping[str, Any], view: Callable[[], "View"], as_json: bool) -> None:
+def show(record: Mapping[str, object], view: Callable[[], "View"], as_json: bool) -> None:
     from censreport.study import dumps
 
-    text = _spelled_out(dumps(dict(record))) if as_json else view().text(colour=sys.stdout.isatty())
+    text = _spelled_out(dumps(record)) if as_json else view().text(colour=sys.stdout.isatty())
     print(text.rstrip("\n"))
 
 

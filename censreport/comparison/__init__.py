@@ -1,16 +1,14 @@
 """How well models fit: criteria, distances, tests, and the coordinates of diagnostic plots."""
 
 from censreport.comparison.criteria import (
-    Criteria,
-    LikelihoodRatio,
     akaike_weights,
     criteria,
     differences,
     likelihood_ratio_test,
 )
-from censreport.comparison.distances import Distance, Distances, distance_statistics, distances
-from censreport.comparison.goodness import FitTest, GoodnessOfFit, goodness_of_fit, p_values_batch
-from censreport.comparison.nested import NestedTest, nested_tests
+from censreport.comparison.distances import distance_statistics, distances
+from censreport.comparison.goodness import goodness_of_fit, p_values_batch
+from censreport.comparison.nested import nested_tests
 from censreport.comparison.plotting import (
     histogram,
     plotting_positions,
@@ -22,14 +20,7 @@ from censreport.comparison.residuals import residual_curve
 from censreport.nonparametric.curves import Curve, group_curves, nonparametric, product_limit
 
 __all__ = [
-    "Criteria",
     "Curve",
-    "Distance",
-    "Distances",
-    "FitTest",
-    "GoodnessOfFit",
-    "LikelihoodRatio",
-    "NestedTest",
     "akaike_weights",
     "criteria",
     "differences",

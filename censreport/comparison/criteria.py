@@ -4,43 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from censreport.errors import InputError
 from censreport.inference.methods import METHODS
+from censreport.records.comparisons import Criteria, LikelihoodRatio
 
 if TYPE_CHECKING:
     from censreport.estimation.estimate import Estimate
 
 _LOGLIK_TOLERANCE = 1e-6
-
-
-@dataclass(frozen=True)
-class Explained:
-    """A result that gives a `reason` wherever one of its values is None."""
-
-    def to_dict(self) -> dict[str, object]:
-        items = asdict(self).items()
-        return {key: value for key, value in items if key != "reason" or value is not None}
-
-
-@dataclass(frozen=True)
-class Criteria(Explained):
-    aic: float
-    aicc: float | None
-    bic: float
-    caic: float
-    hqic: float | None
-    reason: str | None = None
-
-
-@dataclass(frozen=True)
-class LikelihoodRatio(Explained):
-    statistic: float | None
-    df: int
-    p_value: float | None
-    reason: str | None = None
+_FITS_WORSE = "The larger model fits worse, so it does not contain the smaller or missed its peak."
 
 
 def criteria(loglik: float, parameters: int, n: int) -> Criteria:
@@ -58,7 +32,8 @@ def criteria(loglik: float, parameters: int, n: int) -> Criteria:
         hqic = deviance + 2 * parameters * math.log(math.log(n))
     else:
         reasons.append("HQIC needs at least 3 units.")
-    return Criteria(aic, aicc, bic, bic + parameters, hqic, " ".join(reasons) or None)
+    found = Criteria(aic=aic, aicc=aicc, bic=bic, caic=bic + parameters, hqic=hqic)
+    return found | {"reason": " ".join(reasons)} if reasons else found
 
 
 def differences(values: Sequence[float | None]) -> list[float | None]:
@@ -84,18 +59,16 @@ def likelihood_ratio_test(small: Estimate, large: Estimate) -> LikelihoodRatio:
             "A likelihood-ratio test needs the second model to have more free parameters than the "
             f"first, not {large.model.free_count} against {small.model.free_count}."
         )
+    untested = LikelihoodRatio(statistic=None, df=df, p_value=None)
     if not all(METHODS[each.method].is_plain_ml for each in (small, large)):
-        return LikelihoodRatio(None, df, None, "The test needs maximum-likelihood fits.")
+        return untested | {"reason": "The test needs maximum-likelihood fits."}
     if small.loglik is None or large.loglik is None:
-        return LikelihoodRatio(None, df, None, "One of the fits has no finite log-likelihood.")
+        return untested | {"reason": "One of the fits has no finite log-likelihood."}
     gain = large.loglik - small.loglik
     if gain < -_LOGLIK_TOLERANCE:
-        reason = (
-            "The larger model fits worse, so it does not contain the smaller or missed its peak."
-        )
-        return LikelihoodRatio(None, df, None, reason)
+        return untested | {"reason": _FITS_WORSE}
     statistic = 2 * max(gain, 0.0)
     if small.status != "converged" or large.status != "converged":
         reason = "The chi-square approximation needs both fits to have a regular maximum."
-        return LikelihoodRatio(statistic, df, None, reason)
-    return LikelihoodRatio(statistic, df, float(chdtrc(df, statistic)))
+        return untested | {"statistic": statistic, "reason": reason}
+    return LikelihoodRatio(statistic=statistic, df=df, p_value=float(chdtrc(df, statistic)))

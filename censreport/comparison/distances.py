@@ -8,50 +8,35 @@ where the data are silent, the curve's mass is spread as the fitted law spreads 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.comparison.criteria import Explained
 from censreport.comparison.pvalues import ad_p_value, cvm_p_value, ks_p_value
 from censreport.comparison.residuals import residual_curve, unit_exponential
 from censreport.inference.resampling import fitted_laws
 from censreport.nonparametric.curves import Curve, group_curves
+from censreport.records.absent import ABSENT, present
+from censreport.records.comparisons import FitTest
+from censreport.records.reasons import INFINITE
 
 if TYPE_CHECKING:
     from censreport.estimation.estimate import Estimate
     from censreport.families import Distribution
 
+DISTANCES = ("ks", "ad", "cvm")
 _NARROW = 1e-5
 
 
-@dataclass(frozen=True)
-class Distance(Explained):
-    statistic: float | None
-    p_naive: float | None = None
-    reason: str | None = None
-
-
-@dataclass(frozen=True)
-class Distances:
-    ks: Distance
-    ad: Distance
-    cvm: Distance
-
-    def to_dict(self) -> dict[str, dict[str, object]]:
-        return {"ks": self.ks.to_dict(), "ad": self.ad.to_dict(), "cvm": self.cvm.to_dict()}
-
-
-def distances(estimate: Estimate) -> Distances:
+def distances(estimate: Estimate) -> dict[str, FitTest]:
     """How far the fitted law of each group lies from that group's nonparametric curve.
 
     For a regression, how far the Cox-Snell residuals lie from the unit exponential law.
     """
     laws = fitted_laws(estimate)
     if not laws:
-        return _undefined(f"There is no fitted law, because the fit is {estimate.status}.")
+        return no_distances(f"There is no fitted law, because the fit is {estimate.status}.")
     try:
         residuals = None if estimate.model.shares_laws else residual_curve(estimate)
         if residuals is not None:
@@ -60,31 +45,33 @@ def distances(estimate: Estimate) -> Distances:
         else:
             curves = group_curves(estimate.sample)
     except ArithmeticError as error:
-        return _undefined(str(error))
+        return no_distances(str(error))
     ks, ad, cvm = map(float, distance_statistics(curves, laws))
     if np.isnan([ks, ad, cvm]).any():
-        return _undefined("The fitted law cannot be evaluated at every time in the data.")
+        return no_distances("The fitted law cannot be evaluated at every time in the data.")
     curve, n = curves[0], estimate.sample.n
-    if len(curves) > 1 or curve.kind != "empirical" or n < 2 or residuals is not None:
-        reason = "The textbook p-value holds only for one complete sample of two or more units."
-        found = [Distance(statistic, None, reason) for statistic in (ks, ad, cvm)]
-    else:
-        counts = np.rint(curve.mass * n)
-        found = [
-            Distance(ks, ks_p_value(ks, n, ties=len(curve.times) < n)),
-            Distance(ad, ad_p_value(ad, n)),
-            Distance(cvm, cvm_p_value(cvm, laws[0].cdf(curve.times), counts)),
-        ]
+    naive: Sequence[float | None] = [None] * 3
+    reason = "The textbook p-value holds only for one complete sample of two or more units."
+    if len(curves) == 1 and curve.kind == "empirical" and n >= 2 and residuals is None:
+        by_cvm = cvm_p_value(cvm, laws[0].cdf(curve.times), np.rint(curve.mass * n))
+        naive = ks_p_value(ks, n, ties=len(curve.times) < n), ad_p_value(ad, n), by_cvm
+        reason = ABSENT
+    found = {
+        name: present(FitTest(statistic=statistic, p_value=None, p_naive=p_naive, reason=reason))
+        for name, statistic, p_naive in zip(DISTANCES, (ks, ad, cvm), naive, strict=True)
+    }
     if np.isinf(ad):
-        found[1] = Distance(
-            None, None, "infinite: the data reach an end of the fitted law's range."
-        )
-    return Distances(*found)
+        reason = f"{INFINITE}: the data reach an end of the fitted law's range."
+        found["ad"] = no_test(reason) | {"cause": INFINITE}
+    return found
 
 
-def _undefined(reason: str) -> Distances:
-    missing = Distance(None, None, reason)
-    return Distances(missing, missing, missing)
+def no_test(reason: str) -> FitTest:
+    return FitTest(statistic=None, p_value=None, p_naive=None, reason=reason)
+
+
+def no_distances(reason: str) -> dict[str, FitTest]:
+    return {name: no_test(reason) for name in DISTANCES}
 
 
 def distance_statistics(

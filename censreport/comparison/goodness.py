@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from censreport.arrays import Floats, Ints
-from censreport.comparison.distances import distance_statistics, distances
+from censreport.comparison.distances import distance_statistics, distances, no_test
 from censreport.comparison.monte_carlo import (
     TOO_MANY_LOST,
-    Refits,
     check_draws,
     rank_p_values,
+    refits_of,
     why_not_resampled,
 )
 from censreport.comparison.residuals import residual_curves, unit_exponential
@@ -31,68 +31,54 @@ from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood
 from censreport.nonparametric.curves import product_limit
+from censreport.records.absent import ABSENT, present
+from censreport.records.comparisons import FitTest
+from censreport.records.runs import Refits
 
 # Ties matter once they can add this share to a typical KS distance.
 _COARSE = 0.25
 
 
-@dataclass(frozen=True)
-class FitTest:
-    statistic: float | None
-    p_value: float | None = None
-    mcse: float | None = None
-    """The Monte Carlo standard error of `p_value`."""
-    p_naive: float | None = None
-    df: int | None = None
-    reason: str | None = None
-    """For whichever of `statistic`, `p_value` and `p_naive` has no value."""
-
-    def to_dict(self) -> dict[str, Any]:
-        always = ("statistic", "p_value", "p_naive")
-        return {key: v for key, v in vars(self).items() if v is not None or key in always}
-
-    def lacking(self, reason: str) -> FitTest:
-        if self.statistic is None:
-            return self
-        return replace(self, reason=f"{reason} {self.reason}" if self.reason else reason)
-
-
-@dataclass(frozen=True)
-class GoodnessOfFit:
-    tests: dict[str, FitTest]
+class GoodnessOfFit(NamedTuple):
+    tests: Mapping[str, FitTest]
     """ "ks", "ad" and "cvm", and for inspection data "g"."""
     refits: Refits | None = None
     warnings: tuple[str, ...] = ()
 
-    def to_dict(self) -> dict[str, dict[str, Any]]:
-        """The tests alone. `refits` has a `to_dict` of its own."""
-        return {name: test.to_dict() for name, test in self.tests.items()}
+
+def textbook_tests(estimate: Estimate) -> dict[str, FitTest]:
+    """The statistics and their textbook p-values alone."""
+    design = Experiment.of(estimate).design
+    return distances(estimate) | ({"g": _g_test(estimate, design)} if _is_inspected(design) else {})
+
+
+def unresampled(tests: Mapping[str, FitTest], reason: str, cause: str = ABSENT) -> GoodnessOfFit:
+    return GoodnessOfFit({name: _lacking(test, reason, cause) for name, test in tests.items()})
+
+
+def _lacking(test: FitTest, reason: str, cause: str = ABSENT) -> FitTest:
+    if test["statistic"] is None:
+        return test
+    return present(test | {"reason": f"{reason} {test.get('reason', '')}".strip(), "cause": cause})
 
 
 def goodness_of_fit(
     estimate: Estimate, draws: int = DEFAULT_RESAMPLES, seed: int = DEFAULT_SEED
 ) -> GoodnessOfFit:
-    """With no draws, the statistics and their textbook p-values alone."""
     check_draws(draws)
-    tests = {
-        name: FitTest(each.statistic, p_naive=each.p_naive, reason=each.reason)
-        for name, each in vars(distances(estimate)).items()
-    }
+    tests = textbook_tests(estimate)
+    if reason := why_not_resampled(estimate):
+        return unresampled(tests, reason)
     experiment, laws = Experiment.of(estimate), fitted_laws(estimate)
-    if _is_inspected(experiment.design):
-        tests["g"] = _g_test(estimate, experiment.design)
-    if reason := why_not_resampled(estimate, draws):
-        return GoodnessOfFit({name: test.lacking(reason) for name, test in tests.items()})
-
     rng = np.random.default_rng(seed)
     resampled, status = _resample(experiment, laws, refit_start(estimate), draws, rng)
-    observed = np.array([test.statistic for test in tests.values()], dtype=float)
+    observed = np.array([test["statistic"] for test in tests.values()], dtype=float)
     for name, p_value, error in zip(list(tests), *rank_p_values(observed, resampled), strict=True):
         if np.isnan(p_value):
-            tests[name] = tests[name].lacking(TOO_MANY_LOST)
+            tests[name] = _lacking(tests[name], TOO_MANY_LOST)
         else:
-            tests[name] = replace(tests[name], p_value=float(p_value), mcse=float(error))
-    refits = Refits.of(status)
+            tests[name] = tests[name] | {"p_value": float(p_value), "mcse": float(error)}
+    refits = refits_of(status)
     return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, resampled[0]))
 
 
@@ -173,13 +159,14 @@ def _g_test(estimate: Estimate, design: Design) -> FitTest:
     cells = sum(map(_inspections_reached, _groups(rows, design), design.parts))
     df = cells - estimate.model.free_count
     if estimate.loglik is None:
-        return FitTest(None, reason="The fit has no finite log-likelihood.")
+        return no_test("The fit has no finite log-likelihood.")
     if df < 1:
-        return FitTest(None, reason="The test needs more inspections than free parameters.")
+        return no_test("The test needs more inspections than free parameters.")
     statistic = float(_g_statistic(_merged(rows), design, np.array(estimate.loglik)))
+    test = FitTest(statistic=statistic, p_value=None, p_naive=None, df=df)
     if METHODS[estimate.method].goal is not LIKELIHOOD:
-        return FitTest(statistic, df=df, reason="The chi-square value needs maximum likelihood.")
-    return FitTest(statistic, p_naive=float(special.chdtrc(df, statistic)), df=df)
+        return test | {"reason": "The chi-square value needs maximum likelihood."}
+    return test | {"p_naive": float(special.chdtrc(df, statistic))}
 
 
 def _inspections_reached(rows: Rows, design: Design) -> int:
@@ -215,10 +202,10 @@ def _merged(rows: Rows) -> Rows:
 def _warnings(sample: Sample, refits: Refits, resampled_ks: Floats) -> tuple[str, ...]:
     rows, grouped = sample.rows, sample.grouping is not None
     warnings = []
-    if refits.failed:
+    if refits["failed"]:
         warnings.append(
-            f"{refits.failed} of {refits.draws} refits for the p-values gave no estimate, and are "
-            "left out."
+            f"{refits['failed']} of {refits['draws']} refits for the p-values gave no estimate, "
+            "and are left out."
         )
     if rows.exact.any() and not np.isnan(resampled_ks).all():
         failures = _merged(rows.take(rows.exact))

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from censreport.arrays import Floats, Ints
@@ -13,8 +10,8 @@ from censreport.estimation import POINT_METHODS, Estimate
 from censreport.estimation.batch import BOUNDARY, CONVERGED
 from censreport.inference.resampling import Experiment
 from censreport.inference.summary import MOST_REFITS
+from censreport.records.runs import Refits
 
-NOT_RUN = "No bootstrap p-value was computed."
 TOO_MANY_LOST = "More than half of the resamples gave no statistic."
 
 _FEWEST_DRAWS = 19
@@ -22,23 +19,15 @@ _FEWEST_DRAWS = 19
 _RELATIVE_TIE, _ABSOLUTE_TIE = 1e-5, 1e-9
 
 
-@dataclass(frozen=True)
-class Refits:
-    """How the refits of a bootstrap ended."""
-
-    draws: int
-    converged: int
-    boundary: int
-    failed: int
-
-    @classmethod
-    def of(cls, status: Ints) -> Refits:
-        converged, boundary = (int(np.sum(status == code)) for code in (CONVERGED, BOUNDARY))
-        return cls(status.size, converged, boundary, status.size - converged - boundary)
-
-    def to_dict(self) -> dict[str, Any]:
-        treatment = "Refits on a boundary are kept at their limits. Failed refits are left out."
-        return {**vars(self), "treatment": treatment}
+def refits_of(status: Ints) -> Refits:
+    converged, boundary = (int(np.sum(status == code)) for code in (CONVERGED, BOUNDARY))
+    return Refits(
+        draws=status.size,
+        converged=converged,
+        boundary=boundary,
+        failed=status.size - converged - boundary,
+        treatment="Refits on a boundary are kept at their limits. Failed refits are left out.",
+    )
 
 
 def rank_p_values(observed: Floats, resampled: Floats) -> tuple[Floats, Floats]:
@@ -60,9 +49,9 @@ def check_draws(draws: int) -> None:
         )
 
 
-def why_not_resampled(estimate: Estimate, draws: int) -> str | None:
+def why_not_resampled(estimate: Estimate) -> str | None:
     if estimate.method not in POINT_METHODS:
         return f"The method {estimate.method} is not refitted to resamples."
     if estimate.status not in ("converged", "boundary"):
         return f"There is no law to resample from, because the fit is {estimate.status}."
-    return Experiment.of(estimate).design.cannot_draw or (None if draws else NOT_RUN)
+    return Experiment.of(estimate).design.cannot_draw

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -27,6 +25,8 @@ from censreport.inference.methods import METHODS
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood, Model
+from censreport.records.absent import known
+from censreport.records.comparisons import NestedTest
 
 # A statistic below this is the larger model at its edge, to the accuracy of a supremum.
 _NO_GAIN = 1e-6
@@ -34,45 +34,22 @@ _NO_GAIN = 1e-6
 _LEFT_TO_GAIN = 5
 
 
-@dataclass(frozen=True)
-class NestedTest:
-    small: str
-    large: str
-    restriction: str
-    """Such as "shape = 1" or "k tends to infinity"."""
-    on_edge: bool
-    """If so, `p_value` is by bootstrap. If not, it is the chi-square value, as `p_naive` is."""
-    df: int
-    statistic: float | None
-    p_value: float | None = None
-    p_naive: float | None = None
-    mcse: float | None = None
-    draws: int | None = None
-    failed: int | None = None
-    """Resamples that one of the models could not fit, which are left out."""
-    reason: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        optional = ("mcse", "draws", "failed", "reason")
-        return {key: v for key, v in vars(self).items() if v is not None or key not in optional}
-
-
 def nested_tests(
     estimates: Sequence[Estimate],
     draws: int = DEFAULT_RESAMPLES,
     seed: int = DEFAULT_SEED,
     involving: Collection[str] | None = None,
+    skipped: str | None = None,
 ) -> list[NestedTest]:
     """Every nested pair of maximum-likelihood fits to the same sample.
 
-    With `involving`, only the pairs that have one of those families. With no draws, a pair on an
-    edge has no `p_value`.
+    With `involving`, only the pairs that have one of those families. `skipped` is a reason to run
+    no bootstrap, and a pair on an edge then has no `p_value`.
     """
     check_draws(draws)
     tests = []
-    for small, large in permutations(
-        [each for each in estimates if METHODS[each.method].is_plain_ml], 2
-    ):
+    by_ml = [each for each in estimates if METHODS[each.method].is_plain_ml]
+    for small, large in permutations(by_ml, 2):
         names = small.model.family.name, large.model.family.name
         if involving is not None and not any(name in involving for name in names):
             continue
@@ -80,38 +57,51 @@ def nested_tests(
         if found is None or small.sample.digest() != large.sample.digest():
             continue
         ratio = likelihood_ratio_test(small, large)
-        test = NestedTest(*names, found.describe(), found.on_edge, ratio.df, ratio.statistic)
-        if ratio.statistic is None or small.status != "converged":
-            tests.append(replace(test, reason=ratio.reason))
+        test = NestedTest(
+            small=names[0],
+            large=names[1],
+            restriction=found.describe(),
+            on_edge=found.on_edge,
+            df=ratio["df"],
+            statistic=ratio["statistic"],
+            p_value=None,
+            p_naive=None,
+        )
+        if (
+            test["statistic"] is None
+            or small.status != "converged"
+            or large.status == "unidentified"
+        ):
+            tests.append(test | {"reason": ratio["reason"]})
             continue
-        test = replace(test, p_naive=float(special.chdtrc(ratio.df, ratio.statistic)))
-        if large.status == "unidentified":
-            tests.append(replace(test, p_naive=None, reason=ratio.reason))
-        elif found.on_edge:
-            tests.append(_bootstrapped(test, small, large, draws, seed))
+        naive = float(special.chdtrc(test["df"], test["statistic"]))
+        if found.on_edge:
+            tests.append(
+                _bootstrapped(test | {"p_naive": naive}, small, large, draws, seed, skipped)
+            )
         else:
-            tests.append(replace(test, p_value=test.p_naive))
+            tests.append(test | {"p_naive": naive, "p_value": naive})
     return tests
 
 
 def _bootstrapped(
-    test: NestedTest, small: Estimate, large: Estimate, draws: int, seed: int
+    test: NestedTest, small: Estimate, large: Estimate, draws: int, seed: int, skipped: str | None
 ) -> NestedTest:
-    assert test.statistic is not None
-    if test.statistic < _NO_GAIN:  # Every resample would gain at least as much.
-        return replace(test, p_value=1.0, mcse=0.0)
-    if reason := why_not_resampled(small, draws):
-        return replace(test, reason=reason)
+    statistic = known(test["statistic"])
+    if statistic < _NO_GAIN:  # Every resample would gain at least as much.
+        return test | {"p_value": 1.0, "mcse": 0.0}
+    if reason := why_not_resampled(small) or skipped:
+        return test | {"reason": reason}
     rng, start = np.random.default_rng(seed), refit_start(large)
     runs = Experiment.of(small).repeat(fitted_laws(small), refit_start(small), draws, rng)
     gains = np.hstack(
-        [_gains(large.model, rows, null, start, test.statistic / 2) for rows, null in runs]
+        [_gains(large.model, rows, null, start, statistic / 2) for rows, null in runs]
     )
-    p_value, error = rank_p_values(np.array(test.statistic), 2 * gains)
-    test = replace(test, draws=draws, failed=int(np.isnan(gains).sum()))
+    p_value, error = rank_p_values(np.array(statistic), 2 * gains)
+    test = test | {"draws": draws, "failed": int(np.isnan(gains).sum())}
     if np.isnan(p_value):
-        return replace(test, reason=TOO_MANY_LOST)
-    return replace(test, p_value=float(p_value), mcse=float(error))
+        return test | {"reason": TOO_MANY_LOST}
+    return test | {"p_value": float(p_value), "mcse": float(error)}
 
 
 def _gains(model: Model, rows: Rows, null: Fits, start: Floats, observed: float) -> Floats:

@@ -12,6 +12,7 @@ import sympy
 from censreport.families import FAMILIES, Family
 from censreport.families.primitives import Expr
 from censreport.models import Model
+from censreport.records.reasons import INFINITY
 
 _alpha, _lambda, _rate, _scale, _shape = sympy.symbols("alpha lambda rate scale shape")
 _WEIBULL_SCALE_OF_RAYLEIGH = sympy.sqrt(2) * _scale
@@ -45,8 +46,10 @@ class Nesting:
 
     def describe(self) -> str:
         verb = "tends to" if self.on_edge else "="
-        parts = (f"{name} {verb} {value:g}" for name, value in self.restriction.items())
-        return ", ".join(parts).replace(f"{verb} inf", f"{verb} infinity")
+        return ", ".join(
+            f"{name} {verb} {INFINITY if value == float('inf') else f'{value:g}'}"
+            for name, value in self.restriction.items()
+        )
 
 
 def nesting(small: Model, large: Model) -> Nesting | None:

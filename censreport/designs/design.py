@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from censreport.designs.evidence import Evidence
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
+from censreport.records.designs import DesignSettings
 
 MOST_DRAWS = 10_000_000
 _SMALLEST_UNIFORM = 2.0**-54
@@ -81,10 +82,10 @@ class Design(ABC):
             raise ValueError(f"uniforms must be (replicates, {self.width}), not {uniforms.shape}.")
         return self._draw(laws, np.maximum(uniforms, _SMALLEST_UNIFORM))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> DesignSettings:
         """Plain values that `parse_design` reads back."""
         settings = {"type": self.type, "n": self.n, **self._settings()}
-        return {key: value for key, value in settings.items() if value is not None}
+        return cast(DesignSettings, {key: v for key, v in settings.items() if v is not None})
 
     def describe(self) -> str:
         """The design in sentences for a methods section."""

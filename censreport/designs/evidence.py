@@ -22,7 +22,8 @@ class Evidence:
     place: str
 
     @classmethod
-    def of(cls, sample: Sample, group: int) -> Evidence:
+    def of(cls, sample: Sample, group: int, noun: str | None = None) -> Evidence:
+        """`noun` is what messages call a group, if not its block or condition."""
         rows = sample.rows
         paired = sample.layout in ("progressive", "inspection")
         numbers = np.cumsum(~(rows.survived & paired), dtype=np.intp)
@@ -31,7 +32,7 @@ class Evidence:
         chosen = chosen[np.argsort(rows.last_seen[chosen], kind="stable")]
         place = sample.name
         if sample.grouping is not None:
-            place += f", {sample.grouping} {sample.group_labels[group]!r}"
+            place += f", {noun or sample.grouping} {sample.group_labels[group]!r}"
         return cls(rows.take(chosen), numbers[chosen], sample.layout, place)
 
     @property

@@ -17,6 +17,7 @@ from censreport.designs.design import Design
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
+from censreport.records.designs import DesignSettings
 
 MIXED = "mixed"
 _MOST_DESCRIBED = 12
@@ -99,13 +100,13 @@ class Grouped(Design):
             [part.run(hand) for part, hand in zip(self.designs, dealt, strict=True)]
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"type": self.type, **self._settings()}
+    def to_dict(self) -> DesignSettings:
+        return {"type": self.type, "groups": self._settings()["groups"]}
 
     def _settings(self) -> dict[str, Any]:
         columns = label_columns(self.column, self.labels)
         groups = [
-            {key: labels[at] for key, labels in columns.items()} | design.to_dict()
+            {key: labels[at] for key, labels in columns.items()} | dict(design.to_dict())
             for at, design in enumerate(self.designs)
         ]
         return {"groups": groups}

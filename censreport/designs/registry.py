@@ -19,7 +19,7 @@ from censreport.designs.keys import Keys
 from censreport.designs.monitored import Monitored
 from censreport.designs.schemes import Scheme, read_scheme, stopped_at_failure
 from censreport.designs.settings import design_at_settings
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError, placed, unknown_name
 
 _COMMON_KEYS = ("type", "n", "block", "condition")
 # Every fit asks for its sample's design, and finding it sorts the rows.
@@ -151,17 +151,15 @@ def design_of(sample: Sample) -> Design:
     return _DESIGNS[sample]
 
 
-def _design_of(sample: Sample) -> Design:
+def _design_of(sample: Sample, noun: str | None = None) -> Design:
     if sample.covariates is not None:
-        return design_at_settings(sample, design_of)
+        return design_at_settings(sample, _design_of)
     parts = []
     stated = parse_settings(sample.design or {})
     for group, settings in enumerate(settings_by_group(stated, sample.group_labels)):
-        data = Evidence.of(sample, group)
-        try:
+        data = Evidence.of(sample, group, noun)
+        with placed(data.place):
             part = _build(settings or {"type": _assumed_type(data)}, data.units, data)
-        except InputError as error:
-            raise InputError(f"{data.place}: {error}") from None
         if settings:
             part.check(data)
         parts.append(part)

@@ -18,6 +18,7 @@ from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
 from censreport.models.predictors import describe, predictors_of
+from censreport.records.designs import DesignSettings
 
 MOST_SEPARATE = 30
 _FEWEST_UNITS = 3
@@ -83,7 +84,7 @@ class AtSettings(Design):
         rest = [f"The other {len(listed) - 6} are not listed."] if listed[6:] else []
         return " ".join([opening, *listed[:6], *rest])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> DesignSettings:
         return self.whole.to_dict()
 
     def _settings(self) -> dict[str, Any]:
@@ -96,7 +97,7 @@ class AtSettings(Design):
         raise InputError(_NO_FILE)
 
 
-def design_at_settings(sample: Sample, design_of: Callable[[Sample], Design]) -> Design:
+def design_at_settings(sample: Sample, design_of: Callable[[Sample, str | None], Design]) -> Design:
     """Separate tests if the settings are few and the rows allow it; or else one test."""
     predictors, rows = predictors_of(sample), sample.rows
     count, plain = len(predictors.units), replace(sample, covariates=None)
@@ -104,14 +105,15 @@ def design_at_settings(sample: Sample, design_of: Callable[[Sample], Design]) ->
     if 1 < count <= min(MOST_SEPARATE, sample.n / _FEWEST_UNITS) and predictors.units.all():
         labels = tuple(describe(predictors.setting(at)) for at in range(count))
         try:
-            whole = design_of(replace(plain, grouping="block", group_labels=labels))
+            whole = design_of(replace(plain, grouping="block", group_labels=labels), "setting")
         except InputError as error:
-            refusal = InputError(str(error).replace(", block ", ", setting ", 1))
+            refusal = error
         else:
             if not rows.bracketed.any() or all(p.type == "inspection" for p in whole.parts):
                 return _at_settings(whole, labels, rows)
+    together = replace(rows, group=np.zeros_like(rows.group))
     try:
-        whole = design_of(replace(plain, rows=replace(rows, group=np.zeros_like(rows.group))))
+        whole = design_of(replace(plain, rows=together), None)
     except InputError as error:
         raise refusal or error from None
     return _at_settings(whole, (), rows)

@@ -1,6 +1,6 @@
 """The optimiser, and the point estimators."""
 
-from censreport.estimation.estimate import Edge, Estimate, Status
+from censreport.estimation.estimate import Edge, Estimate
 from censreport.estimation.estimating import DEFAULT_SEED, estimate_model
 from censreport.estimation.methods import DEFAULT_METHOD, POINT_METHODS
 from censreport.estimation.methods.spacings import TIES
@@ -13,7 +13,6 @@ __all__ = [
     "TIES",
     "Edge",
     "Estimate",
-    "Status",
     "estimate_model",
     "profile",
     "surface",

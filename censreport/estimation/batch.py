@@ -11,7 +11,7 @@ import numpy as np
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows, Sample
 from censreport.estimation.checks import has_failures
-from censreport.estimation.estimate import RAN_AWAY, Estimate, Status
+from censreport.estimation.estimate import RAN_AWAY, Estimate
 from censreport.estimation.search.bounded import natural_covariance
 from censreport.estimation.search.degeneracy import confounded
 from censreport.estimation.search.likelihood import maximise_rows
@@ -19,6 +19,7 @@ from censreport.estimation.search.newton import Ascent, Objective, Outcome, cova
 from censreport.estimation.search.sprint import sprint
 from censreport.estimation.search.threshold import Wall, box_for, point_of_no_bound, walls_of
 from censreport.models import Likelihood, Model
+from censreport.records.fits import Status
 
 STATUSES: tuple[Status, ...] = get_args(Status)
 CONVERGED, BOUNDARY, FAILED = map(STATUSES.index, ("converged", "boundary", "failed"))

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.families import Distribution
 from censreport.models import Model
-
-Status = Literal["converged", "boundary", "unbounded", "unidentified", "failed"]
+from censreport.records.fits import Status
 
 RAN_AWAY = 5.0
 """A coordinate this far from its start, a factor of 150, is on its way to an end of its range."""

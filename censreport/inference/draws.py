@@ -14,7 +14,6 @@ from censreport.estimation.method import Method
 from censreport.inference.intervals import INTERVALS
 from censreport.inference.intervals.drawn import bounds_of_draws
 from censreport.inference.summary import (
-    INFINITE,
     OUT_OF_RANGE,
     IntervalRequest,
     Summary,
@@ -27,6 +26,8 @@ from censreport.inference.targets import (
     parameter_targets,
 )
 from censreport.models import Model
+from censreport.records.plots import Traces
+from censreport.records.reasons import INFINITE
 
 if TYPE_CHECKING:
     from censreport.inference.bayes.losses import Loss
@@ -51,7 +52,7 @@ class Drawn:
     """Each target's kept draws on the natural scale, as (chains, draws), for a Markov chain."""
     is_improper: bool = False
 
-    def traces(self) -> dict[str, Any]:
+    def traces(self) -> dict[str, Traces]:
         """The thinned trace, density, running mean and autocorrelation of each target."""
         from censreport.inference.bayes.diagnostics import trace_series
 

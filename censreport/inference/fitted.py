@@ -19,9 +19,10 @@ from censreport.estimation.method import Generators, Settings, Surface
 from censreport.families import Distribution
 from censreport.inference.delta import natural_error, working_error
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
-from censreport.inference.summary import INFINITE, OUT_OF_RANGE, IntervalRequest, Summary
+from censreport.inference.summary import OUT_OF_RANGE, IntervalRequest, Summary
 from censreport.inference.targets import Target, pooling_weights
 from censreport.models import Model
+from censreport.records.reasons import INFINITE
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import inf, isfinite
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,13 @@ from censreport.arrays import Floats
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_SEED
 from censreport.inference.targets import Target
+from censreport.records.absent import ABSENT, optional, present
+from censreport.records.reasons import ONE_SIDED
+from censreport.records.summaries import BareSummary, IntervalRecord, as_limit
 
 DEFAULT_RESAMPLES = 999
 MOST_REFITS = 20_000_000
 SIDES = ("both", "lower", "upper")
-INFINITE, ONE_SIDED = "infinite", "one-sided"
 OUT_OF_RANGE = "outside the range of floating-point numbers"
 
 
@@ -63,9 +65,10 @@ class Interval:
     is_lost: bool = False
     """Whether a bound is missing because the search for it failed."""
 
-    def to_dict(self) -> dict[str, Any]:
-        reason = {} if self.reason is None else {"reason": self.reason}
-        return {"lower": self.lower, "upper": self.upper, **reason}
+    def to_dict(self) -> IntervalRecord:
+        return present(
+            IntervalRecord(lower=self.lower, upper=self.upper, reason=optional(self.reason))
+        )
 
 
 @dataclass(frozen=True)
@@ -79,20 +82,20 @@ class Summary:
     weights: Mapping[str, float] = field(default_factory=dict)
     is_infinite: bool = False
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> BareSummary:
         first = next(iter(self.intervals.values()), Interval())
-        result: dict[str, Any] = {"estimate": self.estimate, "se": self.se, **first.to_dict()}
-        result["intervals"] = {kind: each.to_dict() for kind, each in self.intervals.items()}
-        if self.reason is not None:
-            result["reason"] = self.reason
-        if self.fixed:
-            result["fixed"] = True
-        if self.tends_to is not None:
-            ends = {inf: "infinity", -inf: "-infinity"}
-            result["tends_to"] = ends.get(self.tends_to, self.tends_to)
-        if self.weights:
-            result["weights"] = {label: float(share) for label, share in self.weights.items()}
-        return result
+        record = BareSummary(
+            estimate=self.estimate,
+            se=self.se,
+            lower=first.lower,
+            upper=first.upper,
+            intervals={kind: each.to_dict() for kind, each in self.intervals.items()},
+            reason=optional(self.reason or first.reason),
+            fixed=self.fixed or ABSENT,
+            tends_to=ABSENT if self.tends_to is None else as_limit(self.tends_to),
+            weights={label: float(share) for label, share in self.weights.items()} or ABSENT,
+        )
+        return present(record)
 
 
 def make_interval(target: Target, bounds: Floats, request: IntervalRequest) -> Interval:

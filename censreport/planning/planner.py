@@ -174,8 +174,8 @@ def _change_time(guess: Guess, request: Request) -> float:
     law, design = guess.law_at_use, request.design
     parts = [part.to_dict() for part in design.parts]
     # The merit has a corner at each inspection, and often its peak.
-    inspections = [time for part in parts for time in part.get("times", ())]
-    end = max(part.get("stop") or part.get("times", [math.inf])[-1] for part in parts)
+    inspections = [float(time) for part in parts for time in part.get("times", ())]
+    end = max(part.get("stop") or float(part.get("times", [math.inf])[-1]) for part in parts)
     shares = np.append(np.linspace(0, 1, 11)[1:-1], [0.002, 0.03, 0.998]) * law.cdf(end)
     grid = np.unique([*law.quantile(shares), *(time for time in inspections if time < end)])
 

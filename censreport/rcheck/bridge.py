@@ -14,7 +14,7 @@ from censreport.rcheck.installation import RUnavailableError, find_rscript, inst
 from censreport.rcheck.probe import probe_packages, rpy2_version
 from censreport.rcheck.process import RPY2_CHILD, Ended, run_child
 from censreport.rcheck.request import Json
-from censreport.rcheck.result import Bridge
+from censreport.records.checks import Bridge, Remedy
 from censreport.resources import folder
 
 # With its default heap, R spends a third of the loading of survival on collecting garbage.
@@ -35,8 +35,7 @@ def ask_r(request: Json, time_limit: float) -> Reply:
     try:
         return _converse(request, find_rscript(), time_limit)
     except RUnavailableError as error:
-        problem = f"{error}. To install R: {install_command()}"
-        return Reply([{"error": problem}] * len(request["fits"]))
+        return Reply([_missing(str(error), "R", install_command())] * len(request["fits"]))
 
 
 def _converse(request: Json, rscript: Path, time_limit: float) -> Reply:
@@ -68,7 +67,7 @@ def _converse(request: Json, rscript: Path, time_limit: float) -> Reply:
         elif bridge == "rpy2":
             bridge, bridge_reason = "Rscript", f"rpy2 did not load: {ended.complaint}"
         else:
-            answers += [{"error": _why_not_started(ended)}] * left
+            answers += [_not_started(ended)] * left
     return Reply(answers, bridge, bridge_reason, versions) if versions else Reply(answers)
 
 
@@ -95,8 +94,13 @@ def _run(
     return ended, entries
 
 
-def _why_not_started(ended: Ended) -> str:
+def _not_started(ended: Ended) -> Json:
     found = probe_packages()
     if found.ready:
-        return f"The R reference did not start: {ended.complaint}"
-    return f"{found.problem}. To install what is missing: {found.install_command}"
+        return {"error": f"The R reference did not start: {ended.complaint}"}
+    return _missing(str(found.problem), "what is missing", str(found.install_command))
+
+
+def _missing(problem: str, what: str, command: str) -> Json:
+    remedy = Remedy(words=f"To install {what}: ", command=command)
+    return {"error": f"{problem}. {remedy['words']}{command}", "remedy": remedy}

@@ -11,9 +11,10 @@ from censreport.data import Rows
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.estimation.search.condensing import is_huge
+from censreport.grouping import grouped
 from censreport.inference import METHODS
 from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of
-from censreport.rcheck.request import Json
+from censreport.records.checks import CheckRecord
 
 MOST_ROWS_CHECKED = 2_000_000
 """A sample's rows times the fits to it that R repeats."""
@@ -68,11 +69,8 @@ def seconds_for(fits: Sequence[Subject]) -> float:
     return fixed + rows // ROWS_PER_SECOND
 
 
-def unfinished(checks: Sequence[tuple[str, Json]]) -> Iterator[str]:
+def unfinished(checks: Sequence[tuple[str, CheckRecord]]) -> Iterator[str]:
     """A message for each cause that kept R from a fit. `checks` has each model's record."""
-    models: dict[str, list[str]] = {}
-    for model, check in checks:
-        if check.get("is_unfinished"):
-            models.setdefault(check["reason"].rstrip("."), []).append(model)
-    for reason, names in models.items():
-        yield f"{reason}. Unchecked: {', '.join(dict.fromkeys(names))}."
+    stopped = (pair for pair in checks if pair[1].get("is_unfinished"))
+    for reason, own in grouped(stopped, lambda pair: pair[1]["reason"].rstrip(".")).items():
+        yield f"{reason}. Unchecked: {', '.join(dict(own))}."

@@ -47,6 +47,7 @@ def check(fits: Sequence[Subject], *, time_limit: float | None = None) -> list[R
         checks.append(
             replace(
                 found,
+                remedy=answer.get("remedy"),
                 bridge=reply.bridge,
                 bridge_reason=reply.bridge_reason,
                 versions=reply.versions,

@@ -11,13 +11,14 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.comparison import distances
 from censreport.data import Rows
-from censreport.estimation.estimate import Estimate, Status
+from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import Goal
 from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.estimation.profile import surface_of
 from censreport.inference import METHODS
 from censreport.models import Likelihood, Model
 from censreport.rcheck.request import has_point
+from censreport.records.fits import Status
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def our_fit(estimate: Estimate) -> OurFit:
         loglik=math.nan if estimate.loglik is None else float(estimate.loglik),
         objective=math.nan if estimate.objective is None else float(estimate.objective),
         local_objective=None if estimate.local is None else estimate.local.objective,
-        ks=distances(estimate).ks.statistic,
+        ks=distances(estimate)["ks"]["statistic"],
     )
     if point is None or not has_point(estimate):
         return fit

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import cast
 
-Verdict = Literal["agrees", "r-lower", "differs", "unchecked"]
-PartVerdict = Literal["agrees", "partial", "differs", "unchecked"]
-Bridge = Literal["rpy2", "Rscript"]
+from censreport.records.checks import (
+    Bridge,
+    CheckRecord,
+    PartVerdict,
+    Remedy,
+    RValues,
+    TolerancesRecord,
+    Verdict,
+)
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,8 @@ class Tolerances:
     false_alarm: float = 1e-4
     """The chance that Monte Carlo error alone makes any of a fit's simulated summaries differ."""
 
-    def to_dict(self) -> dict[str, float]:
-        return asdict(self)
+    def to_dict(self) -> TolerancesRecord:
+        return cast(TolerancesRecord, asdict(self))
 
 
 TOLERANCES = Tolerances()
@@ -92,7 +98,7 @@ class SummaryCheck:
     """`partial`: all that R checked agrees, and `unchecked` lists the rest."""
     reason: str | None = None
     compared: int = 0
-    values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    values: Mapping[str, RValues] = field(default_factory=dict)
     """R's `estimate`, `se` and `intervals` of each parameter and quantity."""
     largest: Mapping[str, Gap] = field(default_factory=dict)
     """Under `estimate`, `se` and `bound`."""
@@ -106,8 +112,11 @@ class RCheck:
     verdict: Verdict
     reason: str | None = None
     """A sentence on the verdict. Only a plain `agrees` at an interior maximum has none."""
+    remedy: Remedy | None = None
+    """How to install what is missing."""
     reference: str | None = None
     """What made R's fit: survival::survreg, fitdistrplus::fitdistcens or stats::nlminb."""
+    routine: str | None = None
     from_formula: bool | None = None
     """True for the weaker check, in which R is given the formula that Python used."""
     bridge: Bridge | None = None
@@ -136,6 +145,12 @@ class RCheck:
     is_unfinished: bool | None = None
     """True if R was there, but was stopped, crashed, or was spared so large a sample."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """The `r_check` entry of a fit's JSON."""
+    def to_dict(self) -> dict[str, object]:
         return asdict(self)
+
+    def record(self) -> CheckRecord:
+        """The `r_check` entry of a fit's JSON. Most keys are there only where they have a value."""
+        record, always = asdict(self), ("reference", "bridge", "loglik")
+        for part in filter(record.get, ("differences", "intervals", "posterior")):
+            record[part] = {key: v for key, v in record[part].items() if v is not None}
+        return cast(CheckRecord, {k: v for k, v in record.items() if v is not None or k in always})

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,8 @@ from censreport.rcheck.inferred import Inferred
 from censreport.rcheck.request import Json
 from censreport.rcheck.result import TOLERANCES, Gap, Omission, RCheck, SummaryCheck
 from censreport.rcheck.verdict import r_finite, r_number
+from censreport.records.checks import RValues, Verdict
+from censreport.records.summaries import IntervalRecord
 
 _MONTE_CARLO = "Monte Carlo errors"
 _SIDES = ("lower", "upper")
@@ -65,9 +67,9 @@ def with_summaries(found: RCheck, inferred: Inferred, answer: Json) -> RCheck:
         return replace(found, verdict="differs", reason=part.reason)
     # These methods maximise nothing: their summaries are the whole of the fit.
     if inferred.inference.drawn is not None:
-        verdict = "unchecked" if part.verdict == "unchecked" else "agrees"
+        verdict: Verdict = "unchecked" if part.verdict == "unchecked" else "agrees"
         reason = part.reason or "R confirms the summaries; this method has no maximum to compare"
-        return replace(found, verdict=verdict, reason=reason)  # type: ignore[arg-type]
+        return replace(found, verdict=verdict, reason=reason)
     return found
 
 
@@ -195,14 +197,18 @@ def _ratio(gap: float, unit: float) -> float:
     return gap / unit if math.isfinite(gap) and 0 < unit < math.inf else math.inf
 
 
-def _values(answer: Json, summary: Summary) -> dict[str, Any]:
+def _values(answer: Json, summary: Summary) -> RValues:
     values = dict(answer["values"])
     kinds = [k for k in summary.intervals if any(f"{k} {side}" in values for side in _SIDES)]
+
+    def bound(kind: str, side: str) -> float | None:
+        return r_finite(values.get(f"{kind} {side}"))
+
     return {
         "estimate": r_finite(values.get("estimate")),
         "se": r_finite(values.get("se")),
         "intervals": {
-            kind: {side: r_finite(values.get(f"{kind} {side}")) for side in _SIDES}
+            kind: IntervalRecord(lower=bound(kind, "lower"), upper=bound(kind, "upper"))
             for kind in kinds
         },
     }

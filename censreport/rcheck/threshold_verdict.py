@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from censreport.rcheck.request import Json
-from censreport.rcheck.result import TOLERANCES, Verdict
+from censreport.rcheck.result import TOLERANCES
+from censreport.records.checks import Verdict
 
 
 def threshold_finding(local: float | None, answer: Json) -> tuple[Verdict, str]:

@@ -9,8 +9,9 @@ from dataclasses import replace
 from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.rcheck.ours import Coordinate, OurFit
 from censreport.rcheck.request import Json
-from censreport.rcheck.result import TOLERANCES, Differences, RCheck, RParameter, Verdict
+from censreport.rcheck.result import TOLERANCES, Differences, RCheck, RParameter
 from censreport.rcheck.threshold_verdict import threshold_finding
+from censreport.records.checks import Verdict
 
 Finding = tuple[Verdict, str | None]
 
@@ -24,6 +25,7 @@ def judge(fit: OurFit, answer: Json) -> RCheck:
         verdict,
         reason,
         reference=answer.get("reference"),
+        routine=(answer.get("reference") or "").rpartition("::")[2] or None,
         from_formula=answer.get("from_formula"),
         loglik_at_estimate=r_finite(_at_estimate(answer, "loglik")),
         differences=Differences(**{k: r_finite(gap) for k, gap in vars(differences).items()}),

@@ -6,23 +6,34 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from censreport.grouping import grouped
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import using
-from censreport.reporting.blocks import Block, Bullets, Chart, Gallery, Paragraph, Part, Section
+from censreport.records.analyses import AnalysisRecord, OptionsRecord
+from censreport.records.layout import Presentation
+from censreport.records.reasons import BANDS
+from censreport.records.results import Results
+from censreport.reporting.analysed import Analysed, software
+from censreport.reporting.blocks import (
+    Block,
+    Bullets,
+    Chart,
+    Gallery,
+    Outline,
+    Paragraph,
+    Part,
+    Section,
+)
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.figures.likelihood import slice_charts
 from censreport.reporting.figures.samples import box_chart
 from censreport.reporting.figures.timeline import timeline_chart
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.sections import confirmation, finding, listing
 from censreport.reporting.stacking import attributed, stacked
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Code, Strong, TableLink, Text, stopped
 from censreport.study.presentation import ANALYSIS_SECTIONS, CHAIN_FIGURES, chosen_figures
-
-Outline = list[tuple[str, str, list[Block]]]
-"""Each section's name, title and blocks."""
 
 _QUICK = (Strong("Quick run: "), "too few replicates or draws for these numbers to be quoted.")
 
@@ -33,7 +44,7 @@ def paragraphs(text: str | None) -> list[Block]:
     return [Paragraph(part) for part in parts if part]
 
 
-def opening(results: Record) -> list[Block]:
+def opening(results: Results) -> list[Block]:
     quick = (
         Strong("This is a quick run. "),
         "Replicates, resamples and chains were cut to a few, whatever the text says of their "
@@ -53,27 +64,27 @@ def marked_quick(blocks: Sequence[Block]) -> list[Block]:
     return [*map(marked, blocks)]
 
 
-def as_shown(record: Record, sections: Sequence[Section]) -> tuple[list[Section], list[Block]]:
-    """The chosen sections of a description, a plan or a simulation, and its note."""
-    shown = record.get("shown", {})
-    endings = tuple(f"-{name}" for name in shown.get("sections", ()))
-    kept = [s for s in sections if "sections" not in shown or s.key.endswith(endings)]
-    return kept, paragraphs(shown.get("note"))
+def as_shown(title: str | None, stem: str, outline: Outline, shown: Presentation) -> Part:
+    """The chosen sections of a description, a plan or a simulation, after its note."""
+    sections = [
+        Section(f"{stem}-{name}", heading, blocks)
+        for name, heading, blocks in outline
+        if blocks and name in shown.get("sections", [name])
+    ]
+    return Part(title, sections, paragraphs(shown.get("note")))
 
 
-def sets_of(analyses: Sequence[Record]) -> list[list[Record]]:
+def sets_of(analyses: Sequence[AnalysisRecord]) -> list[list[AnalysisRecord]]:
     """The samples of one `[[analysis]]` table are set together."""
-    sets: dict[int, list[Record]] = {}
-    for place, analysis in enumerate(analyses):
-        sets.setdefault(analysis.get("shown", {}).get("set", -place), []).append(analysis)
-    return list(sets.values())
+    sets = grouped(enumerate(analyses), lambda pair: pair[1].get("shown", {}).get("set", -pair[0]))
+    return [[analysis for _, analysis in own] for own in sets.values()]
 
 
 def analysis_sections(
-    analyses: Sequence[Record], prefix: str, outline: Callable[[Findings], Outline]
+    analyses: Sequence[AnalysisRecord], prefix: str, outline: Callable[[Analysed], Outline]
 ) -> list[Section]:
     shown = analyses[0].get("shown", {})
-    samples = [Findings(analysis, prefix) for analysis in analyses]
+    samples = [Analysed(analysis, prefix) for analysis in analyses]
     wanted = {*shown.get("sections", ANALYSIS_SECTIONS), *({"figures"} & shown.keys())}
     outlines = [list(_own_outline(found, outline(found))) for found in samples]
     sections = []
@@ -100,7 +111,7 @@ def analysis_sections(
     return [section for section in sections if section.blocks]
 
 
-def _rests_on_draws(section: str, options: Record) -> bool:
+def _rests_on_draws(section: str, options: OptionsRecord) -> bool:
     is_sampled = bool(using("draws", options["methods"]))
     if section == "comparison":
         return is_sampled or options["p_values"] != "none"
@@ -115,7 +126,7 @@ def _unlinked(text: Text) -> Text:
     return text.words if isinstance(text, TableLink) else text
 
 
-def _own_outline(found: Findings, usual: Outline) -> Iterator[tuple[str, str, list[Block]]]:
+def _own_outline(found: Analysed, usual: Outline) -> Iterator[tuple[str, str, list[Block]]]:
     """Figures that were chosen by name stand together, in the order of their names."""
     figures = chosen_figures(found.analysis)
     for name, title, blocks in usual:
@@ -127,12 +138,12 @@ def _own_outline(found: Findings, usual: Outline) -> Iterator[tuple[str, str, li
             yield name, title, [block for block in blocks if not isinstance(block, Gallery)]
 
 
-def _figure_blocks(found: Findings, figures: Sequence[tuple[str, str]]) -> list[Block]:
-    plots = found.analysis["plots"]
+def _figure_blocks(found: Analysed, figures: Sequence[tuple[str, str]]) -> list[Block]:
+    plots = found.plots
     offered = [chart for chart in (*fit_charts(found), timeline_chart(found)) if chart]
     charts: dict[str, Chart] = {}
     missing = [(each["figure"], each["reason"]) for each in plots.get("omitted", ())]
-    missing = [each for each in missing if each[0] != "confidence bands" or _has_bands(figures)]
+    missing = [each for each in missing if each[0] != BANDS or _has_bands(figures)]
     for kind, target in figures:
         if kind in CHAIN_FIGURES:
             own = chain_charts(found, kind, target)
@@ -156,10 +167,10 @@ def _with_chart(chart: Chart, blocks: Sequence[Block]) -> list[Block]:
     return [Gallery([chart, *others]), *(b for b in blocks if not isinstance(b, Gallery))]
 
 
-def _checks(samples: Sequence[Findings]) -> Block:
+def _checks(samples: Sequence[Analysed]) -> Block:
     """No choice of sections hides R's verdict, a fit that went wrong, or a warning."""
 
-    def remarks(found: Findings) -> list[Text]:
+    def remarks(found: Analysed) -> list[Text]:
         troubles = [(f, finding.trouble(f)) for f in found.fits if f["status"] != "converged"]
         warnings = [(fit, stopped(warning)) for fit in found.fits for warning in fit["warnings"]]
         return found.remarks(troubles + warnings)
@@ -171,7 +182,7 @@ def _checks(samples: Sequence[Findings]) -> Block:
     return Bullets(verdicts + attributed([(f.data["name"], remarks(f)) for f in samples]))
 
 
-def provenance_parts(results: Record) -> list[Part]:
+def provenance_parts(results: Results) -> list[Part]:
     """One table for the analyses that print none of their own."""
     inputs = {
         (analysis["data"]["name"], analysis["data"]["sha256"], analysis["options"]["seed"]): None
@@ -182,9 +193,8 @@ def provenance_parts(results: Record) -> list[Part]:
         return []
     rows: list[list[Cell]] = [[name, Code(digest[:24]), str(seed)] for name, digest, seed in inputs]
     columns = [*map(Column, ("Data", "SHA-256 of the rows begins", "Seed"))]
-    versions = results["provenance"]["versions"].items()
     words = (
-        f"Software: {', '.join(f'{name} {version}' for name, version in versions)}. ",
+        f"Software: {software(results['provenance'])}. ",
         ("Every number, printed here or not, is in ", Code("results.json"), ", unrounded."),
     )
     table = Table("provenance", "What it takes to repeat the analyses.", columns, rows)

@@ -48,6 +48,8 @@ class Gallery:
 
 
 Block: TypeAlias = Paragraph | Bullets | Equation | Table | Gallery
+Outline: TypeAlias = list[tuple[str, str, list[Block]]]
+"""Each section's name, title and blocks."""
 
 
 @dataclass(frozen=True)

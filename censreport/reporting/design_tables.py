@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from censreport.reporting.findings import Record
+from censreport.records.designs import DesignSettings
+from censreport.records.simulations import SimulationRecord
 from censreport.reporting.numbers import Number, brief
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
 
 _MOST_IN_WORDS = 4
 _BARS = "Bars part the values of the groups."
 _REPEATS = "In a list, 0*3 stands for three zeros."
 
 
-def design_table(simulation: Record, key: str) -> Table:
+def design_table(simulation: SimulationRecord, key: str) -> Table:
     designs = simulation["designs"]
     if len(designs) <= _MOST_IN_WORDS:
-        words: list[list[Cell]] = [[each["label"], each["description"]] for each in designs]
-        return Table(key, "Designs.", [Column("Design"), Column("Test")], words)
+        words: list[TableRow] = [{"Design": d["label"], "Test": d["description"]} for d in designs]
+        return tabulated(key, "Designs.", words)
     settings = {row["design_label"]: row["design"] for row in simulation["rows"]}
     lines = [(label, _line(design)) for label, design in settings.items()]
     names = list(dict.fromkeys(name for _, line in lines for name in line))
@@ -34,7 +35,7 @@ def design_table(simulation: Record, key: str) -> Table:
     )
 
 
-def _line(design: Record) -> Record:
+def _line(design: DesignSettings) -> dict[str, object]:
     """The values of groups that differ are parted by bars."""
     groups = design.get("groups", [design])
     names = dict.fromkeys(name for group in groups for name in group if name != "block")

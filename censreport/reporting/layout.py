@@ -1,4 +1,4 @@
-"""How a table's cells are set in HTML and in LaTeX: aligned decimals, and widths that fit."""
+"""What a table's columns need: room for aligned decimals, and widths that fit a page."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from censreport.reporting.numbers import Number
-from censreport.reporting.table import Cell, Row, Table
+from censreport.reporting.table import Row, Table
 from censreport.reporting.tex_escape import printed_length
-from censreport.reporting.text import Text, to_html, to_plain, to_tex
+from censreport.reporting.text import Text, to_plain
 
 _WRAPS_BEYOND = 30
 """Characters."""
@@ -25,7 +25,7 @@ _NARROWEST_WRAP_EM = 11.0
 
 
 @dataclass(frozen=True)
-class Measure:
+class ColumnNeeds:
     """One column's needs, in widths of a digit."""
 
     numeric: bool
@@ -50,17 +50,17 @@ class TexLayout:
     """Each with whether a page may not break after it."""
 
 
-def measure(table: Table) -> list[Measure]:
+def measure(table: Table) -> list[ColumnNeeds]:
     body = table.body()
     return [_measure(body, place) for place in range(len(body.columns))]
 
 
-def _measure(table: Table, place: int) -> Measure:
+def _measure(table: Table, place: int) -> ColumnNeeds:
     parts = [number.parts for number in table.numbers(place)]
     cells = [table.columns[place].heading, *table.cells(place)]
     words = [cell for cell in cells if cell is not None and not isinstance(cell, Number)]
     lengths = [_length(word) for word in words]
-    return Measure(
+    return ColumnNeeds(
         numeric=bool(parts),
         whole=max((len(w) + w.startswith(("-", "<")) for w, _, _ in parts), default=0),
         tail=max((len(f) + (4 + len(p) if p else 0) for _, f, p in parts), default=0),
@@ -90,7 +90,7 @@ def tex_layout(table: Table) -> TexLayout:
         font /= _SMALL_WIDENING
     spare = room / font - rigid - _NARROWEST_WRAP_EM * len(wordy)
 
-    def specify(column: Measure) -> str:
+    def specify(column: ColumnNeeds) -> str:
         if column.wraps:
             em = min(column.em, _NARROWEST_WRAP_EM + spare * column.em / sum(wordy))
             return rf">{{\raggedright\arraybackslash}}p{{{em * font / _LINE_POINTS:.3f}\linewidth}}"
@@ -139,20 +139,3 @@ def _may_break(rows: list[Row], after: int) -> bool:
     nearby = rows[max(after - _STRAY_ROWS + 1, 0) : after + _STRAY_ROWS + 2]
     inside = _STRAY_ROWS <= after < len(rows) - _STRAY_ROWS - 1
     return inside and not any(row.starts_group for row in nearby)
-
-
-def tex_cell(cell: Cell, column: Measure) -> str:
-    if isinstance(cell, Number):
-        return cell.tex.replace("<", "{<}")
-    text = "--" if cell is None else to_tex(cell)
-    return rf"\multicolumn{{1}}{{c}}{{{text}}}" if column.numeric and text else text
-
-
-def html_cell(cell: Cell, column: Measure) -> str:
-    if not isinstance(cell, Number):
-        return "&ndash;" if cell is None else to_html(cell)
-    whole, fraction, power = (to_html(part).replace("-", "&minus;") for part in cell.parts)
-    tail = fraction + (f"&times;10<sup>{power}</sup>" if power else "")
-    if not column.tail:
-        return whole
-    return f'{whole}<span class="tail" style="min-width:{column.tail - 0.5}ch">{tail}</span>'

@@ -5,49 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-from censreport.reporting.findings import Record
+from censreport.records.absent import known
+from censreport.records.simulations import MeasureName, SimulationRecord, SimulationRow, TableLayout
 from censreport.reporting.layout import tex_layout
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import capitalised, listing
+from censreport.simulation.measures import MEASURES, of_topic
 
-
-class Measure(NamedTuple):
-    heading: str
-    words: str
-    about: str
-    """One of "estimate", "interval" and "outcome"."""
-    is_share: bool = False
-
-
-MEASURES = {
-    "true_value": Measure("True", "true value", "estimate"),
-    "mean": Measure("Mean", "mean", "estimate"),
-    "median": Measure("Median", "median", "estimate"),
-    "bias": Measure("Bias", "bias", "estimate"),
-    "variance": Measure("Variance", "variance", "estimate"),
-    "sd": Measure("SD", "standard deviation", "estimate"),
-    "mean_variance": Measure("Mean var.", "mean estimated variance", "estimate"),
-    "mean_se": Measure("Mean SE", "mean standard error", "estimate"),
-    "mse": Measure("MSE", "mean squared error", "estimate"),
-    "rmse": Measure("RMSE", "root mean squared error", "estimate"),
-    "risk": Measure("Risk", "risk", "estimate"),
-    "lower": Measure("Lower", "mean lower bound", "interval"),
-    "upper": Measure("Upper", "mean upper bound", "interval"),
-    "length": Measure("Length", "mean length", "interval"),
-    "median_length": Measure("Med. length", "median length", "interval"),
-    "coverage": Measure("Coverage", "coverage", "interval", True),
-    "no_interval": Measure("None", "share with no interval", "interval", True),
-    "failed": Measure("Failed", "share that failed", "outcome", True),
-    "boundary": Measure("Boundary", "share on a boundary", "outcome", True),
-    "doubtful": Measure("Doubtful", "share in doubt", "outcome", True),
-}
 _ERROR = "\N{PLUS-MINUS SIGN}"
 _SMALLEST_TYPE = 6.5
 """Points. A table that would need less is split."""
-_MEDIANS = {"estimate": "median", "interval": "median_length"}
+_MEDIANS: dict[str, MeasureName] = {"estimate": "median", "interval": "median_length"}
 _MARKS = {"estimate": "a", "interval": "b"}
 _NOTES = {
     "estimate": "Measures of an estimate are over the replicates in which it is finite. A fit on "
@@ -64,27 +35,19 @@ _CAUTIONS = {
 }
 
 
-def truth_label(row: Record) -> str:
-    """Copies of a parameter that are all alike are named once."""
-    copies: dict[str, set[float]] = {}
-    for name, value in row["truth"].items():
-        copies.setdefault(name.partition("[")[0], set()).add(value)
-    stated = {
-        name if len(copies[name.partition("[")[0]]) > 1 else name.partition("[")[0]: value
-        for name, value in row["truth"].items()
-    }
-    values = [f"{name} = {brief(value, 6)}" for name, value in stated.items()]
+def truth_label(row: SimulationRow) -> str:
+    values = [f"{name} = {brief(value, 6)}" for name, value in row["brief_truth"].items()]
     changes = [f"change at {brief(time, 6)}" for time in row.get("change_times", ())]
     return ", ".join(values + changes)
 
 
-def method_label(row: Record, about: str = "estimate") -> str:
+def method_label(row: SimulationRow, topics: Sequence[str]) -> str:
     """An estimate differs by loss, and an interval by kind."""
-    detail = {"estimate": row.get("loss"), "interval": row["interval"]}.get(about)
-    return ", ".join(filter(None, (row["method"], row.get("prior"), detail)))
+    details = map({"estimate": row.get("loss"), "interval": row["interval"]}.get, topics)
+    return ", ".join(dict.fromkeys(filter(None, (row["method"], row.get("prior"), *details))))
 
 
-def tables(simulation: Record, stem: str) -> list[Table]:
+def tables(simulation: SimulationRecord, stem: str) -> list[Table]:
     rows, layouts = simulation["rows"], simulation.get("tables")
     if layouts is None:
         layouts = _usual(rows)
@@ -93,8 +56,8 @@ def tables(simulation: Record, stem: str) -> list[Table]:
     return [replace(table, key=f"{stem}-{number}") for number, table in enumerate(found, start=1)]
 
 
-def _usual(rows: Sequence[Record]) -> list[Record]:
-    risk = ["risk"] if any(row["risk_loss"] != "squared" for row in rows) else []
+def _usual(rows: Sequence[SimulationRow]) -> list[TableLayout]:
+    risk: list[MeasureName] = ["risk"] if any(row["risk_loss"] != "squared" for row in rows) else []
     return [
         {
             "caption": "Estimates",
@@ -110,18 +73,21 @@ def _usual(rows: Sequence[Record]) -> list[Record]:
     ]
 
 
-def _outcomes(rows: Sequence[Record], layouts: Sequence[Record], is_stated: bool) -> list[Record]:
+def _outcomes(
+    rows: Sequence[SimulationRow], layouts: Sequence[TableLayout], is_stated: bool
+) -> list[TableLayout]:
     """Whatever else was asked for, replicates that went wrong are shown."""
     shown = {name for layout in layouts for name in layout["measures"]}
-    names = [name for name, measure in MEASURES.items() if measure.about == "outcome"]
-    seen = [name for name in names if name not in shown and any(row[name] for row in rows)]
-    layout = {"caption": "Replicates without a regular fit", "measures": seen}
+    seen = [
+        name for name in of_topic("outcome") if name not in shown and any(row[name] for row in rows)
+    ]
+    layout = TableLayout(caption="Replicates without a regular fit", measures=seen)
     # Beside a study's own tables, which may be long, it takes one line for each cell.
-    short = {"across": ["method", "measure"], "mcse": False} if is_stated else {}
-    return [layout | short] if seen else []
+    short = layout | {"across": ["method", "measure"], "mcse": False}
+    return [short if is_stated else layout] if seen else []
 
 
-def _laid_out(simulation: Record, layout: Record) -> Iterator[Table]:
+def _laid_out(simulation: SimulationRecord, layout: TableLayout) -> Iterator[Table]:
     names = list(layout["measures"])
     topics = list(dict.fromkeys(MEASURES[name].about for name in names))
     rows = [row for row in simulation["rows"] if _is_chosen(row, layout)]
@@ -160,18 +126,19 @@ def _laid_out(simulation: Record, layout: Record) -> Iterator[Table]:
         yield replace(table, caption=caption + (" Further columns." if place else ""), notes=notes)
 
 
-def _is_chosen(row: Record, layout: Record) -> bool:
-    keys = ("target", "method", "interval")
-    return all(row[key] in layout.get(f"{key}s", [row[key]]) for key in keys)
+def _is_chosen(row: SimulationRow, layout: TableLayout) -> bool:
+    own = row["target"], row["method"], row["interval"]
+    asked = layout.get("targets"), layout.get("methods"), layout.get("intervals")
+    return all(names is None or name in names for name, names in zip(own, asked, strict=True))
 
 
-def _left_out(rows: Sequence[Record]) -> list[str]:
+def _left_out(rows: Sequence[SimulationRow]) -> list[str]:
     """Such as Lindley's estimates outside the range, which no share or mark would show."""
     most: dict[str, int] = {}
     for row in rows:
         used = row["counts"]["estimate"]
         if used and "estimate" not in row["cautions"]:
-            lost = round(row["replicates"] * (1 - row["failed"])) - used
+            lost = round(row["replicates"] * (1 - known(row["failed"]))) - used
             most[row["method"]] = max(lost, most.get(row["method"], 0))
     return [
         f"For {method}, some fits gave no estimate in range, though they did not fail. They are "
@@ -181,7 +148,7 @@ def _left_out(rows: Sequence[Record]) -> list[str]:
     ]
 
 
-def _errors_note(rows: Sequence[Record], names: Sequence[str]) -> list[str]:
+def _errors_note(rows: Sequence[SimulationRow], names: Sequence[str]) -> list[str]:
     """For a table that has no room for each Monte Carlo error."""
     errors = [row["mcse"]["coverage"] for row in rows if "coverage" in row["mcse"]]
     bound = f" That of a coverage is at most {max(errors):.3f}." if errors else ""
@@ -189,7 +156,7 @@ def _errors_note(rows: Sequence[Record], names: Sequence[str]) -> list[str]:
     return [where + (bound if "coverage" in names else "")]
 
 
-def _any_caution(rows: Sequence[Record], about: str) -> bool:
+def _any_caution(rows: Sequence[SimulationRow], about: str) -> bool:
     return any(about in row["cautions"] for row in rows)
 
 
@@ -222,8 +189,8 @@ def _down(across: Sequence[str]) -> list[str]:
 
 
 def _pivot(
-    rows: Sequence[Record],
-    shown: Sequence[tuple[str, bool]],
+    rows: Sequence[SimulationRow],
+    shown: Sequence[tuple[MeasureName, bool]],
     topics: Sequence[str],
     across: Sequence[str],
 ) -> _Grid:
@@ -232,9 +199,8 @@ def _pivot(
     order = {name: at for at, name in enumerate(dict.fromkeys(r["target"] for r in fullest_first))}
     grid: _Grid = {}
     for row in sorted(rows, key=lambda row: (row["cell"], order[row["target"]])):
-        parts = [part for about in topics for part in method_label(row, about).split(", ")]
         cell = truth_label(row), row["design_label"], row["n"]
-        labels = {"method": ", ".join(dict.fromkeys(parts))}
+        labels = {"method": method_label(row, topics)}
         labels["target"] = "" if topics == ["outcome"] else row["target"]
         marks = ", ".join(_MARKS[about] for about in row["cautions"] if about in topics)
         for place, (name, is_error) in enumerate(shown):
@@ -293,7 +259,7 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
     return Table("", "", columns, body).without_blank_columns()
 
 
-def _number(row: Record, name: str, is_error: bool) -> Number | None:
+def _number(row: SimulationRow, name: MeasureName, is_error: bool) -> Number | None:
     value = row["mcse"].get(name) if is_error else row[name]
     if MEASURES[name].is_share:
         is_rare = value is not None and 0 < value < 0.0005
@@ -303,18 +269,17 @@ def _number(row: Record, name: str, is_error: bool) -> Number | None:
     return significant(value, 2 if is_error else 4)
 
 
-def every_number(simulation: Record, key: str) -> Table:
+def every_number(rows: Sequence[SimulationRow], key: str) -> Table:
     """All the rows with all their measures, for a CSV or a DataFrame."""
-    rows = simulation["rows"]
-    labels = ("design_label", "method", "prior", "loss", "interval", "target", "risk_loss")
-    counts = ("simulation", "cell", "n", "replicates")
+    labels: Final = ("design_label", "method", "prior", "loss", "interval", "target", "risk_loss")
+    counts: Final = ("simulation", "cell", "n", "replicates")
     estimated = [name for name in MEASURES if name != "true_value"]
     headings = [*counts, "truth", *labels, *MEASURES, *(f"mcse_{name}" for name in estimated)]
     body: list[list[Cell]] = [
         [
             *(whole(row[name]) for name in counts),
             truth_label(row),
-            *(row.get(name) or "" for name in labels),
+            *(str(row.get(name) or "") for name in labels),
             *(significant(row[name]) for name in MEASURES),
             *(significant(row["mcse"].get(name)) for name in estimated),
             " ".join(row["cautions"].values()),

@@ -86,8 +86,5 @@ def _stacked_table(tables: BySample[Table], samples: int) -> Table:
 def _caption(tables: BySample[Table]) -> Text:
     if len({table.caption for _, table in tables}) == 1:
         return tables[0][1].caption
-    general = [
-        (name, ["each sample".join(to_plain(table.caption).rsplit(f"{name}", 1))])
-        for name, table in tables
-    ]
+    general = [(name, [table.joint_caption or to_plain(table.caption)]) for name, table in tables]
     return tuple((" " if place else "", text) for place, text in enumerate(attributed(general)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, TypeAlias
@@ -42,6 +42,12 @@ class Column:
         return (self.over, ": ", self.heading) if self.over else self.heading
 
 
+TableRow: TypeAlias = "Mapping[Text | Column, Cell]"
+"""One row, with each cell under its column or its heading."""
+
+METHOD_COLUMN, MODEL_COLUMN = Column("Method", groups=True), Column("Model", groups=True)
+
+
 @dataclass(frozen=True)
 class Row:
     cells: Sequence[Cell]
@@ -58,6 +64,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[Text] = ()
+    joint_caption: str | None = None
+    """For the tables of several samples as one, where `caption` names its own sample."""
 
     def __post_init__(self) -> None:
         for row in self.rows:
@@ -121,6 +129,15 @@ class Table:
 
     def _values(self) -> list[list[str | float | None]]:
         return [[_value(cell) for cell in row] for row in self.rows]
+
+
+def tabulated(
+    key: str, caption: Text, rows: Sequence[TableRow], notes: Sequence[Text] = ()
+) -> Table:
+    """Every row has every column that might apply. Those that are always blank are left out."""
+    columns = [c if isinstance(c, Column) else Column(c) for row in rows[:1] for c in row]
+    cells = [list(row.values()) for row in rows]
+    return Table(key, caption, columns, cells, notes).without_blank_columns()
 
 
 def _side_by_side(cells: Sequence[Text | Number]) -> Text:

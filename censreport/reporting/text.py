@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from censreport.reporting.tex_escape import escape_tex
-
-_CAPITAL_GREEK = re.compile("<mi>(?=&#x003(9|A))")
 # These would let a label drive the terminal, or reverse the numbers that follow it.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 # A file name that is not UTF-8 has surrogates. XML allows none of these.
@@ -63,38 +59,6 @@ def to_plain(text: Text) -> str:
             return "".join(map(to_plain, text))
 
 
-def to_html(text: Text) -> str:
-    match text:
-        case str():
-            return html.escape(to_plain(text))
-        case Math():
-            return _mathml(text)
-        case Code():
-            return f"<code>{to_html(text.text)}</code>"
-        case Strong():
-            return f"<strong>{to_html(text.text)}</strong>"
-        case TableLink():
-            return f'<a href="#table-{text.key}">{to_html(text.words)}</a>'
-        case _:
-            return "".join(map(to_html, text))
-
-
-def to_tex(text: Text) -> str:
-    match text:
-        case str():
-            return escape_tex(to_plain(text))
-        case Math():
-            return rf"$\displaystyle {text.tex}$" if text.display else f"${text.tex}$"
-        case Code():
-            return rf"\texttt{{{to_tex(text.text)}}}"
-        case Strong():
-            return rf"\textbf{{{to_tex(text.text)}}}"
-        case TableLink():
-            return rf"{to_tex(text.words)} (Table~\ref{{tab:{text.key}}})"
-        case _:
-            return "".join(map(to_tex, text))
-
-
 def listing(items: Iterable[str]) -> str:
     """Items as a sentence lists them: "a, b and c"."""
     *head, tail = list(items) or [""]
@@ -120,14 +84,11 @@ def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _mathml(math: Math) -> str:
-    from latex2mathml.converter import convert
+def continued(words: str) -> str:
+    """For the middle of a sentence. A first word with a further capital in it is a name."""
+    return words[:1].lower() + words[1:] if words.split()[0][1:].islower() else words
 
-    style = ' displaystyle="true"' if math.display else ""
-    # MathML does not know, as TeX does, that a minus after a bracket is a sign, or that a
-    # function's name needs room.
-    tex = math.tex.replace(r"\left(", r"\left({").replace(r"\right)", r"}\right)")
-    tex = re.sub(r"(?:\\log )+", lambda logs: r"\," + logs[0].replace(" ", r"\,"), tex)
-    element = convert(tex, display="block" if math.display else "inline")
-    body = _CAPITAL_GREEK.sub('<mi mathvariant="normal">', element.partition(">")[2])
-    return f'<math{style} alttext="{html.escape(math.plain)}">{body}'
+
+def sentences(words: str) -> list[str]:
+    """Without their full stops, so that one which several texts share can be printed once."""
+    return words.removesuffix(".").split(". ")

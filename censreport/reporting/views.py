@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from censreport.errors import InputError, unknown_name
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.fits import FitRecord
+from censreport.reporting.analysed import Analysed, formula
 from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.figures.timeline import timeline_chart
-from censreport.reporting.findings import Findings, Record, formula
+from censreport.reporting.formats.html import html_templates
 from censreport.reporting.numbers import decimals
 from censreport.reporting.sections import (
     comparison,
@@ -25,7 +28,7 @@ from censreport.reporting.sections import (
     resampling,
     structure,
 )
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import Table, TableRow, tabulated
 from censreport.reporting.text import Strong, capitalised, stopped
 
 if TYPE_CHECKING:
@@ -42,20 +45,18 @@ class View:
         return {block.key: block for block in self.blocks if isinstance(block, Table)}
 
     def text(self, width: int | None = None, colour: bool = False) -> str:
-        from censreport.reporting.terminal import to_terminal
+        from censreport.reporting.formats.terminal import to_terminal
 
         return to_terminal(self.blocks, width, colour)
 
     def html(self) -> str:
-        from censreport.reporting.render import html_templates
-
         return html_templates().render("notebook.html", blocks=self.blocks, table_numbers={})
 
 
-def fit_view(analysis: Record, index: int = 0) -> View:
+def fit_view(analysis: AnalysisRecord, index: int = 0) -> View:
     fit = analysis["fits"][index]
-    options = {**analysis["options"], "models": [fit["model"]], "methods": [fit["method"]]}
-    found = Findings({**analysis, "fits": [fit], "options": options, "nested": []})
+    options = analysis["options"] | {"models": [fit["model"]], "methods": [fit["method"]]}
+    found = Analysed(analysis | {"fits": [fit], "options": options, "nested": []})
     heading = f"{capitalised(fit['title'])} distribution by {found.method_title(fit['method'])}"
     blocks: list[Block] = [_about_data(found), Paragraph((Strong(heading), f": {fit['status']}."))]
     blocks.append(Equation(formula(fit["cdf"])))
@@ -79,8 +80,8 @@ def fit_view(analysis: Record, index: int = 0) -> View:
     return View(blocks + (confirmation.blocks(found) if "r_check" in fit else []))
 
 
-def comparison_view(analysis: Record) -> View:
-    found = Findings(analysis)
+def comparison_view(analysis: AnalysisRecord) -> View:
+    found = Analysed(analysis)
     blocks: list[Block] = [_about_data(found), comparison.comparison_table(found, with_ks=True)]
     if not found.several_models:
         blocks += estimates.parameter_blocks(found) + _draws(found)
@@ -95,16 +96,16 @@ def comparison_view(analysis: Record) -> View:
     return View(blocks + finding.cautions(found) + finding.lesser_cautions(found))
 
 
-def check_view(analysis: Record) -> View:
-    found = Findings(analysis)
+def check_view(analysis: AnalysisRecord) -> View:
+    found = Analysed(analysis)
     return View([_about_data(found), *confirmation.blocks(found)])
 
 
-def plot(analysis: Record, kind: str = "cdf", ax: Axes | None = None) -> Figure:
+def plot(analysis: AnalysisRecord, kind: str = "cdf", ax: Axes | None = None) -> Figure:
     """One of the report's figures, from an analysis that has its `plots`."""
     from censreport.reporting.figures.canvas import draw
 
-    found = Findings(analysis)
+    found = Analysed(analysis)
     every = (*fit_charts(found), timeline_chart(found), *chain_charts(found))
     charts = {chart.key: chart for chart in every if chart}
     if kind == "cdf" and "covariates" in analysis:  # Each setting has its own.
@@ -118,7 +119,7 @@ def plot(analysis: Record, kind: str = "cdf", ax: Axes | None = None) -> Figure:
     return draw(charts[kind], ax)
 
 
-def _draws(found: Findings) -> list[Block]:
+def _draws(found: Analysed) -> list[Block]:
     return [
         *resampling.posterior_blocks(found),
         *resampling.pivotal_blocks(found),
@@ -126,16 +127,16 @@ def _draws(found: Findings) -> list[Block]:
     ]
 
 
-def _about_data(found: Findings) -> Paragraph:
+def _about_data(found: Analysed) -> Paragraph:
     design = found.analysis["design"]
     assumed = " (assumed, since none was stated)" if design["assumed"] else ""
     words = f" Design{assumed}: {design['title']}. {structure.stress_words(found)}"
     return Paragraph((data.description(found), words.rstrip()))
 
 
-def _measures(found: Findings, fit: Record) -> Table:
-    criteria = {"AIC": "aic", "AICc": "aicc", "BIC": "bic", "CAIC": "caic", "HQIC": "hqic"}
-    columns = [*map(Column, ("Log-lik.", *criteria))]
-    row: list[Cell] = [decimals(fit["loglik"], 5)]
-    row += [decimals(fit["criteria"][key], 4) for key in criteria.values()]
-    return Table("measures", "Measures of fit.", columns, [row], comparison.method_notes(found))
+def _measures(found: Analysed, fit: FitRecord) -> Table:
+    criteria: TableRow = {
+        name: decimals(fit["criteria"][k], 4) for k, name in comparison.CRITERIA.items()
+    }
+    row: TableRow = {"Log-lik.": decimals(fit["loglik"], 5), **criteria}
+    return tabulated("measures", "Measures of fit.", [row], comparison.method_notes(found))

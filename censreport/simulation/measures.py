@@ -3,35 +3,67 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from itertools import chain, islice
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain, islice, product
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from censreport.arrays import Floats
 from censreport.inference.bayes.losses import Loss
+from censreport.records.absent import ABSENT, optional, present
+from censreport.records.simulations import Measured, MeasureName, Measures, Used
 from censreport.simulation.job import OUTCOMES, Job
 from censreport.simulation.tallies import Tally, tally
 
-Row = dict[str, Any]
 _Series = tuple[str, str | None, int]
 """What is measured, under which loss or kind of interval, and of which target."""
-_Measures = dict[str, tuple[float, float]]
+_Measures = dict[MeasureName, tuple[float, float]]
 """A value and its Monte Carlo standard error."""
 
-MEASURES = (
-    *("true_value", "mean", "median", "bias", "variance", "sd", "mean_variance", "mean_se"),
-    *("mse", "rmse", "risk", "lower", "upper", "length", "median_length", "coverage"),
-    *("no_interval", *OUTCOMES[1:]),
-)
-_INTERVAL_MEASURES = ("lower", "upper", "length", "median_length", "coverage", "no_interval")
+
+class Measure(NamedTuple):
+    heading: str
+    words: str
+    about: str
+    """One of "estimate", "interval" and "outcome"."""
+    is_share: bool = False
+    is_median: bool = False
+
+    @property
+    def is_robust(self) -> bool:
+        """Whether it holds although a few replicates are wild."""
+        return self.is_share or self.is_median
+
+
+MEASURES: dict[MeasureName, Measure] = {
+    "true_value": Measure("True", "true value", "estimate"),
+    "mean": Measure("Mean", "mean", "estimate"),
+    "median": Measure("Median", "median", "estimate", is_median=True),
+    "bias": Measure("Bias", "bias", "estimate"),
+    "variance": Measure("Variance", "variance", "estimate"),
+    "sd": Measure("SD", "standard deviation", "estimate"),
+    "mean_variance": Measure("Mean var.", "mean estimated variance", "estimate"),
+    "mean_se": Measure("Mean SE", "mean standard error", "estimate"),
+    "mse": Measure("MSE", "mean squared error", "estimate"),
+    "rmse": Measure("RMSE", "root mean squared error", "estimate"),
+    "risk": Measure("Risk", "risk", "estimate"),
+    "lower": Measure("Lower", "mean lower bound", "interval"),
+    "upper": Measure("Upper", "mean upper bound", "interval"),
+    "length": Measure("Length", "mean length", "interval"),
+    "median_length": Measure("Med. length", "median length", "interval", is_median=True),
+    "coverage": Measure("Coverage", "coverage", "interval", is_share=True),
+    "no_interval": Measure("None", "share with no interval", "interval", is_share=True),
+    "failed": Measure("Failed", "share that failed", "outcome", is_share=True),
+    "boundary": Measure("Boundary", "share on a boundary", "outcome", is_share=True),
+    "doubtful": Measure("Doubtful", "share in doubt", "outcome", is_share=True),
+}
 _NONE = (math.nan, math.nan)
 # A spread is put down to a few replicates below this many carriers, or this share of a short run.
 _FEW, _FEW_SHARE = 5.0, 1 / 40
 
 
-def summarise(job: Job, blocks: Callable[[], Iterable[Floats]]) -> list[Row]:
+def summarise(job: Job, blocks: Callable[[], Iterable[Floats]]) -> list[Measured]:
     """One row for each loss, kind of interval and target."""
     opening = [_series(job, packed) for packed in islice(blocks(), 2)]
     whole = len(opening) < 2
@@ -40,12 +72,21 @@ def summarise(job: Job, blocks: Callable[[], Iterable[Floats]]) -> list[Row]:
         return chain(opening, () if whole else (_series(job, b) for b in islice(blocks(), 2, None)))
 
     tallies = tally(series, lambda name: name[0] in ("estimate", "length"))
-    return [
-        _row(job, tallies, loss, kind, at)
-        for loss in job.losses
-        for kind in job.request.kinds or [None]
-        for at in range(len(job.targets))
-    ]
+    return [_row(job, tallies, loss, kind, at) for loss, kind, at in _rows_of(job)]
+
+
+def unmeasured(job: Job) -> list[Measured]:
+    """The rows that it will have, before any replicate is run."""
+    none = Used(estimate=0, se=0, interval=0)
+    return [_record(job, *row, {}, 0, none, {}) for row in _rows_of(job)]
+
+
+def of_topic(topic: str) -> list[MeasureName]:
+    return [name for name, measure in MEASURES.items() if measure.about == topic]
+
+
+def _rows_of(job: Job) -> Iterable[tuple[str | None, str | None, int]]:
+    return product(job.losses, job.request.kinds or [None], range(len(job.targets)))
 
 
 def _loss(job: Job, name: str | None) -> Loss:
@@ -85,7 +126,7 @@ def _series(job: Job, packed: Floats) -> dict[_Series, Floats]:
 
 def _row(
     job: Job, tallies: dict[_Series, Tally], loss: str | None, kind: str | None, at: int
-) -> Row:
+) -> Measured:
     truth, replicates = float(job.true_values[at]), tallies["failed", None, 0].count
     estimate, squared = tallies["estimate", loss, at], tallies["squared", loss, at]
     mse, mse_error = _mean_of_all(squared)
@@ -102,12 +143,11 @@ def _row(
         "rmse": (math.sqrt(mse), mse_error / (2 * math.sqrt(mse)) if mse else 0.0),
         "risk": _mean_of_all(tallies.get(("risk", loss, at), squared)),
     }
-    measures |= dict.fromkeys(_INTERVAL_MEASURES, _NONE)
-    counts = {"estimate": estimate.count, "se": tallies["se", None, at].count, "interval": 0}
+    counts = Used(estimate=estimate.count, se=tallies["se", None, at].count, interval=0)
     cautions = {"estimate": _estimate_caution(estimate, tallies["at_end", loss, at], replicates)}
     if kind is not None:
         covers, length = tallies["covers", kind, at], tallies["length", kind, at]
-        counts["interval"] = covers.count
+        counts = counts | {"interval": covers.count}
         measures |= {
             "lower": _mean(tallies["lower", kind, at]),
             "upper": _mean(tallies["upper", kind, at]),
@@ -117,23 +157,37 @@ def _row(
             "no_interval": _share(replicates - covers.count, replicates),
         }
         cautions["interval"] = _length_caution(length)
-    measures |= {name: _share(tallies[name, None, 0].total, replicates) for name in OUTCOMES[1:]}
-
-    row: Row = {"method": job.estimator.method}
-    row |= {} if loss is None else {"loss": loss}
-    row |= {"interval": kind, "target": job.targets[at].key, "true_value": _number(truth)}
-    row |= {name: _number(value) for name, (value, _) in measures.items()}
-    row |= {"risk_loss": _loss(job, loss).name, "replicates": replicates, "counts": counts}
-    errors = {name: error for name, (_, error) in measures.items() if row[name] is not None}
-    row["mcse"] = {name: error for name, error in errors.items() if math.isfinite(error)}
-    row["cautions"] = {about: text for about, text in cautions.items() if text}
-    if None in row.values():
-        row["reason"] = _reason(row, measures)
-    return row
+    measures |= {n: _share(tallies[n, None, 0].total, replicates) for n in of_topic("outcome")}
+    measures["true_value"] = (truth if math.isfinite(truth) else math.nan), math.nan
+    return _record(job, loss, kind, at, measures, replicates, counts, cautions)
 
 
-def _number(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+def _record(
+    job: Job,
+    loss: str | None,
+    kind: str | None,
+    at: int,
+    measures: _Measures,
+    replicates: int,
+    counts: Used,
+    cautions: Mapping[str, str | None],
+) -> Measured:
+    finite = {name: pair for name, pair in measures.items() if math.isfinite(pair[0])}
+    row: Measured = {
+        "method": job.estimator.method,
+        "loss": optional(loss),
+        "interval": kind,
+        "target": job.targets[at].key,
+        **cast(Measures, dict.fromkeys(MEASURES) | {name: v for name, (v, _) in finite.items()}),
+        "risk_loss": _loss(job, loss).name,
+        "replicates": replicates,
+        "counts": counts,
+        "mcse": {name: error for name, (_, error) in finite.items() if math.isfinite(error)},
+        "cautions": {topic: text for topic, text in cautions.items() if text},
+        "reason": ABSENT,
+        "cause": ABSENT,
+    }
+    return present(row | {"reason": _reason(row, measures)} if None in row.values() else row)
 
 
 def _mean(series: Tally) -> tuple[float, float]:
@@ -187,7 +241,7 @@ def _length_caution(length: Tally) -> str | None:
     return None
 
 
-def _reason(row: Row, measures: _Measures) -> str:
+def _reason(row: Measured, measures: _Measures) -> str:
     counts = row["counts"]
     reasons = {
         "the quantity has no finite true value, or the blocks' values differ": (

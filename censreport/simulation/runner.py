@@ -12,16 +12,17 @@ from tempfile import TemporaryDirectory
 
 from censreport import progress
 from censreport.errors import InputError
+from censreport.records.simulations import Measured
 from censreport.simulation.checkpoints import Checkpoints
 from censreport.simulation.cluster import cluster
 from censreport.simulation.job import Job
-from censreport.simulation.measures import Row, summarise
+from censreport.simulation.measures import summarise
 from censreport.simulation.workers import MOST_WORKERS, Task, cores, local
 
 
 def run(
     job: Job, replicates: int, folder: Path | None = None, workers: int | None = 1
-) -> list[Row]:
+) -> list[Measured]:
     """The rows of one job."""
     job.check()
     with checkpoints_in(folder) as saved:

@@ -1,7 +1,7 @@
 """Options in, plain results out."""
 
 from censreport.estimation import DEFAULT_SEED
-from censreport.study.analysis import Analysis, Fit, analyse
+from censreport.study.analysis import Analysis, analyse
 from censreport.study.options import Options, parse_values
 from censreport.study.plain import dumps
 from censreport.study.results import build_results, load_results, reproduce_files, with_plots
@@ -10,7 +10,6 @@ from censreport.study.study_file import Study, read_study
 __all__ = [
     "DEFAULT_SEED",
     "Analysis",
-    "Fit",
     "Options",
     "Study",
     "analyse",

@@ -6,48 +6,51 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple, cast
 
 from censreport import rcheck
 from censreport.comparison import akaike_weights, differences
 from censreport.data import Sample
 from censreport.data.covariates import under_formula
 from censreport.estimation.estimate import Estimate
+from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS, Inference
-from censreport.study.data_record import data_record, design_record, stress_record
-from censreport.study.fit_record import check_record, fit_record
-from censreport.study.fit_tests import LEADING_MODELS, add_p_values, nested_records
-from censreport.study.fitted_properties import add_properties
+from censreport.records.absent import ABSENT, optional, present
+from censreport.records.analyses import AnalysisRecord, Context, OptionsRecord
+from censreport.records.comparisons import RankedCriteria
+from censreport.records.fits import FitRecord, LoneFit
+from censreport.records.layout import Presentation
+from censreport.study.data_record import data_record, design_record, reading_record, stress_record
+from censreport.study.fit_record import lone_fit
+from censreport.study.fit_tests import leading_models, nested_records, tests_of_fit
+from censreport.study.fitted_properties import fitted_properties
 from censreport.study.fitting import attempt_all, settings_for
-from censreport.study.limits import check_analysis
 from censreport.study.options import Options
-from censreport.study.plain import Record
+from censreport.study.plain import plain
 from censreport.study.regression_record import covariates_record
+from censreport.study.workload import check_analysis
 
 _TIED_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class RankedFit:
     found: Inference | None
     """None if the fit stopped with an error."""
-    record: Record
+    record: FitRecord
 
     @property
     def estimate(self) -> Estimate | None:
         return None if self.found is None else self.found.estimate
-
-    def to_dict(self) -> Record:
-        return copy.deepcopy(self.record)
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     sample: Sample
     options: Options
-    fits: tuple[Fit, ...]
+    fits: tuple[RankedFit, ...]
     """Best first."""
-    context: Record
-    """What the fits share: the data, the design, the stress and the options."""
+    context: Context
 
     @property
     def estimates(self) -> list[Estimate]:
@@ -57,7 +60,7 @@ class Analysis:
     def inferences(self) -> list[rcheck.Inferred]:
         """For R. Profiles are its slowest work, so a default one is followed only if it leads."""
         options = self.options
-        leading = list(dict.fromkeys(fit.record["model"] for fit in self.fits))[:LEADING_MODELS]
+        leading = leading_models(fit.record for fit in self.fits)
         is_asked = any(INTERVALS[kind].is_searched for kind in options.intervals)
         return [
             rcheck.Inferred(
@@ -70,7 +73,7 @@ class Analysis:
             if fit.found is not None and not self.is_cut_short(fit)
         ]
 
-    def is_cut_short(self, fit: Fit) -> bool:
+    def is_cut_short(self, fit: RankedFit) -> bool:
         """A quick run's few draws are not worth the many that R would take to check them."""
         is_quick = self.context.get("shown", {}).get("quick", False)
         return is_quick and "draws" in METHODS[fit.record["method"]].options
@@ -83,43 +86,68 @@ class Analysis:
     def verified(self) -> Analysis:
         return verify_all([self])[0]
 
-    def to_dict(self) -> Record:
-        return {**copy.deepcopy(self.context), "fits": [fit.to_dict() for fit in self.fits]}
+    def alone(self, fit: RankedFit) -> Analysis:
+        """As if nothing else had been asked for."""
+        own = fit.record
+        options = self.context["options"] | {"models": [own["model"]], "methods": [own["method"]]}
+        context: Context = {**self.context, "options": options, "nested": ABSENT}
+        return replace(self, fits=(fit,), context=present(context))
+
+    def to_dict(self) -> AnalysisRecord:
+        fits = [fit.record for fit in self.fits]
+        whole = AnalysisRecord(**self.context, fits=fits, formulas=ABSENT, plots=ABSENT)
+        return copy.deepcopy(present(whole))
 
 
-def analyse(sample: Sample, options: Options | None = None, title: str | None = None) -> Analysis:
+def analyse(
+    sample: Sample,
+    options: Options | None = None,
+    title: str | None = None,
+    shown: Presentation | None = None,
+) -> Analysis:
+    """`shown` is how a report is to set it."""
     options = options or Options()
     options = replace(options, change_times=options.change_times or sample.change_times)
     check_analysis(sample, options)
     sample = under_formula(sample, options.covariates)
     if sample.covariates is not None:
         options = replace(options, covariates=sample.covariates.formula)
-    data, design = data_record(sample), design_record(sample)
-    attempts = attempt_all(sample, options)
-    records = [fit_record(attempt, data, options) for attempt in attempts]
-    for method in options.methods:
-        _rank([record for record in records if record["method"] == method])
-    about = ("name", "layout", "description", "unit", "reading")
-    how_read = {key: data[key] for key in about if key in data}
-    fits = [
-        Fit(attempt.found, record | {"design": design, "data": how_read})
-        for attempt, record in zip(attempts, records, strict=True)
-    ]
-    ordered = tuple(sorted(fits, key=lambda fit: _merit(fit.record)))
-    fitted = [(fit.estimate, fit.record) for fit in ordered]
-    add_p_values(fitted, sample, options)
-    add_properties(fitted, options)
-    context = {
-        "title": title,
-        "data": data,
-        "design": design,
-        "stress": stress_record(sample, options),
-        "covariates": covariates_record(sample, options.uses),
-        "options": options.to_dict(),
-        "methods": {method: METHODS[method].title for method in options.methods},
-        "nested": nested_records(fitted, sample, options) or None,
-    }
-    return Analysis(sample, options, ordered, {k: v for k, v in context.items() if v is not None})
+    data, design, how_read = data_record(sample), design_record(sample), reading_record(sample)
+    tried = [(each, lone_fit(each, sample, options)) for each in attempt_all(sample, options)]
+    tried.sort(key=lambda pair: _merit(pair[1]))
+    fitted = [(attempt.estimate, lone) for attempt, lone in tried]
+    standings, tests = (
+        _standings([lone for _, lone in tried]),
+        tests_of_fit(fitted, sample, options),
+    )
+    properties = fitted_properties([estimate for estimate, _ in fitted], options)
+    fits = []
+    for at, (attempt, lone) in enumerate(tried):
+        record: FitRecord = {
+            **lone,
+            "criteria": standings[at].criteria,
+            "gof": tests[at].tests,
+            "warnings": [*lone["warnings"], *tests[at].warnings],
+            "rank": standings[at].rank,
+            "design": design,
+            "data": how_read,
+            "gof_bootstrap": optional(tests[at].refits),
+            "properties": properties.get(at, ABSENT),
+            "r_check": ABSENT,
+        }
+        fits.append(RankedFit(attempt.found, plain(record)))
+    context = Context(
+        title=optional(title),
+        data=data,
+        design=design,
+        stress=optional(stress_record(sample, options)),
+        covariates=optional(covariates_record(sample, options.uses)),
+        options=cast(OptionsRecord, options.to_dict()),
+        methods={method: METHODS[method].title for method in options.methods},
+        nested=nested_records(fitted, sample, options) or ABSENT,
+        shown=shown or ABSENT,
+    )
+    return Analysis(sample, options, tuple(fits), plain(context))
 
 
 def verify_all(analyses: Sequence[Analysis]) -> list[Analysis]:
@@ -130,36 +158,42 @@ def verify_all(analyses: Sequence[Analysis]) -> list[Analysis]:
 
     cut_short = rcheck.RCheck("unchecked", "R does not repeat the draws of a quick run")
 
-    def checked(analysis: Analysis, fit: Fit) -> Fit:
+    def checked(analysis: Analysis, fit: RankedFit) -> RankedFit:
         if fit.estimate is None:
             check = nothing_to_check
         else:
             check = cut_short if analysis.is_cut_short(fit) else next(checks)
-        return Fit(fit.found, fit.record | {"r_check": check_record(check)})
+        return RankedFit(fit.found, fit.record | {"r_check": plain(check.record())})
 
-    tolerances = {"r_tolerances": rcheck.TOLERANCES.to_dict()}
     return [
         replace(
             each,
             fits=tuple(checked(each, fit) for fit in each.fits),
-            context=each.context | tolerances,
+            context=each.context | {"r_tolerances": rcheck.TOLERANCES.to_dict()},
         )
         for each in analyses
     ]
 
 
-def _merit(record: Record) -> tuple[float, bool]:
+def _merit(record: LoneFit) -> tuple[float, bool]:
     """Rounded, so that fits which tie keep the order in which they were asked for."""
     aic = record["criteria"]["aic"]
     return math.inf if aic is None else round(aic, _TIED_DECIMALS), record["status"] != "converged"
 
 
-def _rank(records: list[Record]) -> None:
-    ordered = sorted(records, key=_merit)
-    aic, bic = ([record["criteria"][key] for record in ordered] for key in ("aic", "bic"))
-    relative = zip(differences(aic), differences(bic), akaike_weights(aic), strict=True)
-    for rank, (record, values) in enumerate(zip(ordered, relative, strict=True), start=1):
-        record["criteria"] |= zip(("delta_aic", "delta_bic", "weight"), values, strict=True)
-        record["rank"] = None if record["criteria"]["aic"] is None else rank
-        if record["rank"] is None:
-            record.setdefault("reason", record["criteria"]["reason"])
+class _Standing(NamedTuple):
+    rank: int | None
+    criteria: RankedCriteria
+
+
+def _standings(fits: Sequence[LoneFit]) -> dict[int, _Standing]:
+    """Among the fits by the same method, for each place in the list. They come best first."""
+    found = {}
+    for places in grouped(range(len(fits)), lambda at: fits[at]["method"]).values():
+        aic, bic = ([fits[at]["criteria"][key] for at in places] for key in ("aic", "bic"))
+        relative = zip(places, differences(aic), differences(bic), akaike_weights(aic), strict=True)
+        for rank, (at, by_aic, by_bic, weight) in enumerate(relative, start=1):
+            own = fits[at]["criteria"]
+            criteria = RankedCriteria(**own, delta_aic=by_aic, delta_bic=by_bic, weight=weight)
+            found[at] = _Standing(None if weight is None else rank, criteria)
+    return found

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from censreport.data.sample import columns_of
 from censreport.estimation.profile import has_surface, surface_of
+from censreport.records.plots import BoxPlot, ListedColumn, Plotted
 from censreport.study.analysis import Analysis
-from censreport.study.plain import Record, plain
 from censreport.study.presentation import CHAIN_FIGURES, CURVE_FIGURES, chosen_figures
 from censreport.study.series import MOST_POINTS, rounded, series
-
-Named = Iterator[tuple[str, Record]]
 
 _FEEDS = {"timeline": ("design",), "curves": CURVE_FIGURES, "chains": CHAIN_FIGURES}
 _MOST_SLICES, _SLICE_POINTS, _ERRORS_SHOWN, _WIDEST_REACH = 6, 61, 3.0, 4.0
@@ -22,7 +18,7 @@ _WHISKER = 1.5
 """Interquartile ranges."""
 
 
-def chosen_parts(analysis: Analysis, usual: dict[str, Named]) -> dict[str, Named]:
+def chosen_parts(analysis: Analysis, usual: dict[str, Plotted]) -> dict[str, Plotted]:
     """Each part is lazy, so one that is dropped here costs nothing."""
     parts, figures = usual, chosen_figures(analysis.context)
     if figures is not None:
@@ -35,13 +31,13 @@ def chosen_parts(analysis: Analysis, usual: dict[str, Named]) -> dict[str, Named
     return parts | ({"listing": _listing(analysis)} if is_listed else {})
 
 
-def _listing(analysis: Analysis) -> Named:
+def _listing(analysis: Analysis) -> Plotted:
     for name, values in columns_of(analysis.sample).items():
         cells = ["Inf" if value == np.inf else value for value in values.tolist()]
-        yield "listing", {"column": name, "values": cells}
+        yield "listing", ListedColumn(column=name, values=cells)
 
 
-def _boxes(analysis: Analysis) -> Named:
+def _boxes(analysis: Analysis) -> Plotted:
     """Of the failure times that were seen exactly."""
     rows = analysis.sample.rows
     for group in range(min(max(len(analysis.sample.group_labels), 1), _MOST_BOXES)):
@@ -60,12 +56,15 @@ def _boxes(analysis: Analysis) -> Named:
         first, _, third = quartiles = below + places % 1 * (above - below)
         reach = _WHISKER * (third - first)
         inside = (first - reach <= times) & (times <= third + reach)
-        box = {"quartiles": rounded(quartiles), "whiskers": rounded(times[inside][[0, -1]])}
+        ends = rounded(times[inside][[0, -1]])
         beyond = series(times[~inside], times[~inside], MOST_POINTS)["x"]
-        yield "box", {"group": group, **box, "beyond": beyond}
+        yield (
+            "box",
+            BoxPlot(group=group, quartiles=rounded(quartiles), whiskers=ends, beyond=beyond),
+        )
 
 
-def _slices(analysis: Analysis) -> Named:
+def _slices(analysis: Analysis) -> Plotted:
     """The best model's objectives along each parameter, with the others held at their estimates."""
     best = None
     for place, fit in enumerate(analysis.fits):
@@ -83,5 +82,5 @@ def _slices(analysis: Analysis) -> Named:
             points = np.tile(centre, (_SLICE_POINTS, 1))
             points[:, at] += np.linspace(-reach, reach, _SLICE_POINTS)
             values = model.parameters[at].natural(points[:, at])
-            drop = series(values, objective(points, 0, None)[0] - top, fit=place)
-            yield "slices", plain(drop | {"parameter": model.names[at]})
+            drop = objective(points, 0, None)[0] - top
+            yield "slices", series(values, drop, fit=place, parameter=model.names[at])

@@ -14,9 +14,19 @@ import numpy as np
 from censreport.errors import InputError
 from censreport.families import Distribution, Family, get_family
 from censreport.families.properties import Member, Value, density_ratio, orderings
+from censreport.families.properties.value import infinite, undefined
+from censreport.records.absent import ABSENT, present
+from censreport.records.descriptions import (
+    DensityRatio,
+    DescriptionRecord,
+    MemberRecord,
+    Ordering,
+    Property,
+)
+from censreport.records.layout import Presentation
+from censreport.records.plots import Series
 from censreport.study.formulas import cdf_formula
 from censreport.study.options import parse_values
-from censreport.study.plain import Record
 from censreport.study.series import series
 
 MOST_MEMBERS = 6
@@ -24,6 +34,8 @@ MOST_MEMBERS = 6
 _LARGEST_N = 100_000
 _MOST_VALUES = 50
 _PLOTTED = 200
+_PAST_SUPPORT = infinite("past the support, or too large for a float")
+_OUTSIDE_SUPPORT = undefined("outside the support, or too far out in a tail")
 _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
     "at": (lambda value: value > 0, "positive"),
     "age": (lambda value: value > 0, "positive"),
@@ -32,7 +44,7 @@ _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
 }
 
 Params = Mapping[str, float] | str
-Entries = dict[str, Record]
+Entries = dict[str, Property]
 
 
 @dataclass(frozen=True)
@@ -59,24 +71,23 @@ class DescriptionRequest:
     members: tuple[Member, ...]
     wanted: Wanted
     title: str | None = None
+    shown: Presentation | None = None
 
-    def record(self) -> Record:
-        laws = [member.distribution for member in self.members]
+    def record(self) -> DescriptionRecord:
+        laws, wanted = [member.distribution for member in self.members], self.wanted
+        members = zip(self.params, self.members, strict=True)
         pairs = combinations(range(len(laws)), 2)
-        return ({"title": self.title} if self.title else {}) | {
-            "model": self.family.name,
-            "model_title": self.family.title,
-            "cdf": cdf_formula(self.family),
-            "members": [
-                {"parameters": values} | _member_record(member, self.wanted)
-                for values, member in zip(self.params, self.members, strict=True)
-            ],
-            "orderings": [
-                {"first": i, "second": j} | _pair_record(laws[i], laws[j], self.wanted.at)
-                for i, j in pairs
-            ],
-            "plots": _plots(laws),
-        }
+        record = DescriptionRecord(
+            title=self.title or ABSENT,
+            model=self.family.name,
+            model_title=self.family.title,
+            cdf=cdf_formula(self.family),
+            members=[_member_record(values, member, wanted) for values, member in members],
+            orderings=[_pair_record(laws, *pair, wanted.at) for pair in pairs],
+            plots=_plots(laws),
+            shown=self.shown or ABSENT,
+        )
+        return present(record)
 
 
 def request_description(
@@ -142,7 +153,7 @@ def _with_defaults(wanted: Wanted, law: Distribution) -> Wanted:
     return replace(wanted, **{name: defaults[name] for name in empty})
 
 
-def _member_record(member: Member, wanted: Wanted) -> Record:
+def _member_record(values: Mapping[str, float], member: Member, wanted: Wanted) -> MemberRecord:
     law, at = member.distribution, wanted.at
     shape = member.hazard_shape()
     summary = {
@@ -155,6 +166,7 @@ def _member_record(member: Member, wanted: Wanted) -> Record:
         "harmonic_mean": member.harmonic_mean(),
     }
     return {
+        "parameters": values,
         "hazard_shape": {"name": shape.name, "turning_points": list(shape.turning_points)},
         "modes": list(member.modes()),
         "summary": {name: _entry(value) for name, value in summary.items()},
@@ -175,8 +187,7 @@ def _member_record(member: Member, wanted: Wanted) -> Record:
         "generating": _over(
             wanted.mgf, mgf=member.mgf, cgf=member.cgf, inverse_mgf=member.inverse_mgf
         ),
-        "entropy": {"shannon": _entry(member.shannon_entropy())}
-        | _over(wanted.renyi, renyi=member.renyi_entropy),
+        "entropy": _entropies(member, wanted),
         "order_statistics": _order_statistics(member, wanted),
     }
 
@@ -200,6 +211,14 @@ def _truncated(member: Member, wanted: Wanted) -> Entries:
     return entries | _over(wanted.moment, given, moment=life.moment)
 
 
+def _entropies(member: Member, wanted: Wanted) -> Entries:
+    entries = {"shannon": _entry(member.shannon_entropy()) | {"full_name": "shannon_entropy"}}
+    for order in wanted.renyi:
+        entry, argument = _entry(member.renyi_entropy(order)), f"({order:.12g})"
+        entries[f"renyi{argument}"] = entry | {"full_name": f"renyi_entropy{argument}"}
+    return entries
+
+
 def _order_statistics(member: Member, wanted: Wanted) -> Entries:
     n = wanted.n
     laws: dict[str, Any] = {
@@ -215,12 +234,12 @@ def _order_statistics(member: Member, wanted: Wanted) -> Entries:
     return entries | _over(wanted.at, f"range of {n}, minimum={least:.12g}", joint_density=joint)
 
 
-def _pair_record(first: Distribution, second: Distribution, at: Sequence[float]) -> Record:
-    ratios = []
+def _pair_record(laws: Sequence[Distribution], i: int, j: int, at: Sequence[float]) -> Ordering:
+    ratios, orders = [], orderings(laws[i], laws[j])
     for time in at:
-        ratio, slope = map(_entry, density_ratio(first, second, time))
-        ratios.append({"time": time, "ratio": ratio, "slope": slope})
-    return {**orderings(first, second), "density_ratio": ratios}
+        ratio, slope = map(_entry, density_ratio(laws[i], laws[j], time))
+        ratios.append(DensityRatio(time=time, ratio=ratio, slope=slope))
+    return Ordering(first=i, second=j, **orders, density_ratio=ratios)
 
 
 def _over(
@@ -234,24 +253,22 @@ def _over(
     }
 
 
-def _entry(value: Any) -> Record:
+def _entry(value: Any) -> Property:
     if math.isfinite(value):
         return {"value": float(value)}
-    if isinstance(value, Value) and value.reason:
-        return {"value": None, "reason": value.reason}
-    if math.isinf(value):
-        return {"value": None, "reason": "infinite: past the support, or too large for a float"}
-    return {"value": None, "reason": "undefined: outside the support, or too far out in a tail"}
+    if not (isinstance(value, Value) and value.reason):
+        value = _PAST_SUPPORT if math.isinf(value) else _OUTSIDE_SUPPORT
+    return {"value": None, "reason": value.reason, "cause": value.cause, "why": value.why}
 
 
-def _plots(laws: Sequence[Distribution]) -> Record:
+def _plots(laws: Sequence[Distribution]) -> dict[str, list[Series]]:
     """Far enough to show most of every member, but not to follow a heavy tail."""
     early, median, quartile, late = np.transpose(
         [law.quantile([0.001, 0.5, 0.75, 0.99]) for law in laws]
     )
     end = min(float(np.max(np.minimum(late, np.maximum(5 * median, quartile)))), 1e300)
     start = float(early.min()) if early.min() > end / 2 else 0.0
-    plots: Record = {"density": [], "cdf": [], "reliability": [], "hazard": []}
+    plots: dict[str, list[Series]] = {"density": [], "cdf": [], "reliability": [], "hazard": []}
     for place, law in enumerate(laws):
         own = law.quantile([1e-4, 1e-3, *np.linspace(0.01, 0.99, 50)])
         times = np.union1d(

@@ -6,113 +6,113 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from censreport.comparison import criteria, goodness_of_fit, likelihood_ratio_test
+from censreport.comparison import criteria, likelihood_ratio_test
+from censreport.comparison.distances import no_distances
+from censreport.comparison.goodness import textbook_tests
+from censreport.data import Sample
 from censreport.estimation.estimate import Edge, Estimate
 from censreport.inference import METHODS, Inference, Summary, parameter_summaries
 from censreport.inference.intervals import USUAL_KIND
 from censreport.inference.summary import OUT_OF_RANGE
 from censreport.inference.targets import Target, parameter_targets, shared_key
-from censreport.rcheck import RCheck
+from censreport.records.absent import ABSENT, known, optional
+from censreport.records.comparisons import Criteria, LikelihoodRatio
+from censreport.records.fits import (
+    BlocksRecord,
+    CovarianceRecord,
+    EdgeRecord,
+    Estimates,
+    Extras,
+    FitRecord,
+    LoneFit,
+)
+from censreport.records.runs import Runs
+from censreport.records.summaries import SummaryRecord, as_limit
 from censreport.study.fitting import Attempt, explain
 from censreport.study.formulas import cdf_formula
 from censreport.study.options import Options
-from censreport.study.plain import Record, plain
 from censreport.study.regression_record import regression_record
 
-_CRITERIA = ("aic", "aicc", "bic", "caic", "hqic")
-_DISTANCES = ("ks", "ad", "cvm")
 
-
-def fit_record(attempt: Attempt, data: Record, options: Options) -> Record:
-    """All but what depends on the other fits: rank, differences and weight."""
+def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
     # A regression gives a scale to a family that has none.
     family = attempt.family if attempt.estimate is None else attempt.estimate.model.family
-    record: Record = {
-        "model": attempt.family.name,
-        "title": attempt.family.title,
-        "method": attempt.method,
-        "status": "failed",
-        "reason": None,
-        "n": data["n"],
-        "failures": data["failures"],
-        "loglik": None,
-        "free_parameters": None,
-        "has_scale": family.has_scale,
-        "cdf": cdf_formula(family),
+
+    def failed(reason: str) -> LoneFit:
+        return LoneFit(
+            model=attempt.family.name,
+            title=attempt.family.title,
+            method=attempt.method,
+            status="failed",
+            reason=reason,
+            n=sample.n,
+            failures=sample.failures,
+            loglik=None,
+            free_parameters=None,
+            has_scale=family.has_scale,
+            cdf=cdf_formula(family),
+            parameters={},
+            criteria=_no_criteria(reason),
+            quantities={},
+            covariance={"names": [], "matrix": None, "reason": reason},
+            gof=no_distances(reason),
+            warnings=[],
+        )
+
+    if attempt.found is None:
+        return failed(explain(known(attempt.error)))
+    found, estimate = attempt.found, attempt.found.estimate
+    try:
+        return {
+            **failed(ABSENT),
+            **_estimates(estimate, found.parameters),
+            "quantities": _as_records(
+                [t for t in found.targets if t.column is None], found.summaries
+            ),
+            "covariance": _covariance(estimate),
+            "gof": textbook_tests(estimate),
+            "warnings": estimate.warnings,
+            **_extras(found, attempt.common, options),
+        }
+    except Exception as error:  # One family must never stop the others.
+        return failed(explain(error))
+
+
+def _extras(found: Inference, common: Inference | None, options: Options) -> Extras:
+    estimate, model, local = found.estimate, found.estimate.model, found.estimate.local
+    request = replace(options.interval_request(), kinds=(USUAL_KIND,))
+    # A setting that does not apply is left out, since a null would need a reason.
+    runs = {name: {k: optional(v) for k, v in run.items()} for name, run in found.details.items()}
+    added = [name for name in model.names if name not in model.family.names]
+    return {
+        **cast(Runs, runs),
+        "objective": ABSENT
+        if METHODS[estimate.method].is_plain_ml
+        else optional(estimate.objective),
+        "settings": estimate.options or ABSENT,
+        "edge": _edge(estimate.edge) if estimate.edge else ABSENT,
+        "local": _estimates(local, parameter_summaries(local, request)) if local else ABSENT,
+        "on_bound": estimate.on_bound or ABSENT,
+        "unidentified": estimate.unidentified or ABSENT,
+        "regression": regression_record(found, common) if model.coefficients else ABSENT,
+        "blocks": _blocks(estimate, common) if common and not model.coefficients else ABSENT,
+        "stress": {"parameters": added} if model.change_times or model.has_conditions else ABSENT,
     }
-    error = attempt.error
-    if attempt.found is not None:
-        try:
-            return plain(record | _findings(attempt.found, attempt.common, options))
-        except Exception as raised:  # One family must never stop the others.
-            error = raised
-    assert error is not None
-    reason = explain(error)
-    missing = {"statistic": None, "p_value": None, "p_naive": None, "reason": reason}
-    record |= {"reason": reason, "parameters": {}, "quantities": {}, "warnings": []}
-    record["covariance"] = {"names": [], "matrix": None, "reason": reason}
-    record |= {"criteria": _no_criteria(reason), "gof": dict.fromkeys(_DISTANCES, missing)}
-    return plain(record)
 
 
-def check_record(check: RCheck) -> Record:
-    """The interface's keys are always there; the others only where they have a value."""
-    record = check.to_dict()
-    gaps = record["differences"]
-    record["differences"] = {name: gap for name, gap in gaps.items() if gap is not None}
-    for part in ("intervals", "posterior"):
-        if record[part] is not None:
-            record[part] = _details(record[part])
-    always = ("reference", "bridge", "loglik")
-    return plain({key: v for key, v in record.items() if v is not None or key in always})
-
-
-def _findings(found: Inference, common: Inference | None, options: Options) -> Record:
-    estimate = found.estimate
-    record = _estimates(estimate, found.parameters) | {
-        "quantities": _as_records([t for t in found.targets if t.column is None], found.summaries),
-        "covariance": _covariance(estimate),
-        "gof": goodness_of_fit(estimate, draws=0).to_dict(),
-        "warnings": list(estimate.warnings),
-        **{key: _details(details) for key, details in found.details.items()},
-    }
-    if not METHODS[estimate.method].is_plain_ml and estimate.objective is not None:
-        record["objective"] = estimate.objective
-    if estimate.options:
-        record["settings"] = estimate.options
-    if estimate.edge is not None:
-        record["edge"] = _edge(estimate.edge)
-    if estimate.local is not None:
-        request = replace(options.interval_request(), kinds=(USUAL_KIND,))
-        record["local"] = _estimates(estimate.local, parameter_summaries(estimate.local, request))
-    if estimate.on_bound:
-        record["on_bound"] = estimate.on_bound
-    if estimate.unidentified:
-        record["unidentified"] = estimate.unidentified
-    if estimate.model.coefficients:
-        record["regression"] = regression_record(found, common)
-    elif common is not None:
-        record["blocks"] = _blocks(estimate, common)
-    model = estimate.model
-    if model.change_times or model.has_conditions:
-        added = [name for name in model.names if name not in model.family.names]
-        record["stress"] = {"parameters": added}
-    return record
-
-
-def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Record:
+def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Estimates:
     free = estimate.model.free_count
     if estimate.loglik is not None and math.isfinite(estimate.loglik):
-        measures = criteria(estimate.loglik, free, estimate.sample.n).to_dict()
+        measures = criteria(estimate.loglik, free, estimate.sample.n)
     else:
         measures = _no_criteria(estimate.reason or "The log-likelihood is not finite.")
     return {
         "status": estimate.status,
-        "reason": estimate.reason,
+        "reason": optional(estimate.reason),
         "loglik": estimate.loglik,
         "free_parameters": free,
         "parameters": _as_records(parameter_targets(estimate.model), parameters),
@@ -120,25 +120,28 @@ def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Record:
     }
 
 
-def _as_records(targets: Sequence[Target], summaries: Mapping[str, Summary]) -> Record:
-    """Each says what it is, so that nothing need read its name."""
-
-    def about(target: Target) -> Record:
-        return _details(
-            {"kind": target.kind, "argument": target.argument, "place": target.scale.place}
+def _as_records(
+    targets: Sequence[Target], summaries: Mapping[str, Summary]
+) -> dict[str, SummaryRecord]:
+    return {
+        target.name: SummaryRecord(
+            **summaries[target.key].to_dict(),
+            kind=target.kind,
+            argument=optional(target.argument),
+            place=optional(target.scale.place),
         )
+        for target in targets
+        if target.key in summaries
+    }
 
-    return {t.name: summaries[t.key].to_dict() | about(t) for t in targets if t.key in summaries}
 
-
-def summaries_in(fit: Mapping[str, Any]) -> Record:
+def summaries_in(fit: FitRecord) -> dict[str, SummaryRecord]:
     """A fit's parameters and quantities together, by the keys that its other parts use."""
     own = fit["parameters"]
     return {**own, **{shared_key(k, k in own): v for k, v in fit["quantities"].items()}}
 
 
-def _covariance(estimate: Estimate) -> Record:
-    """Of the free parameters, on the natural scale."""
+def _covariance(estimate: Estimate) -> CovarianceRecord:
     model = estimate.model
     names = list(compress(model.names, model.free))
     if estimate.point is None or estimate.covariance is None:
@@ -149,32 +152,22 @@ def _covariance(estimate: Estimate) -> Record:
         matrix = (estimate.covariance * np.outer(slopes, slopes))[np.ix_(model.free, model.free)]
     if not np.isfinite(matrix).all():
         return {"names": names, "matrix": None, "reason": OUT_OF_RANGE}
-    return {"names": names, "matrix": (matrix + matrix.T) / 2}
+    return {"names": names, "matrix": ((matrix + matrix.T) / 2).tolist()}
 
 
-def _no_criteria(reason: str) -> Record:
-    return {**dict.fromkeys(_CRITERIA), "reason": reason}
+def _no_criteria(reason: str) -> Criteria:
+    return Criteria(aic=None, aicc=None, bic=None, caic=None, hqic=None, reason=reason)
 
 
-def _details(details: Record) -> Record:
-    """A setting that does not apply is left out, since a null would need a reason."""
-    return {key: value for key, value in details.items() if value is not None}
+def _edge(edge: Edge) -> EdgeRecord:
+    record = EdgeRecord(tends={name: as_limit(end) for name, end in edge.tends.items()})
+    return record | {"law": edge.law, "law_parameters": edge.law_parameters} if edge.law else record
 
 
-def _edge(edge: Edge) -> Record:
-    words = {math.inf: "infinity", -math.inf: "-infinity"}
-    record: Record = {"tends": {name: words.get(end, end) for name, end in edge.tends.items()}}
-    if edge.law is not None:
-        record |= {"law": edge.law, "law_parameters": edge.law_parameters}
-    return record
-
-
-def _blocks(estimate: Estimate, ignoring: Inference) -> Record:
+def _blocks(estimate: Estimate, ignoring: Inference) -> BlocksRecord:
     common = ignoring.estimate
-    test: Record
+    test = LikelihoodRatio(p_value=None, reason="The parameter that could differ is fixed.")
     if estimate.model.free_count > common.model.free_count:
-        test = likelihood_ratio_test(common, estimate).to_dict()
-    else:
-        test = {"p_value": None, "reason": "The parameter that could differ is fixed."}
+        test = likelihood_ratio_test(common, estimate)
     record = _estimates(common, ignoring.parameters)
-    return {"vary": estimate.model.vary, "common": record, "test": test}
+    return {"vary": known(estimate.model.vary), "common": record, "test": test}

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from censreport.comparison import goodness_of_fit, nested_tests
-from censreport.comparison.monte_carlo import NOT_RUN, why_not_resampled
+from censreport.comparison.goodness import GoodnessOfFit, unresampled
+from censreport.comparison.monte_carlo import why_not_resampled
 from censreport.data import Sample
 from censreport.designs import design_of
 from censreport.estimation.estimate import Estimate
 from censreport.progress import track
+from censreport.records.comparisons import NestedTest
+from censreport.records.fits import LoneFit
+from censreport.records.reasons import NOT_LEADING
 from censreport.study.fitting import explain
 from censreport.study.options import Options
-from censreport.study.plain import Record, plain
 
 LEADING_MODELS = 4
 MANY_ROWS = 2_000
@@ -20,7 +23,7 @@ MANY_ROWS = 2_000
 MANY_DRAWS = 20_000
 """The same for the random draws of one resample, since a row may count many units."""
 
-NOT_LEADING = (
+_RANKS_LOW = (
     f"Only the {LEADING_MODELS} leading models get a bootstrap p-value, unless the option "
     "p-values is all."
 )
@@ -31,48 +34,46 @@ _TOO_LARGE = (
 )
 _TOO_MANY_UNITS = "So many units get a bootstrap p-value only if the option draws is given."
 
-Fitted = tuple[Estimate | None, Record]
+_Fitted = tuple[Estimate | None, LoneFit]
 
 
-def add_p_values(fits: Sequence[Fitted], sample: Sample, options: Options) -> None:
-    """Completes the `gof` of each record. The fits come best first."""
+def leading_models(fits: Iterable[LoneFit]) -> list[str]:
+    """The few that are reported in most detail. The fits come best first."""
+    return list(dict.fromkeys(fit["model"] for fit in fits))[:LEADING_MODELS]
+
+
+def tests_of_fit(
+    fits: Sequence[_Fitted], sample: Sample, options: Options
+) -> dict[int, GoodnessOfFit]:
+    """For each place in the list, with bootstrap p-values or the reason why there are none."""
     chosen, skipped = _chosen(fits, options), _why_skipped(sample, options)
-    wanted = []
-    for estimate, record in fits:
-        if estimate is None or record["status"] == "failed":
-            continue
-        if skipped or record["model"] not in chosen:
-            _say_why(record["gof"], skipped or NOT_LEADING)
-        elif why_not_resampled(estimate, options.resamples) is None:
-            wanted.append((estimate, record))
-    for estimate, record in track(wanted, "Bootstrap p-values"):
+    found, wanted = {}, []
+    for at, (estimate, fit) in enumerate(fits):
+        if estimate is None or fit["status"] == "failed":
+            found[at] = GoodnessOfFit(fit["gof"])
+        elif reason := why_not_resampled(estimate) or skipped:
+            found[at] = unresampled(fit["gof"], reason)
+        elif fit["model"] not in chosen:
+            found[at] = unresampled(fit["gof"], _RANKS_LOW, NOT_LEADING)
+        else:
+            wanted.append((at, estimate))
+    for at, estimate in track(wanted, "Bootstrap p-values"):
         try:
-            found = goodness_of_fit(estimate, options.resamples, options.seed)
+            found[at] = goodness_of_fit(estimate, options.resamples, options.seed)
         except Exception as error:  # One family must never stop the others.
-            _say_why(record["gof"], explain(error))
-            continue
-        record["gof"] = plain(found.to_dict())
-        record["warnings"] += found.warnings
-        if found.refits is not None:
-            record["gof_bootstrap"] = found.refits.to_dict()
+            found[at] = unresampled(fits[at][1]["gof"], explain(error))
+    return found
 
 
-def nested_records(fits: Sequence[Fitted], sample: Sample, options: Options) -> list[Record]:
-    skipped = _why_skipped(sample, options)
-    tests = nested_tests(
-        [estimate for estimate, record in fits if estimate and record["status"] != "failed"],
-        0 if skipped else options.resamples,
-        options.seed,
-        _chosen(fits, options),
-    )
-    records = {str(place): plain(test.to_dict()) for place, test in enumerate(tests)}
-    _say_why(records, skipped or NOT_RUN)
-    return list(records.values())
+def nested_records(fits: Sequence[_Fitted], sample: Sample, options: Options) -> list[NestedTest]:
+    usable = [estimate for estimate, fit in fits if estimate and fit["status"] != "failed"]
+    chosen, skipped = _chosen(fits, options), _why_skipped(sample, options)
+    return nested_tests(usable, options.resamples, options.seed, chosen, skipped)
 
 
-def _chosen(fits: Sequence[Fitted], options: Options) -> list[str]:
-    models = list(dict.fromkeys(record["model"] for _, record in fits))
-    return models if options.p_values == "all" else models[:LEADING_MODELS]
+def _chosen(fits: Sequence[_Fitted], options: Options) -> list[str]:
+    every = [fit for _, fit in fits]
+    return [fit["model"] for fit in every] if options.p_values == "all" else leading_models(every)
 
 
 def _why_skipped(sample: Sample, options: Options) -> str | None:
@@ -84,9 +85,3 @@ def _why_skipped(sample: Sample, options: Options) -> str | None:
         return _TOO_LARGE
     design = design_of(sample)
     return _TOO_MANY_UNITS if not design.cannot_draw and design.width > MANY_DRAWS else None
-
-
-def _say_why(tests: Record, reason: str) -> None:
-    for test in tests.values():
-        if "reason" in test:
-            test["reason"] = test["reason"].replace(NOT_RUN, reason)

@@ -6,26 +6,27 @@ from collections.abc import Sequence
 
 from censreport.errors import InputError
 from censreport.estimation import Estimate
+from censreport.records.descriptions import DescriptionRecord, NoDescription
 from censreport.study.description import MOST_MEMBERS, request_description
 from censreport.study.options import Options
-from censreport.study.plain import Record
 
 
-def add_properties(fits: Sequence[tuple[Estimate | None, Record]], options: Options) -> None:
-    """Describe the best fit that has estimates, at use conditions, with a member for each block."""
+def fitted_properties(
+    estimates: Sequence[Estimate | None], options: Options
+) -> dict[int, DescriptionRecord | NoDescription]:
+    """Of the best fit that has estimates, by its place: at use conditions, and for each block."""
     if not options.properties:
-        return
-    for estimate, record in fits:
+        return {}
+    for at, estimate in enumerate(estimates):
         if estimate is not None and estimate.attained:
             try:
-                record["properties"] = _described(estimate, options)
+                return {at: _described(estimate, options)}
             except InputError as error:
-                record["properties"] = {"reason": str(error)}
-            return
-    fits[0][1]["properties"] = {"reason": "No fit has estimates, so there is no law to describe."}
+                return {at: {"reason": str(error)}}
+    return {0: {"reason": "No fit has estimates, so there is no law to describe."}}
 
 
-def _described(estimate: Estimate, options: Options) -> Record:
+def _described(estimate: Estimate, options: Options) -> DescriptionRecord:
     model, family, point = estimate.model, estimate.model.family, estimate.point
     assert point is not None
     if not model.shares_laws:
@@ -41,4 +42,4 @@ def _described(estimate: Estimate, options: Options) -> Record:
     request = request_description(
         family.text, members, at=options.at or None, quantile=options.quantiles or None
     )
-    return request.record() | ({"blocks": list(labels)} if labels else {})
+    return request.record() | {"blocks": list(labels)} if labels else request.record()

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
@@ -14,7 +15,7 @@ from censreport.data import Sample
 from censreport.families import Family
 from censreport.inference import METHODS
 from censreport.models import Model
-from censreport.study.plain import Record
+from censreport.records.layout import FormulaRecord
 
 _TEX_SETTINGS = {"mul_symbol": r"\,"}
 _FUNCTIONS = (
@@ -43,26 +44,23 @@ _CRITERIA = (
 
 
 @cache
-def cdf_formula(family: Family) -> Record:
+def cdf_formula(family: Family) -> FormulaRecord:
     cdf = family.cdf_equation().rhs
     return {
         "tex": f"F(x) = {_TexPrinter(_TEX_SETTINGS).doprint(cdf)}",
         "text": f"F(x) = {_TextPrinter().doprint(cdf)}".replace("**", "^"),
+        "functions": sorted({each.name for each in cdf.atoms(AppliedUndef)}),
     }
 
 
 def analysis_formulas(
     sample: Sample, methods: Collection[str], models: Iterable[Model]
-) -> list[Record]:
-    """Each has the `words` that lead into it, with any symbols between dollar signs."""
+) -> list[FormulaRecord]:
     formulas = [_FUNCTIONS, *(each for model in models for each in model.formulas)]
     formulas.append(_likelihood(sample))
     formulas += (f for name, each in METHODS.items() if name in methods for f in each.formulas)
     formulas += _CRITERIA
-    return [
-        dict(zip(("words", "tex", "text"), formula, strict=True))
-        for formula in dict.fromkeys(formulas)
-    ]
+    return [FormulaRecord(words=w, tex=tex, text=text) for w, tex, text in dict.fromkeys(formulas)]
 
 
 def _likelihood(sample: Sample) -> tuple[str, str, str]:

@@ -9,35 +9,96 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
-from censreport.study.plain import Record
+from censreport.records.claims import cell_settings
+from censreport.records.descriptions import GROUPS
+from censreport.records.reasons import NOT_LEADING
+from censreport.records.results import Results
+from censreport.records.simulations import briefly
+from censreport.records.summaries import SummaryRecord
 
 _NAME = re.compile(
     r"(?P<kind>[^(\[]*)(?:\((?P<argument>[^)]*)\))?(?:\[(?P<place>.*)\])?", re.DOTALL
 )
+_REMEDY = re.compile(r" (?P<words>To install [\w ]+: )(?P<command>.+)")
+_RANKS_LOW = re.compile(r"Only the \d+ leading models")
+
+_Stored = dict[str, Any]
 
 
-def upgraded(results: Mapping[str, Any]) -> Record:
+def upgraded(results: Mapping[str, Any]) -> Results:
     """A copy. What is there already is left as it is."""
     whole = copy.deepcopy(dict(results))
     for analysis in whole.get("analyses", ()):
+        data = analysis["data"]
+        size, outcomes = size_and_outcomes(data["description"])
+        _add(data, size=size, outcomes=outcomes)
         for fit in analysis["fits"]:
-            _name_summaries(fit)
-    return whole
+            _upgrade_fit(fit)
+        for chain in analysis.get("plots", {}).get("chains", ()):
+            _name(chain.get("summary", {}), chain["parameter"])
+    for description in whole.get("descriptions", ()):
+        _upgrade_description(description)
+    for row in (row for each in whole.get("simulations", ()) for row in each["rows"]):
+        kinds = [name.partition("[")[0] for name in row["truth"]]
+        _add(row, brief_truth=briefly(row["truth"], kinds))
+    for claim in (claim for claim in whole.get("claims", ()) if "cell" in claim):
+        _add(claim, cell_settings=cell_settings(claim["cell"]))
+    return cast(Results, whole)
 
 
-def _name_summaries(fit: Record) -> None:
-    blocks = fit.get("blocks", {})
-    for part in (fit, fit.get("local", {}), blocks.get("common", {})):
-        for name, summary in part.get("parameters", {}).items():
-            _name(summary, name)
+def upgraded_parameters(parameters: Mapping[str, Any]) -> dict[str, SummaryRecord]:
+    """Of a fit that `fit --json` printed."""
+    copies = copy.deepcopy(dict(parameters))
+    for name, summary in copies.items():
+        _name(summary, name)
+    return copies
+
+
+def size_and_outcomes(description: str) -> tuple[str, str]:
+    size, _, outcomes = description.partition(": ")
+    return size, outcomes
+
+
+def _add(record: _Stored, **added: object) -> None:
+    record |= {key: value for key, value in added.items() if key not in record}
+
+
+def _upgrade_fit(fit: _Stored) -> None:
+    blocks, check = fit.get("blocks", {}), fit.get("r_check", {})
+    for part in filter(None, (fit, fit.get("local"), blocks.get("common"))):
+        part["parameters"] = upgraded_parameters(part["parameters"])
     for name, summary in fit["quantities"].items():
         is_pooled = name == blocks.get("vary") or "weights" in summary
         _name(summary, name, "pooled" if is_pooled else {"coef[intercept]": "intercept"}.get(name))
+    _name_functions(fit["cdf"])
+    for test in fit["gof"].values():
+        if _RANKS_LOW.match(test.get("reason", "")):
+            _add(test, cause=NOT_LEADING)
+    if remedy := _REMEDY.search(check.get("reason", "")):
+        _add(check, remedy=remedy.groupdict())
+    if check.get("reference"):
+        _add(check, routine=check["reference"].rpartition("::")[2])
+    if "members" in fit.get("properties", {}):
+        _upgrade_description(fit["properties"])
 
 
-def _name(summary: Record, name: str, kind: str | None = None) -> None:
+def _upgrade_description(description: _Stored) -> None:
+    _name_functions(description["cdf"])
+    entries = [e for own in description["members"] for g in GROUPS for e in own[g].values()]
+    for pair in description["orderings"]:
+        entries += (each[k] for each in pair.get("density_ratio", ()) for k in ("ratio", "slope"))
+    for entry in (entry for entry in entries if "reason" in entry):
+        cause, _, why = entry["reason"].partition(": ")
+        _add(entry, cause=cause, why=why)
+
+
+def _name_functions(cdf: _Stored) -> None:
+    _add(cdf, functions=[name for name in ("P", "Phi") if f"{name}(" in cdf["text"]])
+
+
+def _name(summary: _Stored, name: str, kind: str | None = None) -> None:
     parts = _NAME.fullmatch(name)
     if "kind" in summary or parts is None:
         return

@@ -6,25 +6,27 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
+
+from censreport.records.absent import ABSENT, AnyRecord
+from censreport.records.reasons import INFINITE
 
 Record: TypeAlias = dict[str, Any]
 
 _LIST_OF_NUMBERS = re.compile(r"\[\n[-+\de.,\s]+\]")
 
 
-def plain(record: Mapping[str, Any]) -> Record:
-    result = {str(key): _plain_value(value) for key, value in record.items()}
-    if result.get("reason", "") is None:
-        del result["reason"]
-    missing = [record[key] for key, value in result.items() if value is None]
+def plain(record: AnyRecord) -> AnyRecord:
+    """A copy, without the keys that are `ABSENT` at any depth."""
+    result = {str(k): _plain_value(value) for k, value in record.items() if value is not ABSENT}
+    missing: list[Any] = [record[key] for key, value in result.items() if value is None]
     if missing and "reason" not in result:
         infinite = all(value is not None and math.isinf(value) for value in missing)
-        result["reason"] = "infinite" if infinite else "not defined"
-    return result
+        result["reason"] = INFINITE if infinite else "not defined"
+    return cast(AnyRecord, result)
 
 
-def dumps(record: Mapping[str, Any]) -> str:
+def dumps(record: Mapping[str, object]) -> str:
     """Indented JSON, with each list of numbers on one line."""
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
     return _LIST_OF_NUMBERS.sub(lambda found: json.dumps(json.loads(found[0])), text) + "\n"

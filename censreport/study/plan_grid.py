@@ -7,16 +7,27 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 from censreport.data.settings import number_list
 from censreport.designs.inspection import Inspection
-from censreport.errors import InputError
-from censreport.planning import Guess, Plan, Request, make_plan, misjudged
+from censreport.errors import InputError, placed
+from censreport.planning import Guess, Request, make_plan, misjudged
 from censreport.planning.inspections import UnitsRunOutError
 from censreport.planning.planner import freed, freedoms
+from censreport.records.absent import ABSENT
+from censreport.records.plans import (
+    GridHeading,
+    GridRecord,
+    GridRow,
+    PlanRow,
+    PlanSchedule,
+    PlanSettings,
+    SettingName,
+)
+from censreport.records.reasons import INFINITE
 from censreport.study.options import one_model
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 from censreport.study.plan_guess import read_guess
 from censreport.study.plan_record import plan_row, plan_warnings
 from censreport.study.plan_schema import CROSSED, SCHEMES, checked_keys, choices
@@ -27,63 +38,78 @@ _RUN_OUT = (
     "interval has had its equal part of the failures. The times stop where that happens."
 )
 _ENDLESS = "infinite: the last inspection would wait for every unit to fail"
-_OF_TABLE = ("name", "title", "note", "step_model")
-_OF_BEST = ("times", "proportions", "removed", "change_time", "criterion", "search")
-_OF_PLAN = (*_OF_BEST, "expected_failures", "expected_duration", "reason", "design")
 _Choice = dict[str, tuple[str | None, Any]]
 
 
 @dataclass(frozen=True)
 class _Cell:
-    settings: Record
+    settings: PlanSettings
     guess: Guess
     request: Request
     against: str
     best: Request
 
-    def record(self, sensitivity: bool) -> Record:
+    def record(self, sensitivity: bool) -> GridRow:
         guess, request = self.guess, self.request
-        row: Record = {"settings": self.settings, "status": "infeasible"}
+        row = GridRow(settings=self.settings, status="infeasible", criterion=None)
         try:
             plan = make_plan(guess, request)
         except UnitsRunOutError as error:
-            return row | {"times": error.times, "criterion": None, "reason": _RUN_OUT}
+            return row | {"times": [*map(float, error.times)], "reason": _RUN_OUT}
         except InputError as error:
-            return row | {"criterion": None, "reason": str(error)}
-        row |= {"status": "feasible", **self._described(plan, _OF_PLAN)}
-        plans = [plan]
+            return row | {"reason": str(error)}
+        found, plans = plan_row(guess, request, plan), [plan]
+        row = {
+            **row,
+            "status": "feasible",
+            "reason": found.get("reason", ABSENT),
+            "cause": found.get("cause", ABSENT),
+            **self._schedule(found),
+            "expected_failures": found["expected_failures"],
+            "expected_duration": found["expected_duration"],
+            "design": found["design"],
+        }
         if self.against != "none":
             # The limits can rule out every other plan.
             with suppress(InputError):
                 plans.append(make_plan(guess, self.best))
             merits = [each.merit(guess, request) for each in plans]
-            row |= {"against": self.against, "efficiency": math.exp(merits[0] - max(merits))}
-            row["best"] = self._described(plans[merits.index(max(merits))], _OF_BEST)
+            best = self._schedule(plan_row(guess, request, plans[merits.index(max(merits))]))
+            efficiency = math.exp(merits[0] - max(merits))
+            row = row | {"against": self.against, "efficiency": efficiency, "best": best}
         if sensitivity:
             errors = misjudged(guess, request, plans, [self.best])
-            row["worst_efficiency"] = min((found[0] for *_, found in errors), default=None)
+            row = row | {"worst_efficiency": min((own[0] for *_, own in errors), default=None)}
         return row | {"warnings": plan_warnings(guess, request, plan, brief=True)}
 
-    def _described(self, plan: Plan, keys: tuple[str, ...]) -> Record:
-        found, asked = plan_row(self.guess, self.request, plan), self.request.design
-        if "removed" in found:
-            found.pop("proportions", None)
+    def _schedule(self, found: PlanRow) -> PlanSchedule:
+        schedule = PlanSchedule(
+            times=found.get("times", ABSENT),
+            proportions=ABSENT if "removed" in found else found.get("proportions", ABSENT),
+            removed=found.get("removed", ABSENT),
+            change_time=found.get("change_time", ABSENT),
+            criterion=found["criterion"],
+            search=found.get("search", ABSENT),
+        )
+        asked = self.request.design
         if isinstance(asked, Inspection) and len(found["times"]) < asked.m:
-            found |= {"times": [*found["times"], math.inf], "reason": _ENDLESS}
-            keys = (*keys, "reason")
-        return {key: found[key] for key in keys if key in found}
+            return schedule | {
+                "times": [*found["times"], None],
+                "reason": _ENDLESS,
+                "cause": INFINITE,
+            }
+        return schedule
 
 
 @dataclass(frozen=True)
 class PlanGrid:
-    heading: Record
+    heading: GridHeading
     cells: tuple[_Cell, ...]
     sensitivity: bool
 
-    def record(self) -> Record:
-        return plain(
-            self.heading | {"rows": [cell.record(self.sensitivity) for cell in self.cells]}
-        )
+    def record(self) -> GridRecord:
+        rows = [cell.record(self.sensitivity) for cell in self.cells]
+        return plain(GridRecord(**self.heading, rows=rows))
 
 
 def build_plan_grid(content: Mapping[str, Any]) -> PlanGrid:
@@ -94,24 +120,29 @@ def build_plan_grid(content: Mapping[str, Any]) -> PlanGrid:
     if model is None:
         raise InputError("the key 'model' is missing.")
     cells: list[_Cell] = []
-    labels: dict[str, Record] = {}
+    labels: dict[SettingName, dict[str, str | list[float]]] = {}
     for chosen in _combinations(table):
         if "params" not in chosen:
             raise InputError("the key 'params' is missing.")
-        try:
+        place = ", ".join(f"{key} = {label or each}" for key, (label, each) in chosen.items())
+        with placed(f"with {place}"):
             cells.append(_cell(model, shared, chosen))
-        except InputError as error:
-            place = ", ".join(f"{k} = {label or each}" for k, (label, each) in chosen.items())
-            raise InputError(f"with {place}: {error}") from None
         for key, (label, value) in chosen.items():
             if label is not None:
-                known = labels.setdefault(key.replace("-", "_"), {})
+                known = labels.setdefault(cast(SettingName, key.replace("-", "_")), {})
                 if known.setdefault(label, _setting(key, value)) != _setting(key, value):
                     raise InputError(f"the label {label!r} stands for two values of {key!r}.")
-    family = cells[0].guess.model.family
-    heading: Record = {key: shared[key] for key in _OF_TABLE if key in shared}
-    heading |= {"model": family.name, "model_title": family.title, "labels": labels}
-    heading["fixed"] = [n for n in cells[0].guess.model.names if n not in cells[0].guess.names]
+    guess = cells[0].guess
+    heading = GridHeading(
+        name=shared.get("name", ABSENT),
+        title=shared.get("title", ABSENT),
+        note=shared.get("note", ABSENT),
+        step_model=shared.get("step_model", ABSENT),
+        model=guess.model.family.name,
+        model_title=guess.model.family.title,
+        labels=labels,
+        fixed=[name for name in guess.model.names if name not in guess.names],
+    )
     return PlanGrid(heading, tuple(cells), table.get("sensitivity", False))
 
 
@@ -121,10 +152,8 @@ def _combinations(table: Mapping[str, Any]) -> Iterator[_Choice]:
         raise InputError("the key 'cases' should be a list of tables.")
     grids = []
     for number, case in enumerate(cases, start=1):
-        try:
+        with placed(f"case {number}"):
             keys = {**table, **checked_keys(case, CROSSED)}
-        except InputError as error:
-            raise InputError(f"case {number}: {error}") from None
         grids.append({key: choices(key, keys[key]) for key in CROSSED if key in keys})
     count = sum(math.prod(map(len, grid.values())) for grid in grids)
     if count > _MOST_PLANS:
@@ -151,7 +180,9 @@ def _cell(model: str, shared: Mapping[str, Any], chosen: _Choice) -> _Cell:
         settings.setdefault("times", request.timing)
     against = shared.get("against", freedoms(guess, request)[0])
     settings["n"] = request.design.n
-    return _Cell(settings, guess, request, against, freed(guess, request, against))
+    return _Cell(
+        cast(PlanSettings, settings), guess, request, against, freed(guess, request, against)
+    )
 
 
 def _setting(key: str, value: Any) -> Any:

@@ -19,8 +19,8 @@ from censreport.families import FAMILIES, get_family
 from censreport.models import build_model
 from censreport.planning import Guess, Request, read_request
 from censreport.planning.request import OPTIMAL
+from censreport.study.migration import upgraded_parameters
 from censreport.study.options import parse_values
-from censreport.study.plain import Record
 
 _Pairs = tuple[tuple[str, float], ...]
 
@@ -37,7 +37,7 @@ def read_json(path: str | os.PathLike[str]) -> Any:
 
 def fitted_guess(
     fit: Mapping[str, Any] | str | os.PathLike[str], model: str | None, given: Mapping[str, Any]
-) -> tuple[str, dict[str, float], Record]:
+) -> tuple[str, dict[str, float], dict[str, Any]]:
     """The model, the estimates and the options, from the JSON of `fit` or the best of `compare`.
 
     What the fit held fixed, and its stress model, carry over unless `given` says otherwise.
@@ -45,9 +45,10 @@ def fitted_guess(
     whole = fit if isinstance(fit, Mapping) else read_json(fit)
     try:
         found, options = whole.get("fits", [whole])[0], dict(whole.get("options", {}))
-        name, status, estimates = found["model"], found["status"], found["parameters"].items()
-        values = {key: each["estimate"] for key, each in estimates}
-        fixed = {key: each["estimate"] for key, each in estimates if each.get("fixed")}
+        name, status = found["model"], found["status"]
+        estimates = upgraded_parameters(found["parameters"])
+        values = {key: found["parameters"][key]["estimate"] for key in estimates}
+        fixed = {key: values[key] for key, each in estimates.items() if each.get("fixed")}
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError("fit must be what `censreport fit --json` printed.") from None
     if status != "converged":
@@ -60,7 +61,7 @@ def fitted_guess(
             if model
             else "The fit is of a typed formula. Give that formula again, as it was for the fit."
         )
-    carried: Record = {"vary": next((k.partition("[")[0] for k in values if "[" in k), None)}
+    carried = {"vary": next((each["kind"] for each in estimates.values() if "place" in each), None)}
     if options.get("change_times"):
         carried |= {"change_time": options["change_times"], "step_model": options["step_model"]}
     merged = {key: value for key, value in carried.items() if value} | dict(given)

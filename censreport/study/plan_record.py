@@ -28,15 +28,21 @@ from censreport.planning.planner import yardsticks
 from censreport.planning.request import EQUAL_PROBABILITY, OPTIMAL, between
 from censreport.planning.schedules import CLOSEST
 from censreport.planning.search import ONE_STAGE
+from censreport.records.absent import ABSENT, optional, present
+from censreport.records.designs import DesignSettings
+from censreport.records.plans import Inspections, PlanRecord, PlanRow, Precision, RatedPlan
+from censreport.records.reasons import INFINITE
 from censreport.study.options import parse_values
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 from censreport.study.plan_guess import read_guess, read_values
 
 _FEW_FAILURES = 10
 _ENDLESS = "infinite: the tail is too heavy for the last failure to have a mean that can be found"
 
 
-def plan_record(model: str, params: Mapping[str, float] | str, given: Mapping[str, Any]) -> Record:
+def plan_record(
+    model: str, params: Mapping[str, float] | str, given: Mapping[str, Any]
+) -> PlanRecord:
     guess, request = read_guess(model, params, given)
     built, level = guess.model, between(given, "level", 1) or 0.95
     widths = _widths(given, guess, request)
@@ -44,26 +50,32 @@ def plan_record(model: str, params: Mapping[str, float] | str, given: Mapping[st
     plans = make_plans(guess, request)
     errors = list(misjudged(guess, request, plans, yardsticks(guess, request)))
     merits = np.array([plan.merit(guess, request) for plan in plans])
-    rows = [plan_row(guess, request, plan) for plan in plans]
-    for at, row in enumerate(rows):
-        row["efficiency"] = math.exp(merits[at] - merits.max())
-        row["worst_efficiency"] = min((found[at] for *_, found in errors), default=None)
+    rows = [
+        RatedPlan(
+            **plan_row(guess, request, plan),
+            efficiency=math.exp(merits[at] - merits.max()),
+            worst_efficiency=min((found[at] for *_, found in errors), default=None),
+        )
+        for at, plan in enumerate(plans)
+    ]
     guess = guess.changing_at(plans[0].change_times)
     information = outlook(guess, plans[0].design).information
-    settings = {key: getattr(request, key) for key in ("quantile", "max_time", "censored")}
-    settings |= {"title": given.get("title"), "step_model": built.step_model}
     precision = _precision(guess, request, information, level, widths)
     warnings = plan_warnings(guess, request, plans[0]) + _too_few_units(precision, rows[0])
-    record = {
+    record: PlanRecord = {
         "model": built.family.name,
         "model_title": built.family.title,
         "parameters": built.natural(guess.point),
         "criterion_name": request.criterion,
-        **{key: value for key, value in settings.items() if value is not None},
+        "quantile": optional(request.quantile),
+        "max_time": optional(request.max_time),
+        "censored": optional(request.censored),
+        "title": optional(given.get("title")),
+        "step_model": optional(built.step_model),
         **rows[0],
         "procedure": plans[0].design.procedure(),
         "free_parameters": guess.names,
-        "information": information,
+        "information": information.tolist(),
         "level": level,
         "precision": precision,
         "plans": rows,
@@ -77,39 +89,50 @@ def plan_record(model: str, params: Mapping[str, float] | str, given: Mapping[st
     return plain(record)
 
 
-def plan_row(guess: Guess, request: Request, plan: Plan) -> Record:
+def plan_row(guess: Guess, request: Request, plan: Plan) -> PlanRow:
     guess, design = guess.changing_at(plan.change_times), plan.design
-    found = outlook(guess, design)
-    row: Record = {"name": plan.name, "n": design.n}
+    found, criterion = (
+        outlook(guess, design),
+        Criterion.at(guess, request.criterion, request.quantile),
+    )
+    times = shares = inspections = ABSENT
+    removed = removed_by(design).tolist() if isinstance(design, Monitored) else plan.removed
     if isinstance(design, Inspection):
         at_risk, failing = inspection_counts(guess, design)
         survivors, removals = at_risk - failing, np.array(design.removals, dtype=float)
         if design.rounding is None:
             removals = np.minimum(removals / np.maximum(survivors[:-1], 1e-300), 1.0)
-        row |= {"times": design.times, "proportions": [*removals, 1.0]}
-        if plan.removed:
-            row["removed"] = plan.removed
-        leaving = survivors * row["proportions"]
-        row["inspections"] = {"at_risk": at_risk, "failed": failing, "withdrawn": leaving}
-    elif isinstance(design, Monitored):
-        row["removed"] = removed_by(design)
-    optional = {"change_time": plan.change_times, "search": plan.search}
-    criterion = Criterion.at(guess, request.criterion, request.quantile)
-    return row | {
-        **{key: value for key, value in optional.items() if value},
-        "criterion": criterion.value(found.information),
-        "expected_failures": found.failures,
-        "expected_duration": found.duration,
-        "reason": _ENDLESS if math.isinf(found.duration) else None,
-        "design": design.to_dict(),
-        **({} if design.grouping else {"design_text": _as_option(design.to_dict())}),
-    }
+        times, shares = design.times, [*removals, 1.0]
+        inspections = Inspections(
+            at_risk=at_risk.tolist(),
+            failed=failing.tolist(),
+            withdrawn=(survivors * shares).tolist(),
+        )
+    row = PlanRow(
+        name=plan.name,
+        n=design.n,
+        times=times,
+        proportions=shares,
+        removed=removed or ABSENT,
+        inspections=inspections,
+        change_time=plan.change_times or ABSENT,
+        search=plan.search or ABSENT,
+        criterion=criterion.value(found.information),
+        expected_failures=found.failures,
+        expected_duration=found.duration,
+        design=design.to_dict(),
+        design_text=ABSENT if design.grouping else _as_option(design.to_dict()),
+    )
+    endless = math.isinf(found.duration)
+    return present(row | {"reason": _ENDLESS, "cause": INFINITE} if endless else row)
 
 
-def _as_simulation(guess: Guess, request: Request, plan: Plan, given: Mapping[str, Any]) -> Record:
+def _as_simulation(
+    guess: Guess, request: Request, plan: Plan, given: Mapping[str, Any]
+) -> dict[str, object]:
     """The `[[simulation]]` table that tries the plan at the guessed parameters."""
     model = guess.model
-    optional = {
+    stated = {
         "change-time": plan.change_times,
         "step-model": model.step_model,
         "vary": given.get("vary"),
@@ -121,11 +144,11 @@ def _as_simulation(guess: Guess, request: Request, plan: Plan, given: Mapping[st
         "model": model.family.text,
         "truth": [model.natural(guess.point)],
         "designs": [plan.design.to_dict()],
-        **{key: value for key, value in optional.items() if value},
+        **{key: value for key, value in stated.items() if value},
     }
 
 
-def _as_option(settings: Record) -> str:
+def _as_option(settings: DesignSettings) -> str:
     """As `--design` takes it."""
     return ", ".join(f'{key}="{str(value).strip("[]")}"' for key, value in settings.items())
 
@@ -147,7 +170,7 @@ def _widths(given: Mapping[str, Any], guess: Guess, request: Request) -> dict[st
 
 def _precision(
     guess: Guess, request: Request, information: Floats, level: float, widths: dict[str, float]
-) -> Record:
+) -> dict[str, Precision]:
     scales = np.outer(*[np.sqrt(np.diag(information))] * 2)
     covariance = np.linalg.inv(information / scales) / scales
     values = guess.model.natural(guess.point)
@@ -159,17 +182,17 @@ def _precision(
     record = {}
     for name, (value, variance) in targets.items():
         width = 2 * special.ndtri((1 + level) / 2) * math.sqrt(variance)
-        record[name] = {"value": value, "se": math.sqrt(variance), "width": width}
+        record[name] = Precision(value=value, se=math.sqrt(variance), width=width)
         if name in widths:
             ratio = float(width) / widths[name]
             if ratio > 1e9:
                 raise InputError(f"No test can narrow {name} to a width of {widths[name]:g}.")
             units = math.ceil(request.design.n * ratio**2)
-            record[name] |= {"wanted_width": widths[name], "units_needed": units}
+            record[name] = record[name] | {"wanted_width": widths[name], "units_needed": units}
     return record
 
 
-def _too_few_units(precision: Record, row: Record) -> list[str]:
+def _too_few_units(precision: Mapping[str, Precision], row: PlanRow) -> list[str]:
     needed = [each["units_needed"] for each in precision.values() if "units_needed" in each]
     if not needed or max(needed) * row["expected_failures"] / row["n"] >= _FEW_FAILURES:
         return []

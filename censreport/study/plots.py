@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Unpack, cast
 
 import numpy as np
 from scipy.special import chdtri
@@ -18,11 +19,13 @@ from censreport.estimation.profile import has_surface
 from censreport.estimation.search.condensing import HUGE, is_huge
 from censreport.families import Distribution
 from censreport.inference.bands import curve_bands
+from censreport.records.plots import Contour, Omitted, Plots, Plotted, Profile, SurfacePlot, Whose
+from censreport.records.reasons import BANDS
 from censreport.study.analysis import Analysis
 from censreport.study.chain_plots import chain_series
 from censreport.study.chosen_plots import chosen_parts
 from censreport.study.fitting import explain
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 from censreport.study.regression_plots import regression_series
 from censreport.study.series import MOST_POINTS, rounded, series
 
@@ -32,12 +35,10 @@ _GRID_POINTS = 120
 _MANY_ROWS = 10_000
 _REGIONS = (0.5, 0.9, 0.99)
 
-Named = Iterator[tuple[str, Record]]
 
-
-def plots_record(analysis: Analysis) -> Record:
+def plots_record(analysis: Analysis) -> Plots:
     """A figure that cannot be computed is listed under `omitted`, with the reason."""
-    plots: Record = defaultdict(list)
+    plots: dict[str, list[object]] = defaultdict(list)
     leading = _leading(analysis)
     parts = {
         "timeline": _timeline(analysis),
@@ -55,8 +56,8 @@ def plots_record(analysis: Analysis) -> Record:
                 for kind, record in list(found):
                     plots[kind].append(record)
         except Exception as error:  # The tables are worth having without a figure.
-            plots["omitted"].append({"figure": part, "reason": explain(error)})
-    return dict(plots)
+            plots["omitted"].append(Omitted(figure=part, reason=explain(error)))
+    return cast(Plots, dict(plots))
 
 
 def _drawable(analysis: Analysis) -> dict[int, Estimate]:
@@ -77,19 +78,16 @@ def _leading(analysis: Analysis) -> dict[int, Estimate]:
     return {place: drawable[place] for place in places[:most]}
 
 
-def _timeline(analysis: Analysis) -> Named:
+def _timeline(analysis: Analysis) -> Plotted:
     for group, line in enumerate(timeline(analysis.sample)[:MOST_GROUPS]):
         times, after = line.times, line.on_test
         yield "on_test", series(np.repeat(times, 2)[1:], np.repeat(after, 2)[:-1], group=group)
-        events = {
-            "failures": (line.failed, after + line.removed),
-            "removals": (line.removed, after),
-        }
-        for kind, (counts, left) in events.items():
-            yield kind, series(times[counts > 0], left[counts > 0], MOST_POINTS, group=group)
+        failed, removed, before = line.failed > 0, line.removed > 0, after + line.removed
+        yield "failures", series(times[failed], before[failed], MOST_POINTS, group=group)
+        yield "removals", series(times[removed], after[removed], MOST_POINTS, group=group)
 
 
-def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Named:
+def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
     """With several groups, only the best fit is drawn, once for each group."""
     curves = comparison.group_curves(analysis.sample)[:MOST_GROUPS]
     drawn = dict(list(leading.items())[:1]) if len(curves) > 1 else leading
@@ -114,7 +112,7 @@ def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Named:
                     yield "methods", series(grid, cdf, group=group, fit=place)
 
 
-def _observed(curve: Curve, group: int) -> Named:
+def _observed(curve: Curve, group: int) -> Plotted:
     times, survival = curve.outline()
     yield "cdf", series(times, 1 - survival, group=group)
     edges, masses = comparison.histogram(curve)
@@ -125,7 +123,7 @@ def _observed(curve: Curve, group: int) -> Named:
     yield "ttt", series(*comparison.scaled_ttt(curve), group=group)
 
 
-def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: int) -> Named:
+def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: Unpack[Whose]) -> Plotted:
     cumhaz = _cumhaz(law, curve, grid)
     yield "cdf", series(grid, -np.expm1(-cumhaz), **about)
     yield "density", series(grid, np.exp(law.logpdf(grid) + law.cumhaz(curve.origin)), **about)
@@ -138,20 +136,25 @@ def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: int) -> Name
         yield "probability", series(spanned, np.log(_cumhaz(law, curve, spanned)), **about)
 
 
-def _bands(estimate: Estimate, curve: Curve, grid: Floats, level: float, **about: int) -> Named:
-    """Each band is its outline: along the lower bound, and back along the upper."""
+def _bands(
+    estimate: Estimate, curve: Curve, grid: Floats, level: float, **about: Unpack[Whose]
+) -> Plotted:
     bands = curve_bands(estimate, grid, about["group"], level)
     if bands.reason is not None:
         if about["group"] == 0:
-            yield "omitted", {"figure": "confidence bands", "reason": bands.reason}
+            yield "omitted", Omitted(figure=BANDS, reason=bands.reason)
         return
+    yield "hazard_band", series(*_outline(grid, bands.hazard), **about)
     # After a late first entry, the survival that is drawn is conditional and its band is not.
-    kinds = {"hazard": bands.hazard} | ({} if curve.origin else {"survival": bands.survival})
-    for kind, band in kinds.items():
-        known = np.isfinite(band).all(axis=0)
-        times, (lower, upper) = grid[known], band[:, known]
-        outline = np.hstack([times, times[::-1]]), np.hstack([lower, upper[::-1]])
-        yield f"{kind}_band", series(*outline, **about)
+    if not curve.origin:
+        yield "survival_band", series(*_outline(grid, bands.survival), **about)
+
+
+def _outline(grid: Floats, band: Floats) -> tuple[Floats, Floats]:
+    """Along the lower bound, and back along the upper."""
+    finite = np.isfinite(band).all(axis=0)
+    times, (lower, upper) = grid[finite], band[:, finite]
+    return np.hstack([times, times[::-1]]), np.hstack([lower, upper[::-1]])
 
 
 def _cumhaz(law: Distribution, curve: Curve, times: Floats) -> Floats:
@@ -167,18 +170,18 @@ def _grid(curve: Curve, change_times: Sequence[float]) -> Floats:
     return np.unique(np.concatenate([grid, jumps]))
 
 
-def _residuals(leading: dict[int, Estimate]) -> Named:
+def _residuals(leading: dict[int, Estimate]) -> Plotted:
     for place, estimate in leading.items():
         if is_huge(estimate.sample.rows) and estimate.sample.rows.bracketed.any():
             reason = f"With intervals in over {HUGE:,} rows, their curves would take too long."
-            yield "omitted", {"figure": "residuals", "reason": reason}
+            yield "omitted", Omitted(figure="residuals", reason=reason)
             return
         if (curve := comparison.residual_curve(estimate)) is not None:
             residuals, cdf = comparison.plotting_positions(curve)
             yield "residuals", series(residuals, -np.log1p(-cdf), MOST_POINTS, fit=place)
 
 
-def _likelihood(leading: dict[int, Estimate], level: float) -> Named:
+def _likelihood(leading: dict[int, Estimate], level: float) -> Plotted:
     """For the best fit with a regular maximum: its objective, less that maximum."""
     for place, estimate in leading.items():
         model = estimate.model
@@ -188,12 +191,12 @@ def _likelihood(leading: dict[int, Estimate], level: float) -> Named:
         assert estimate.objective is not None
         if is_huge(estimate.sample.rows):
             reason = f"With over {HUGE:,} rows, its grid would take too long."
-            yield "omitted", {"figure": "likelihood", "reason": reason}
+            yield "omitted", Omitted(figure="likelihood", reason=reason)
             return
         if len(free) == 1:
             values, heights = profile(estimate, free[0])
             drop = series(values, heights - estimate.objective, fit=place)
-            yield "profile", drop | {"parameters": free, "cut": _cut(level, 1)}
+            yield "profile", Profile(**drop, parameters=free, cut=_cut(level, 1))
             return
         names = (free[0], free[-1])
         # Each point of the grid costs a pass over the rows.
@@ -202,9 +205,9 @@ def _likelihood(leading: dict[int, Estimate], level: float) -> Named:
         first, second, heights = surface(estimate, names, points, floor)
         # Far below the lowest contour, only the fact of being far below matters.
         drops = np.nan_to_num(heights - estimate.objective, nan=-999).clip(-999, 999).round(3)
-        axes = {"x": rounded(first), "y": rounded(second), "z": drops.T + 0.0}
-        cuts = [{"level": region, "z": _cut(region, 2)} for region in _REGIONS]
-        yield "surface", plain({"fit": place, "parameters": names, "cuts": cuts, **axes})
+        x, y, z = rounded(first), rounded(second), (drops.T + 0.0).tolist()
+        cuts = [Contour(level=region, z=_cut(region, 2)) for region in _REGIONS]
+        yield "surface", plain(SurfacePlot(fit=place, parameters=names, cuts=cuts, x=x, y=y, z=z))
         return
 
 

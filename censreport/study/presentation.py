@@ -7,7 +7,9 @@ from typing import Any
 
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
-from censreport.study.plain import Record
+from censreport.records.absent import ABSENT, optional, present
+from censreport.records.analyses import Context
+from censreport.records.layout import Presentation
 
 ANALYSIS_SECTIONS = (
     *("finding", "data", "listing", "comparison", "figures", "estimates", "quantities", "blocks"),
@@ -34,7 +36,7 @@ MOST_LISTED = 1000
 """Rows of a sample."""
 
 
-def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) -> Record:
+def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) -> Presentation:
     """The `KEYS` that an `[[analysis]]` table has, checked, for one entry of its `data`."""
     shown = _stated(stated)
     _check("section", shown.get("sections", ()), ANALYSIS_SECTIONS)
@@ -45,12 +47,12 @@ def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) 
                 f"The figure {kind} takes no name after a colon. "
                 f"These do: {', '.join(CHAIN_FIGURES)}."
             )
-    if drawn := shown.pop("figures_of", None):
+    if drawn := stated.get("figures_of"):
         _check("data set in 'figures-of'", drawn, stated["data"])
         if "figures" not in shown:
             raise InputError("The key 'figures-of' needs the key 'figures'.")
         if data not in drawn:
-            shown["figures"] = [figure for figure in shown["figures"] if figure == "box"]
+            shown = shown | {"figures": [each for each in shown["figures"] if each == "box"]}
     if "listing" in shown.get("sections", ()) and sample.rows.count.size > MOST_LISTED:
         raise InputError(
             f"A listing takes up to {MOST_LISTED:,} rows, and {sample.name} has "
@@ -59,7 +61,7 @@ def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) 
     return shown
 
 
-def description_presentation(stated: Mapping[str, Any]) -> Record:
+def description_presentation(stated: Mapping[str, Any]) -> Presentation:
     shown = _stated(stated)
     _check("section", shown.get("sections", ()), DESCRIPTION_SECTIONS)
     return shown
@@ -71,7 +73,7 @@ def figure_parts(figure: str) -> tuple[str, str]:
     return kind.strip(), target.strip()
 
 
-def chosen_figures(analysis: Mapping[str, Any]) -> list[tuple[str, str]] | None:
+def chosen_figures(analysis: Context) -> list[tuple[str, str]] | None:
     """None where the usual figures are drawn."""
     shown = analysis.get("shown", {})
     if "figures" in shown:
@@ -79,12 +81,14 @@ def chosen_figures(analysis: Mapping[str, Any]) -> list[tuple[str, str]] | None:
     return [] if "figures" not in shown.get("sections", ["figures"]) else None
 
 
-def _stated(stated: Mapping[str, Any]) -> Record:
-    return {
-        key: list(dict.fromkeys(value)) if isinstance(value, list) else value
-        for key, value in stated.items()
-        if key in KEYS and value is not None
-    }
+def _stated(stated: Mapping[str, Any]) -> Presentation:
+    sections, figures = (
+        ABSENT if stated.get(key) is None else list(dict.fromkeys(stated[key]))
+        for key in ("sections", "figures")
+    )
+    return present(
+        Presentation(note=optional(stated.get("note")), sections=sections, figures=figures)
+    )
 
 
 def _check(noun: str, names: Sequence[str], known: Collection[str]) -> None:

@@ -19,8 +19,8 @@ from censreport.inference.delta import covariance_axes
 from censreport.inference.resampling import fitted_laws
 from censreport.models.predictors import Predictors, describe, predictors_of, shown
 from censreport.models.regression import Regression
-from censreport.study.plain import Record
-from censreport.study.series import MOST_CORNERS, MOST_POINTS, series
+from censreport.records.plots import LifeAxis, Plotted, StressScale
+from censreport.study.series import MOST_POINTS, series
 
 PERCENTILES = (10, 50, 90)
 _MOST_SETTINGS, _MOST_LEVELS = 6, 12
@@ -28,10 +28,8 @@ _GRID_POINTS = 60
 _STEP = 1e-4
 _LOGARITHMIC = ("inverse_power", "log", "log2", "log10")
 
-Named = Iterator[tuple[str, Record]]
 
-
-def regression_series(sample: Sample, leading: dict[int, Estimate], level: float) -> Named:
+def regression_series(sample: Sample, leading: dict[int, Estimate], level: float) -> Plotted:
     """Of the best fit that converged, since on an edge some settings have no finite life."""
     for place, estimate in leading.items():
         if estimate.status == "converged":
@@ -42,7 +40,7 @@ def regression_series(sample: Sample, leading: dict[int, Estimate], level: float
             return
 
 
-def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: int) -> Named:
+def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: int) -> Plotted:
     """Life against the first column. The others are held, and the times are moved to match."""
     model, rows = cast(Regression, estimate.model), estimate.sample.rows
     predictors = model.predictors
@@ -68,8 +66,8 @@ def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: in
         cumhaz = np.full(len(grid), -np.log1p(-percent / 100))
         return along(points, grid).time_at(cumhaz)
 
-    about = {"fit": place, "column": name, "held": describe(others), "use": at_uses.tolist()}
-    yield "life_axis", about | _axis(predictors, name, levels)
+    scale, held = _axis(predictors, name, levels), describe(others)
+    yield "life_axis", LifeAxis(fit=place, column=name, held=held, use=at_uses.tolist(), **scale)
     for percent in PERCENTILES:
         yield "life", series(across, lives(laws.point, percent), percent=percent)
     for outline in _band(estimate, lambda points: lives(points, 50), level):
@@ -78,9 +76,10 @@ def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: in
     if others:
         moved = along(laws.point, tested[rows.group])
         times = moved.time_at(laws.of_units(rows.group).cumhaz(times))
-    for kind, chosen in (("life_failed", ~rows.survived), ("life_censored", rows.survived)):
-        chosen = chosen & (rows.count > 0) & (times > 0)
-        yield kind, series(at_data[rows.group][chosen], times[chosen], MOST_CORNERS)
+    across, seen = at_data[rows.group], (rows.count > 0) & (times > 0)
+    failed, censored = seen & ~rows.survived, seen & rows.survived
+    yield "life_failed", series(across[failed], times[failed])
+    yield "life_censored", series(across[censored], times[censored])
 
 
 def _stress_column(predictors: Predictors) -> str:
@@ -106,7 +105,7 @@ def _held(model: Regression, name: str) -> dict[str, float | str]:
     return held
 
 
-def _axis(predictors: Predictors, name: str, levels: list[float | str]) -> Record:
+def _axis(predictors: Predictors, name: str, levels: list[float | str]) -> StressScale:
     """The scale on which the first term of that column is a straight line."""
     if levels:
         return {"scale": "levels", "levels": [*map(shown, levels)]}
@@ -119,7 +118,7 @@ def _axis(predictors: Predictors, name: str, levels: list[float | str]) -> Recor
     return {"scale": "log" if is_log else "linear"}
 
 
-def _by_setting(sample: Sample, laws: Distribution, place: int) -> Named:
+def _by_setting(sample: Sample, laws: Distribution, place: int) -> Plotted:
     """Each setting's own nonparametric points, with the regression's line through them."""
     predictors, rows = predictors_of(sample), sample.rows
     if len(predictors.units) > _MOST_SETTINGS:
@@ -131,12 +130,11 @@ def _by_setting(sample: Sample, laws: Distribution, place: int) -> Named:
             law, label = laws.of_units(np.array([setting])), describe(predictors.setting(setting))
             grid = np.geomspace(0.6 * times[0], 1.5 * times[-1], _GRID_POINTS // 2)
             cumhaz = law.cumhaz(grid) - law.cumhaz(np.atleast_1d(curve.origin))
-            points = series(times, np.log(-np.log1p(-cdf)), MOST_POINTS)
-            yield "by_setting", points | {"label": label}
-            yield "by_setting", series(grid, np.log(cumhaz), fit=place) | {"label": label}
+            yield "by_setting", series(times, np.log(-np.log1p(-cdf)), MOST_POINTS, label=label)
+            yield "by_setting", series(grid, np.log(cumhaz), fit=place, label=label)
 
 
-def _at_use(estimate: Estimate, level: float, place: int) -> Named:
+def _at_use(estimate: Estimate, level: float, place: int) -> Plotted:
     model, cumhaz = estimate.model, np.linspace(0.02, 2.15, 2 * _GRID_POINTS) ** 2
 
     def times(points: Floats) -> Floats:

@@ -13,11 +13,15 @@ from censreport.comparison import likelihood_ratio_test
 from censreport.data import Sample
 from censreport.data.covariate_formula import THERMAL
 from censreport.errors import InputError
-from censreport.inference import METHODS, Inference
+from censreport.inference import METHODS, Inference, Summary
 from censreport.models import Model
-from censreport.models.predictors import Predictors, Setting, describe, predictors_of, shown
+from censreport.models.predictors import Setting, describe, predictors_of, shown
 from censreport.models.regression import COEFFICIENT
-from censreport.study.plain import Record, plain
+from censreport.records.absent import ABSENT, known
+from censreport.records.analyses import CovariatesRecord, TermRecord
+from censreport.records.fits import RegressionRecord
+from censreport.records.reasons import LOG_LIFE
+from censreport.records.summaries import CoefficientRecord
 
 MOST_USES = 20
 _ITEM = re.compile(r"""(?:`[^`]*`|'[^']*'|"[^"]*"|[^,])+""")
@@ -48,16 +52,20 @@ def _setting(given: object) -> Setting:
     return setting
 
 
-def covariates_record(sample: Sample, uses: tuple[Setting, ...]) -> Record | None:
+def covariates_record(sample: Sample, uses: tuple[Setting, ...]) -> CovariatesRecord | None:
     """What every fit of the analysis shares."""
     if sample.covariates is None:
         return None
     predictors = predictors_of(sample)
     formula, checked = predictors.formula, [predictors.checked(use) for use in uses]
     terms = [
-        {"label": factor.label, "function": factor.function or "column"}
-        | ({"levels": [*map(shown, levels)]} if levels else {"mean": _mean(predictors, values)})
-        | ({"unit": factor.setting or "celsius"} if factor.function in THERMAL else {})
+        TermRecord(
+            label=factor.label,
+            function=factor.function or "column",
+            levels=[*map(shown, levels)] if levels else ABSENT,
+            mean=ABSENT if levels else float(np.average(values, weights=predictors.units)),
+            unit=(factor.setting or "celsius") if factor.function in THERMAL else ABSENT,
+        )
         for factor, levels, values in zip(
             formula.factors,
             predictors.levels,
@@ -65,50 +73,42 @@ def covariates_record(sample: Sample, uses: tuple[Setting, ...]) -> Record | Non
             strict=True,
         )
     ]
-    record = {
+    return {
         "formula": formula.text,
         "terms": terms,
         "use": list(dict.fromkeys(map(describe, checked))),
         "extrapolated": list(dict.fromkeys(c for use in checked for c in predictors.outside(use))),
     }
-    return plain(record)
 
 
-def _mean(predictors: Predictors, values: np.ndarray) -> float:
-    return float(np.average(values, weights=predictors.units))
-
-
-def regression_record(found: Inference, without: Inference | None) -> Record:
+def regression_record(found: Inference, without: Inference | None) -> RegressionRecord:
     """`without` is the fit with every coefficient at 0."""
-    model = found.estimate.model
-    coefficients = {}
+    estimate, is_tested = found.estimate, METHODS[found.estimate.method].is_plain_ml
     targets = [target for target in found.targets if target.scale.kind == COEFFICIENT.name]
     # The intercept, which is derived, comes first.
-    for target in sorted(targets, key=lambda target: target.column is not None):
-        summary = found.summaries[target.key]
-        entry = coefficients[target.scale.place] = summary.to_dict()
-        if (
-            METHODS[found.estimate.method].is_plain_ml
-            and summary.estimate is not None
-            and summary.se
-        ):
-            z = summary.estimate / summary.se
-            entry |= {"z": z, "p_value": float(2 * special.ndtr(-abs(z)))}
-    record: Record = {
-        "formula": predictors_of(found.estimate.sample).formula.text,
-        "response": _response(model),
-        "use": [*map(describe, model.uses)],
-        "coefficients": coefficients,
+    targets.sort(key=lambda target: target.column is not None)
+    return {
+        "formula": predictors_of(estimate.sample).formula.text,
+        "response": _response(estimate.model),
+        "use": [*map(describe, estimate.model.uses)],
+        "coefficients": {
+            known(t.scale.place): _coefficient(found.summaries[t.key], is_tested) for t in targets
+        },
+        "test": likelihood_ratio_test(without.estimate, estimate) if without else ABSENT,
     }
-    if without is not None:
-        record["test"] = likelihood_ratio_test(without.estimate, found.estimate).to_dict()
-    return record
+
+
+def _coefficient(summary: Summary, is_tested: bool) -> CoefficientRecord:
+    if not is_tested or summary.estimate is None or not summary.se:
+        return CoefficientRecord(**summary.to_dict(), z=ABSENT, p_value=ABSENT)
+    z = summary.estimate / summary.se
+    return CoefficientRecord(**summary.to_dict(), z=z, p_value=float(2 * special.ndtr(-abs(z))))
 
 
 def _response(model: Model) -> str:
     """What the linear predictor is added to."""
     if model.vary is None:
-        return "log(time)"
+        return LOG_LIFE
     parameter = model.family.parameters[model.family.names.index(model.vary)]
     name, lower, upper = parameter.name, parameter.lower, parameter.upper
     if not np.isfinite(lower):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Unpack
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from censreport.study.plain import Record
+from censreport.records.plots import Series, Whose
 
 MOST_POINTS = 150
 MOST_CORNERS = 600
@@ -16,8 +18,7 @@ def rounded(values: ArrayLike) -> list[float]:
     return [float(f"{value:.{_DIGITS}g}") for value in np.asarray(values, dtype=float)]
 
 
-def series(x: ArrayLike, y: ArrayLike, most: int = MOST_CORNERS, **about: int) -> Record:
-    """`about` says whose they are: `group` and `fit` are places in the analysis's lists."""
+def series(x: ArrayLike, y: ArrayLike, most: int = MOST_CORNERS, **about: Unpack[Whose]) -> Series:
     points = np.array([x, y], dtype=float)
     points = points[:, np.isfinite(points).all(axis=0)]
     kept = _spread(points, most)

@@ -5,28 +5,32 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from censreport.data.settings import parse_settings
 from censreport.designs import parse_design
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError, placed, unknown_name
 from censreport.inference.bayes import parse_losses, parse_priors
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import METHODS, kinds_of
+from censreport.records.absent import ABSENT
+from censreport.records.layout import Presentation
+from censreport.records.simulations import SimulationLayout
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.job import check_width
-from censreport.study.limits import MOST_DESIGN_ENTRIES, MOST_PRIORS, check_jobs
+from censreport.study.limits import MOST_DESIGN_ENTRIES, MOST_PRIORS
 from censreport.study.options import FORMULA_OPTIONS, Options
-from censreport.study.plain import Record
 from censreport.study.quick import REPLICATES, quick_estimator
+from censreport.study.workload import check_jobs
 
 if TYPE_CHECKING:
     from censreport.study.study_schema import SimulationTable
 
+_Stated = dict[str, Any]
+"""A table of the study file."""
 _PriorSets = dict[str | None, tuple[str, ...]]
 
 MOST_CELLS = 2000
@@ -52,8 +56,7 @@ class Simulation:
     replicates: int
     entries: tuple[Entry, ...]
     keep_replicates: bool
-    layout: Record
-    """How the report sets it: the tables and figures that were asked for, and its note."""
+    layout: SimulationLayout
 
     @cached_property
     def target_names(self) -> list[str]:
@@ -68,7 +71,7 @@ def build_simulation(table: SimulationTable, seed: int, quick: bool = False) -> 
     options = Options([table.model], seed=seed, priors=any_priors, p_values="none", **given)
     if len(options.models) != 1:
         raise InputError("A simulation has one model. Write a [[simulation]] table for each.")
-    with _place("key 'truth'"):
+    with placed("key 'truth'"):
         every = (each for truth in table.truth for each in _true_values(truth))
         truths = list(islice(every, MOST_CELLS + 1))
     designs = _designs(table.designs)
@@ -85,14 +88,16 @@ def build_simulation(table: SimulationTable, seed: int, quick: bool = False) -> 
             job = (
                 Job(cell, quick_estimator(estimator), REPLICATES) if quick else Job(cell, estimator)
             )
-            with _place(f"truth {truth}, design {label}"):
+            with placed(f"truth {truth}, design {label}"):
                 job.check()
             entries.append(Entry(job, number, label, prior_label))
             rows += len(job.targets) * len(job.losses) * max(1, len(estimator.intervals))
         _check_size(rows, MOST_ROWS, "rows of results")
-    layout = table.model_dump(include={"tables", "figures", "figure_style"}, exclude_none=True)
-    layout |= {"shown": {"note": table.note}} if table.note else {}
-    layout |= {"quick": True} if quick else {}
+    asked = table.model_dump(include={"tables", "figures", "figure_style"}, exclude_none=True)
+    shown = Presentation(note=table.note) if table.note else ABSENT
+    layout = SimulationLayout(
+        {**cast(SimulationLayout, asked), "shown": shown, "quick": quick or ABSENT}
+    )
     replicates = min(table.replicates, REPLICATES) if quick else table.replicates
     simulation = Simulation(
         table.title, replicates, tuple(entries), bool(table.keep_replicates), layout
@@ -111,14 +116,6 @@ def build_simulation(table: SimulationTable, seed: int, quick: bool = False) -> 
     return simulation
 
 
-@contextmanager
-def _place(where: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-
-
 def _check_size(count: int, most: int, noun: str) -> None:
     if count > most:
         raise InputError(
@@ -127,7 +124,9 @@ def _check_size(count: int, most: int, noun: str) -> None:
         )
 
 
-def _crossed(table: Mapping[str, Any], is_choice: Callable[[str, list[Any]], bool]) -> list[Record]:
+def _crossed(
+    table: Mapping[str, Any], is_choice: Callable[[str, list[Any]], bool]
+) -> list[_Stated]:
     choices = {
         key: value if isinstance(value, list) and is_choice(key, value) else [value]
         for key, value in table.items()
@@ -139,7 +138,7 @@ def _crossed(table: Mapping[str, Any], is_choice: Callable[[str, list[Any]], boo
     return [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
 
 
-def _true_values(truth: Mapping[str, Any]) -> list[Record]:
+def _true_values(truth: Mapping[str, Any]) -> list[_Stated]:
     crossed = _crossed(truth, lambda *_: True)
     for name, value in (pair for each in crossed for pair in each.items()):
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -156,12 +155,12 @@ def _is_design_choice(key: str, values: list[Any]) -> bool:
     return key != "groups"
 
 
-def _designs(stated: Sequence[str | Record]) -> dict[str, Record]:
+def _designs(stated: Sequence[str | _Stated]) -> dict[str, _Stated]:
     """By label."""
-    designs: dict[str, Record] = {}
+    designs: dict[str, _Stated] = {}
     draws = 0
     for number, each in enumerate(stated, start=1):
-        with _place(f"key 'designs', design {number}"):
+        with placed(f"key 'designs', design {number}"):
             settings = parse_settings(each) if isinstance(each, str) else dict(each)
             label = settings.pop("label", None)
             crossed = _crossed(settings, _is_design_choice)
@@ -176,15 +175,15 @@ def _designs(stated: Sequence[str | Record]) -> dict[str, Record]:
                 check_width(width)
                 draws += width
                 _check_size(draws, MOST_DESIGN_ENTRIES, "random draws for a sample of each design")
-                designs[name] = parsed.to_dict()
+                designs[name] = dict(parsed.to_dict())
     return designs
 
 
-def _prior_sets(stated: Sequence[str | Record] | None) -> _PriorSets:
+def _prior_sets(stated: Sequence[str | _Stated] | None) -> _PriorSets:
     """By label. Each table is a set of priors of its own; texts together make one."""
     texts = [each for each in stated or () if isinstance(each, str)]
     tables = [dict(each) for each in stated or () if not isinstance(each, str)]
-    with _place("key 'prior'"):
+    with placed("key 'prior'"):
         if texts and tables:
             raise InputError("Give either texts, which make one prior, or a table for each prior.")
         if not tables:
@@ -206,7 +205,7 @@ def _estimators(
 ) -> Iterator[tuple[str | None, Estimator]]:
     """Each holds only the settings that it uses, so that changing another keeps its chunks."""
     given = table.given()
-    with _place("key 'loss'"):
+    with placed("key 'loss'"):
         losses = tuple(loss.name for loss in parse_losses(given.get("losses") or "squared"))
     for method in options.methods:
         suited, uses = kinds_of(method), METHODS[method].options
@@ -240,5 +239,5 @@ def _rehearse(entries: Sequence[Entry]) -> None:
         for e in entries
     }
     for entry in kinds.values():
-        with _place(f"method {entry.job.estimator.method}, design {entry.design_label}"):
+        with placed(f"method {entry.job.estimator.method}, design {entry.design_label}"):
             entry.job.rehearse()

@@ -8,17 +8,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from censreport import progress
 from censreport.inference.bayes.priors import priors_for
+from censreport.records.absent import ABSENT
+from censreport.records.simulations import (
+    CellRecord,
+    EstimatorRecord,
+    SimulationRecord,
+    SimulationRow,
+    briefly,
+)
 from censreport.simulation.checkpoints import Checkpoints, replacing
 from censreport.simulation.job import OUTCOMES
-from censreport.simulation.measures import summarise
+from censreport.simulation.measures import summarise, unmeasured
 from censreport.simulation.runner import checkpoints_in, complete
 from censreport.study.containment import require_no_way_out
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 from censreport.study.simulation_grid import Entry, Simulation
 
 _LINES_AT_ONCE = 10_000
@@ -29,7 +38,7 @@ def run_simulations(
     out: Path | None,
     workers: int | None = None,
     scheduler: str | None = None,
-) -> list[Record]:
+) -> list[SimulationRecord]:
     """Checkpoints, and the replicates that are to be kept, go into `out`."""
     if out is not None and simulations:
         require_no_way_out(out, ("checkpoints", "replicates"))
@@ -38,56 +47,65 @@ def run_simulations(
         complete(wanted, saved, workers, scheduler)
         records = []
         for number, simulation in enumerate(simulations, start=1):
-            records.append(_record(number, simulation, saved))
+            records.append(simulation_record(number, simulation, saved))
             if out and simulation.keep_replicates:
                 _keep(simulation, saved, out / "replicates" / f"simulation-{number}.csv")
     return records
 
 
-def _record(number: int, simulation: Simulation, saved: Checkpoints) -> Record:
+def simulation_record(
+    number: int, simulation: Simulation, saved: Checkpoints | None
+) -> SimulationRecord:
+    """With nothing `saved`, it has the rows that it will have, with no numbers in them."""
     entries, first = simulation.entries, simulation.entries[0].job
-    rows = [
-        {"simulation": number} | _place(entry) | row
-        for entry in progress.track(entries, "Summary")
-        for row in summarise(entry.job, partial(saved.blocks, entry.job, simulation.replicates))
-    ]
+    rows = []
+    for entry in progress.track(entries, "Summary"):
+        job, cell = entry.job, _cell(number, entry)
+        blocks = saved and partial(saved.blocks, job, simulation.replicates)
+        measured = summarise(job, blocks) if blocks else unmeasured(job)
+        rows += [SimulationRow(**cell, **row) for row in measured]
     designs = {entry.design_label: entry.job.design for entry in entries}
-    about = {
-        "model": first.cell.model,
-        "model_title": first.model.family.title,
-        "seed": first.cell.seed,
-        "replicates": simulation.replicates,
-        "designs": [
-            {"label": k, "description": design.describe()} for k, design in designs.items()
-        ],
-        "estimators": [_estimator(entry) for entry in entries if entry.cell == 1],
-    }
-    title = {"title": simulation.title} if simulation.title else {}
-    return plain(title | about | simulation.layout) | {"rows": rows}
+    record = SimulationRecord(
+        title=simulation.title or ABSENT,
+        model=first.cell.model,
+        model_title=first.model.family.title,
+        seed=first.cell.seed,
+        replicates=simulation.replicates,
+        designs=[{"label": label, "description": own.describe()} for label, own in designs.items()],
+        estimators=[_estimator(entry) for entry in entries if entry.cell == 1],
+        **simulation.layout,
+        rows=(),
+    )
+    return plain(record) | {"rows": rows}
 
 
-def _place(entry: Entry) -> Record:
+def _cell(number: int, entry: Entry) -> CellRecord:
+    job, steps = entry.job, entry.job.cell.change_times
+    cell = CellRecord(
+        simulation=number,
+        cell=entry.cell,
+        model=job.cell.model,
+        truth=job.truth,
+        brief_truth=briefly(job.truth, [each.kind for each in job.model.parameters]),
+        design=job.design.to_dict(),
+        design_label=entry.design_label,
+        n=job.design.units,
+        change_times=steps or ABSENT,
+        step_model=job.cell.step_model if steps else ABSENT,
+        prior=entry.prior_label or ABSENT,
+    )
+    return plain(cell)
+
+
+def _estimator(entry: Entry) -> EstimatorRecord:
     job = entry.job
-    place = {
-        "cell": entry.cell,
-        "model": job.cell.model,
-        "truth": job.truth,
-        "design": job.design.to_dict(),
-        "design_label": entry.design_label,
-        "n": job.design.units,
+    priors = priors_for(job.model, job.settings.priors) if "priors" in job.method.options else {}
+    return {
+        **cast(EstimatorRecord, asdict(job.estimator)),
+        "title": job.method.title,
+        "priors": {name: prior.describe() for name, prior in priors.items()},
+        "prior": entry.prior_label or ABSENT,
     }
-    if job.cell.change_times:
-        place |= {"change_times": job.cell.change_times, "step_model": job.cell.step_model}
-    return plain(place | ({"prior": entry.prior_label} if entry.prior_label else {}))
-
-
-def _estimator(entry: Entry) -> Record:
-    job = entry.job
-    record = asdict(job.estimator) | {"title": job.method.title, "priors": {}}
-    if "priors" in job.method.options:
-        priors = priors_for(job.model, job.settings.priors)
-        record["priors"] = {name: prior.describe() for name, prior in priors.items()}
-    return record | ({"prior": entry.prior_label} if entry.prior_label else {})
 
 
 def _keep(simulation: Simulation, saved: Checkpoints, path: Path) -> None:

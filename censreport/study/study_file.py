@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from censreport.data import Sample
-from censreport.errors import InputError
+from censreport.errors import InputError, placed
+from censreport.records.absent import ABSENT, present
+from censreport.records.layout import Presentation
+from censreport.records.results import Parts
 from censreport.study import presentation
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.claims import Claims
 from censreport.study.options import Options
-from censreport.study.plain import Record
 from censreport.study.quick import quick_options
 
 if TYPE_CHECKING:
@@ -30,52 +32,52 @@ class Request:
 
     sample: Sample
     options: Options
-    title: str | None = None
-    number: int = 1
+    title: str | None
+    number: int
     """Of its table."""
-    shown: Record = field(default_factory=dict)
-    """How the report sets it."""
+    shown: Presentation
 
     def run(self) -> Analysis:
-        try:
-            found = analyse(self.sample, self.options, title=self.title)
-        except InputError as error:
-            raise InputError(f"Analysis {self.number} ({self.sample.name}): {error}") from None
-        return (
-            replace(found, context=found.context | {"shown": self.shown}) if self.shown else found
-        )
+        with placed(f"Analysis {self.number} ({self.sample.name})"):
+            return analyse(self.sample, self.options, self.title, self.shown)
 
 
 @dataclass(frozen=True)
 class Study:
     title: str | None
     seed: int
-    requests: tuple[Request, ...]
-    simulations: tuple[Simulation, ...] = ()
-    descriptions: tuple[tuple[DescriptionRequest, Record], ...] = ()
-    """Each with how the report sets it."""
-    plans: tuple[PlanGrid, ...] = ()
-    claims: Claims = field(default_factory=Claims)
-    preface: Record = field(default_factory=dict)
+    requests: Sequence[Request]
+    simulations: Sequence[Simulation]
+    descriptions: Sequence[DescriptionRequest]
+    plans: Sequence[PlanGrid]
+    claims: Claims
+    preface: Parts
     """The introduction, and whether the run is a quick one."""
 
     def run(self) -> list[Analysis]:
         return [request.run() for request in self.requests]
 
-    def describe(self) -> list[Record]:
-        return [
-            each.record() | ({"shown": shown} if shown else {}) for each, shown in self.descriptions
-        ]
+    def only_simulations(self) -> Study:
+        claims = self.claims.of_simulations()
+        return replace(self, requests=(), descriptions=(), plans=(), claims=claims)
 
-    def plan(self) -> list[Record]:
-        return [grid.record() for grid in self.plans]
-
-    def simulate(
+    def complete(
         self, out: Path | None, workers: int | None = None, scheduler: str | None = None
-    ) -> list[Record]:
-        from censreport.study.simulation_record import run_simulations
+    ) -> tuple[list[Analysis], Parts]:
+        """Everything. A claim that addresses nothing is refused before the simulations start."""
+        from censreport.study.simulation_record import run_simulations, simulation_record
 
-        return run_simulations(self.simulations, out, workers, scheduler)
+        analyses = self.run()
+        parts = self.preface | {
+            "descriptions": [each.record() for each in self.descriptions],
+            "plan_tables": [grid.record() for grid in self.plans],
+        }
+        if self.claims.claims and self.simulations:
+            blank = [simulation_record(*each, None) for each in enumerate(self.simulations, 1)]
+            records = [analysis.to_dict() for analysis in analyses]
+            self.claims.located(analyses, records, parts | {"simulations": blank})
+        simulations = run_simulations(self.simulations, out, workers, scheduler)
+        return analyses, parts | {"simulations": simulations}
 
 
 def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = False) -> Study:
@@ -94,40 +96,27 @@ def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = F
         study = load_study_table(file)
     requests = []
     for number, table in enumerate(study.analysis, start=1):
-        try:
+        with placed(f"{file}, analysis {number}"):
             requests += _requests(table, number, file.parent, study.seed, quick)
-        except InputError as error:
-            raise InputError(f"{file}, analysis {number}: {error}") from None
     simulations = []
     for number, grid in enumerate(study.simulation, start=1):
-        try:
+        with placed(f"{file}, simulation {number}"):
             simulations.append(build_simulation(grid, study.seed, quick))
-        except InputError as error:
-            raise InputError(f"{file}, simulation {number}: {error}") from None
     descriptions = []
     for number, described in enumerate(study.describe, start=1):
-        try:
+        with placed(f"{file}, describe {number}"):
             request = request_description(**described.model_dump(exclude=presentation.KEYS))
-            descriptions.append((request, presentation.description_presentation(dict(described))))
-        except InputError as error:
-            raise InputError(f"{file}, describe {number}: {error}") from None
+            shown = presentation.description_presentation(dict(described))
+            descriptions.append(replace(request, shown=shown))
     plans = []
     for number, planned in enumerate(study.plan, start=1):
-        try:
+        with placed(f"{file}, plan {number}"):
             plans.append(build_plan_grid(planned))
-        except InputError as error:
-            raise InputError(f"{file}, plan {number}: {error}") from None
     is_cut = quick and (bool(simulations) or any("quick" in each.shown for each in requests))
-    preface = {"introduction": study.introduction, "quick": is_cut}
+    preface = present(Parts(introduction=study.introduction or ABSENT, quick=is_cut or ABSENT))
+    claims = study_claims(study, file, plans)
     return Study(
-        study.title,
-        study.seed,
-        tuple(requests),
-        tuple(simulations),
-        tuple(descriptions),
-        tuple(plans),
-        study_claims(study, file, plans),
-        preface={key: value for key, value in preface.items() if value},
+        study.title, study.seed, requests, simulations, descriptions, plans, claims, preface
     )
 
 
@@ -140,14 +129,9 @@ def _requests(
         raise InputError(f"Two of its data sets are called {name!r}, so no table could part them.")
     stated = table.options(seed)
     options = quick_options(stated) if quick else stated
-    marks = ({"set": number} if samples[1:] else {}) | (
-        {"quick": True} if options != stated else {}
-    )
-    shown = [
-        presentation.analysis_presentation(dict(table), data, sample) | marks
-        for data, sample in zip(table.data, samples, strict=True)
-    ]
-    return [
-        Request(sample, options, table.title, number, own)
-        for sample, own in zip(samples, shown, strict=True)
-    ]
+    marks = Presentation(set=number if samples[1:] else ABSENT, quick=options != stated or ABSENT)
+    requests = []
+    for data, sample in zip(table.data, samples, strict=True):
+        shown = present(presentation.analysis_presentation(dict(table), data, sample) | marks)
+        requests.append(Request(sample, options, table.title, number, shown))
+    return requests

@@ -9,13 +9,7 @@ def judged():
 
     def run(**content):
         study = read_study(content)
-        analyses = study.run()
-        results = {
-            "analyses": [analysis.to_dict() for analysis in analyses],
-            "descriptions": study.describe(),
-            "plan_tables": study.plan(),
-            "simulations": study.simulate(None, workers=1) if study.simulations else [],
-        }
-        return study.claims.judged(results, analyses)["claims"]
+        analyses, parts = study.complete(None, workers=1)
+        return study.claims.judged(analyses, [each.to_dict() for each in analyses], parts)["claims"]
 
     return run

@@ -97,7 +97,7 @@ def test_a_fit_saved_from_r_agrees_on_its_own_data_only(saved, name, monkeypatch
     options = Options(implied_options(claims)["model"], p_values="none")
     for data in ("prostate", "prostate-censored"):
         analysis = analyse(cr.read(data), options)
-        found = Claims(claims).judged({"analyses": [analysis.to_dict()]}, [analysis])["claims"]
+        found = Claims(claims).judged([analysis], [analysis.to_dict()], {})["claims"]
         assert len(found) >= 1 + 2 * analysis.fits[0].record["free_parameters"]
         is_own = (data == "prostate") == (name == "fitdist")
         assert ({claim["verdict"] for claim in found} == {"agrees"}) == is_own
@@ -109,7 +109,7 @@ def test_a_fit_saved_from_r_agrees_on_its_own_data_only(saved, name, monkeypatch
 def test_a_saved_regression_brings_its_formula(saved, law, count):
     claims = claims_in(saved / f"regression-{law}.rds")
     analysis = run_analysis(saved / "motors.csv", *settings_for(claims, None, {"p_values": "none"}))
-    found = claims.judged({"analyses": [analysis.to_dict()]}, [analysis])["claims"]
+    found = claims.judged([analysis], [analysis.to_dict()], {})["claims"]
     assert [claim["verdict"] for claim in found] == ["agrees"] * count
 
 

@@ -2,6 +2,7 @@
 
 from censreport.reporting.sections.claims import blocks
 from censreport.reporting.table import Table
+from censreport.study.migration import upgraded
 
 
 def test_sources_are_in_reading_order_and_a_label_keeps_its_comma():
@@ -13,7 +14,7 @@ def test_sources_are_in_reading_order_and_a_label_keeps_its_comma():
     ]
     summary = {"default_tolerance": "1%", "default_log_tolerance": "0.05"}
     summary["monte_carlo"] = {"claims": 0, "assumed_for": 0}
-    shown = blocks({"claims": claims, "claim_summary": summary})
+    shown = blocks(upgraded({"claims": claims, "claim_summary": summary}))
     first, _, counts = (block for block in shown if isinstance(block, Table))
     assert [row[0] for row in counts.rows] == ["Table 2", "Table 10", "All"]
     assert [list(row[:2]) for row in first.rows] == [

@@ -14,7 +14,7 @@ from censreport.inference.intervals.drawn import equal_tailed, highest_density
 from censreport.models import build_model
 from censreport.study.claims.claim import build_claim
 from censreport.study.claims.draw_errors import _reruns, quantile_errors
-from censreport.study.claims.places import EXACT, Chance, Value
+from censreport.study.claims.places import EXACT, Chance, Value, missing
 from censreport.study.claims.verdicts import judge
 
 
@@ -50,8 +50,8 @@ def codes(claim):
         ({"value": "5;0"}, Value((5, 0, 2)), "differs"),
         ({"value": "1.0;9.0"}, Value((1.0, math.inf)), "differs"),
         ({"value": "1.0;Inf"}, Value((1.0, math.inf)), "agrees"),
-        ({"value": "Inf"}, Value(None, reason="infinite", is_absent=True), "agrees"),
-        ({"value": "3"}, Value(None, reason="infinite", is_absent=True), "differs"),
+        ({"value": "Inf"}, missing({"reason": "infinite"}), "agrees"),
+        ({"value": "3"}, missing({"reason": "infinite"}), "differs"),
         ({"value": "none"}, Value(2.0), "differs"),
         ({"value": "3"}, Value(None, reason="the fit failed"), "unchecked"),
         ({"value": "3", "omits": "its prior"}, Value(3.0), "unchecked"),

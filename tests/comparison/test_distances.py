@@ -34,7 +34,7 @@ def fitted(source, *laws):
 
 
 def statistics(source, *laws):
-    return [found["statistic"] for found in distances(fitted(source, *laws)).to_dict().values()]
+    return [found["statistic"] for found in distances(fitted(source, *laws)).values()]
 
 
 def test_complete_data_match_gofstat():
@@ -49,8 +49,8 @@ def test_complete_data_match_gofstat():
 def test_ks_p_value_turns_asymptotic_at_100(n, ks, p):
     """R: ks.test(qexp(ppoints(n))^1.2, "pexp"), whose asymptotic series is good to 1e-6."""
     times = (-np.log1p(-(np.arange(n) + 0.5) / n)) ** 1.2
-    found = distances(fitted(times, EXPONENTIAL(rate=1))).ks
-    assert (found.statistic, found.p_naive) == (pytest.approx(ks), pytest.approx(p, abs=1e-6))
+    found = distances(fitted(times, EXPONENTIAL(rate=1)))["ks"]
+    assert (found["statistic"], found["p_naive"]) == (pytest.approx(ks), pytest.approx(p, abs=1e-6))
 
 
 @pytest.mark.parametrize(
@@ -63,9 +63,9 @@ def test_ks_p_value_turns_asymptotic_at_100(n, ks, p):
     ],
 )
 def test_the_papers_ks_values(data, family, parameters, ks, p):
-    found = distances(fitted(data, get_family(family)(**parameters))).ks
-    assert [found.statistic, found.p_naive] == pytest.approx([ks, p], abs=1e-6)
-    assert (found.reason is None) == (p is not None)
+    found = distances(fitted(data, get_family(family)(**parameters)))["ks"]
+    assert [found["statistic"], found["p_naive"]] == pytest.approx([ks, p], abs=1e-6)
+    assert ("reason" not in found) == (p is not None)
 
 
 def test_anderson_darling_keeps_ties_and_far_tails():
@@ -76,8 +76,8 @@ def test_anderson_darling_keeps_ties_and_far_tails():
 
 def test_anderson_darling_is_infinite_at_the_end_of_the_support():
     found = distances(fitted([1, 2, 5], get_family("genpareto")(shape=-1, scale=4)))
-    assert (found.ad.statistic, found.ks.statistic) == (None, pytest.approx(1 / 3))
-    assert found.ad.reason.startswith("infinite")
+    assert (found["ad"]["statistic"], found["ks"]["statistic"]) == (None, pytest.approx(1 / 3))
+    assert found["ad"]["reason"].startswith("infinite")
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_groups_are_compared_with_their_own_laws():
 
 
 def test_a_fit_without_a_law_has_reasons():
-    assert "failed" in distances(fitted(EIGHT, None)).ks.reason
+    assert "failed" in distances(fitted(EIGHT, None))["ks"]["reason"]
     assert residual_curve(fitted(EIGHT, None)) is None
 
 
@@ -166,13 +166,15 @@ def test_p_values_of_a_small_sample_match_simulation():
     odd = np.arange(1, 16, 2)
     ad = -8 - (odd * np.log(u * (1 - u[:, ::-1]))).mean(axis=1)
     cvm = 1 / 96 + ((u - odd / 16) ** 2).sum(axis=1)
-    for distance, simulated in ((found.ad, ad), (found.cvm, cvm)):
-        p = (simulated > distance.statistic).mean()
-        assert abs(distance.p_naive - p) < 5 * np.sqrt(p * (1 - p) / len(u))
+    for distance, simulated in ((found["ad"], ad), (found["cvm"], cvm)):
+        p = (simulated > distance["statistic"]).mean()
+        assert abs(distance["p_naive"] - p) < 5 * np.sqrt(p * (1 - p) / len(u))
 
 
 def test_a_boundary_fit_is_measured_at_its_limit():
     """Table 8 of Mondal et al., recomputed in R for the limiting inverse exponential."""
     sample = read("carbon-fibre")
     found = distances(estimate_model(build_model("ilomax", sample), sample))
-    assert [found.ks.statistic, found.ks.p_naive] == pytest.approx([0.37571111, 6.93439e-9], 1e-5)
+    assert [found["ks"]["statistic"], found["ks"]["p_naive"]] == pytest.approx(
+        [0.37571111, 6.93439e-9], 1e-5
+    )

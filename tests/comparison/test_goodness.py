@@ -35,8 +35,8 @@ def test_p_values_agree_with_scipy(name):
     theirs = stats.goodness_of_fit(
         stats.expon, TIMES, known_params={"loc": 0}, statistic=name, n_mc_samples=4999, rng=0
     )
-    assert ours.statistic == pytest.approx(theirs.statistic)
-    assert ours.p_value == pytest.approx(theirs.pvalue, abs=4 * np.sqrt(2) * ours.mcse)
+    assert ours["statistic"] == pytest.approx(theirs.statistic)
+    assert ours["p_value"] == pytest.approx(theirs.pvalue, abs=4 * np.sqrt(2) * ours["mcse"])
 
 
 @pytest.mark.parametrize(
@@ -63,21 +63,21 @@ def test_g_is_the_multinomial_statistic_when_nobody_is_withdrawn_early():
     seen = np.array([5, 9, 0, 4, 6])
     statistic = 2 * 24 * stats.entropy(seen, expected)
     g = goodness_of_fit(estimate).tests["g"]
-    assert (g.statistic, g.df) == (pytest.approx(statistic), 3)
-    assert g.p_naive == pytest.approx(stats.chi2.sf(statistic, 3))
-    assert g.p_value < 0.05
+    assert (g["statistic"], g["df"]) == (pytest.approx(statistic), 3)
+    assert g["p_naive"] == pytest.approx(stats.chi2.sf(statistic, 3))
+    assert g["p_value"] < 0.05
 
 
 def test_a_boundary_fit_has_p_values_and_counts_its_refits():
     found = goodness_of_fit(fit("lomax", TIMES), 99)
-    assert found.refits.boundary > found.refits.converged > 0
-    assert 0 < found.tests["ad"].p_value <= 1
+    assert found.refits["boundary"] > found.refits["converged"] > 0
+    assert 0 < found.tests["ad"]["p_value"] <= 1
 
 
 def test_a_design_that_cannot_draw_gives_its_reason():
     found = goodness_of_fit(fit("weibull", {"lower": [1, 2, 4, 7], "upper": [3, 5, 6, 9]}))
-    assert found.tests["ks"].p_value is None
-    assert "inspection times" in found.tests["ks"].reason
+    assert found.tests["ks"]["p_value"] is None
+    assert "inspection times" in found.tests["ks"]["reason"]
 
 
 @pytest.mark.parametrize("pair", INTERIOR, ids="-".join)
@@ -102,8 +102,10 @@ def test_nesting_respects_fixed_values_and_what_varies():
 def test_interior_pairs_use_chi_square_and_edge_pairs_the_bootstrap():
     fits = [fit(family, TIMES) for family in ("exponential", "weibull", "gompertz")]
     inside, edge = nested_tests(fits)
-    assert inside.p_value == pytest.approx(stats.chi2.sf(2 * (fits[1].loglik - fits[0].loglik), 1))
-    assert (edge.large, edge.on_edge, edge.draws) == ("gompertz", True, 999)
+    assert inside["p_value"] == pytest.approx(
+        stats.chi2.sf(2 * (fits[1].loglik - fits[0].loglik), 1)
+    )
+    assert (edge["large"], edge["on_edge"], edge["draws"]) == ("gompertz", True, 999)
 
 
 @pytest.mark.parametrize("observed", [0.05, 0.5, 2.0])

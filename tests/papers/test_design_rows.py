@@ -22,7 +22,7 @@ def table(number):
 
 
 def plans(**keys):
-    return read_study({"plan": [{"model": "gie", **keys}]}).plan()[0]["rows"]
+    return read_study({"plan": [{"model": "gie", **keys}]}).plans[0].record()["rows"]
 
 
 def of_tables(*tables):

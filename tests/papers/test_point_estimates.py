@@ -66,11 +66,11 @@ def ours(row):
             return estimate.objective
         case _, "aic" | "bic" | "caic" | "hqic", _:
             found = criteria(estimate.loglik, estimate.model.free_count, estimate.sample.n)
-            return getattr(found, quantity)
+            return found[quantity]
         case _, "ks", _:
-            return distances(estimate).ks.statistic
+            return distances(estimate)["ks"]["statistic"]
         case _, "ks_p", _:
-            return distances(estimate).ks.p_naive
+            return distances(estimate)["ks"]["p_naive"]
         case _, "limit_scale", _:
             return estimate.edge.law_parameters["scale"]
         case _, "corr_zeta_theta", _:

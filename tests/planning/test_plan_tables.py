@@ -33,7 +33,7 @@ sensitivity = true
 
 
 def rows(**keys):
-    return read_study({"plan": [keys]}).plan()[0]["rows"]
+    return read_study({"plan": [keys]}).plans[0].record()["rows"]
 
 
 def test_a_study_file_gives_records_and_tables(tmp_path):

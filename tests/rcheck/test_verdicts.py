@@ -93,7 +93,7 @@ def test_a_sound_fit_among_faulty_ones_agrees(faults):
 
 def test_a_wrong_distance_differs(weibull, monkeypatch):
     right = ours.distances(weibull)
-    wrong = replace(right, ks=replace(right.ks, statistic=right.ks.statistic + 1e-4))
+    wrong = {"ks": {"statistic": right["ks"]["statistic"] + 1e-4}}
     monkeypatch.setattr(ours, "distances", lambda estimate: wrong)
     [found] = check([weibull])
     assert found.verdict == "differs"

@@ -13,8 +13,8 @@ from censreport.designs import design_of
 from censreport.errors import InputError
 from censreport.families import get_family
 from censreport.models import Likelihood, build_model
-from censreport.reporting import report_analyses
-from censreport.study import read_study
+from censreport.reporting import write_report
+from censreport.study import build_results, read_study
 
 MOTORS = cr.read("imotor").to_frame()
 # Exponential groups with 3 failures in 10 hours on test, and 2 in 40.
@@ -208,7 +208,8 @@ def test_a_study_file_gives_a_report_in_which_labels_stay_text(tmp_path):
         'quantities = ["median"]\n'
     )
     out = tmp_path / "out"
-    report_analyses(read_study(tmp_path / "study.toml").run(), out, ["html"], verify=False)
+    analyses = read_study(tmp_path / "study.toml").run()
+    write_report(build_results(analyses, verify=False), out, ["html"])
     (analysis,) = json.loads((out / "results.json").read_text())["analyses"]
     assert analysis["covariates"]["extrapolated"] == ["x=0.5 is outside the tested range, 1 to 4"]
     assert "omitted" not in analysis["plots"]

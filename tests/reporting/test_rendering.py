@@ -114,11 +114,8 @@ def test_a_label_is_no_formula_in_any_csv(study_report):
 
 WRITE = """
 import sys
-from censreport.data import read
-from censreport.reporting import report_analyses
-from censreport.study import Options, analyse
-analysis = analyse(read("oil-type2-r7"), Options(["mke", "weibull"], draws=99))
-report_analyses([analysis], sys.argv[1], ["html", "tex"])
+import censreport as cr
+cr.report("oil-type2-r7", sys.argv[1], ["mke", "weibull"], format=["html", "tex"], draws=99)
 """
 
 

@@ -39,8 +39,8 @@ SIMULATION = {
 def results():
     stated = {"introduction": "One.\n\nTwo.", "analysis": [ANALYSIS], "simulation": [SIMULATION]}
     study = read_study(stated, quick=True)
-    simulations = study.simulate(None, workers=1)
-    return build_results(study.run(), verify=False, simulations=simulations) | study.preface
+    analyses, parts = study.complete(None, workers=1)
+    return build_results(analyses, verify=False, **parts)
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,12 @@ import io
 
 import pytest
 
+from censreport.reporting.formats.html import html_templates, to_html
+from censreport.reporting.formats.latex import tex_templates, to_tex
+from censreport.reporting.formats.terminal import to_terminal
 from censreport.reporting.numbers import decimals, probability, significant, whole
-from censreport.reporting.render import html_templates, tex_templates
 from censreport.reporting.table import Column, Table
-from censreport.reporting.terminal import to_terminal
-from censreport.reporting.text import Code, Math, Strong, joined, to_html, to_plain, to_tex
+from censreport.reporting.text import Code, Math, Strong, joined, to_plain
 
 
 @pytest.mark.parametrize(

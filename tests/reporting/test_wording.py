@@ -9,9 +9,9 @@ from censreport.data import read
 from censreport.errors import InputError
 from censreport.rcheck.installation import install_command
 from censreport.reporting import check_view, comparison_view, fit_view, plot, write_report
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.canvas import draw
 from censreport.reporting.figures.gallery import fit_charts
-from censreport.reporting.findings import Findings
 from censreport.reporting.sections import finding
 from censreport.reporting.views import View
 from censreport.study import Options, analyse, build_results, with_plots
@@ -99,7 +99,7 @@ def test_a_report_with_no_usable_fit_says_so(tmp_path):
 )
 def test_scant_data_can_still_be_drawn(columns):
     analysis = with_plots(analyse(read(columns), Options("exponential")))
-    for chart in fit_charts(Findings(analysis)):
+    for chart in fit_charts(Analysed(analysis)):
         assert len(draw(chart).axes[0].get_yticks()) > 1, chart.key
 
 
@@ -123,5 +123,5 @@ def test_the_finding_gives_the_quantile_that_was_asked_for():
     options = Options(["exponential"], quantiles=[0.1], p_values="none")
     results = build_results([analyse(read([1.0, 2.0, 4.0, 9.0]), options)], verify=False)
     assert "with quantile(0.1) = 0.4214" in words(
-        View(finding.blocks(Findings(results["analyses"][0])))
+        View(finding.blocks(Analysed(results["analyses"][0])))
     )

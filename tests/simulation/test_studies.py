@@ -5,11 +5,13 @@ import json
 import re
 import socket
 import subprocess
+from typing import get_args
 
 import pytest
 
 import censreport as cr
 from censreport.cli import main
+from censreport.records.simulations import MeasureName, Measures
 from censreport.reporting import simulation_tables
 from censreport.simulation import cluster
 from censreport.simulation.measures import MEASURES
@@ -133,7 +135,7 @@ def test_each_prior_and_loss_has_its_rows_and_its_column():
     names = [f"lindley, {p}, {c}" for p in ("strong", "prior 2") for c in ("squared", "linex:2")]
     assert [line[name] for name in ("ml", *names)] == [row["mean"] for row in shapes]
     assert len({row["mean"] for row in shapes}) == 5 and line[names[0]] < line[names[2]]
-    assert tuple(simulation_tables.MEASURES) == MEASURES
+    assert tuple(MEASURES) == get_args(MeasureName) == tuple(Measures.__annotations__)
 
 
 def test_the_command_prints_rows_and_writes_only_inside_out(tmp_path, monkeypatch, capsys):
@@ -165,7 +167,7 @@ def test_a_report_has_the_analyses_and_the_simulations(tmp_path):
 
 @pytest.mark.needs_tex
 def test_long_and_wide_tables_fit_the_page(tmp_path):
-    layout = f"tables = [{{ measures = {json.dumps(MEASURES[:11])} }}]\n"
+    layout = f"tables = [{{ measures = {json.dumps([*MEASURES][:11])} }}]\n"
     (tmp_path / "study.toml").write_text(GRID + layout)
     found = cr.simulate(tmp_path / "study.toml", tmp_path, workers=1, format="tex")
     assert "Further columns" in found.view().tables["simulation-1-2"].caption

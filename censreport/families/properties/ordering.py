@@ -10,9 +10,7 @@ from censreport.families.graph import derivative
 from censreport.families.law import LOG_TIME
 from censreport.families.properties.shape import NOISE, log_hazard, runs, scanned_log_times
 from censreport.families.properties.window import at_log_time
-
-ORDERS = ("stochastic", "hazard_rate", "likelihood_ratio")
-"""Each implies those before it."""
+from censreport.records.descriptions import Orders
 
 _BEYOND = np.geomspace(0.1, 500, 40)
 _VERDICTS = {
@@ -23,7 +21,7 @@ _VERDICTS = {
 }
 
 
-def orderings(first: Distribution, second: Distribution) -> dict[str, str]:
+def orderings(first: Distribution, second: Distribution) -> Orders:
     """Whether `first` is "smaller", "larger", "equal" or "neither" in each order, on a grid."""
     pair = first, second
     log_times = np.union1d(*map(scanned_log_times, pair))
@@ -40,12 +38,12 @@ def orderings(first: Distribution, second: Distribution) -> dict[str, str]:
         _signs(*_gap(hazards[0], hazards[1], noises[0] + noises[1])),
         (-1 in directions, 1 in directions),
     )
-    verdicts, smaller, larger = {}, False, False
-    for order, (earlier, later) in zip(ORDERS, evidence, strict=True):
+    verdicts, smaller, larger = [], False, False
+    for earlier, later in evidence:
         # What refutes a weaker order refutes the stronger ones.
         smaller, larger = smaller or earlier, larger or later
-        verdicts[order] = _VERDICTS[smaller, larger]
-    return verdicts
+        verdicts.append(_VERDICTS[smaller, larger])
+    return Orders(stochastic=verdicts[0], hazard_rate=verdicts[1], likelihood_ratio=verdicts[2])
 
 
 def density_ratio(first: Distribution, second: Distribution, time: float) -> tuple[float, float]:

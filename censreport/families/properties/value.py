@@ -4,28 +4,35 @@ from __future__ import annotations
 
 import math
 
+from censreport.records.reasons import INFINITE, UNDEFINED
+
 
 class Value(float):
     """Infinite where an integral diverges, and NaN where there is no value or none was found."""
 
-    reason: str | None
+    cause: str | None
+    why: str
 
-    def __new__(cls, number: float, reason: str | None = None) -> Value:
+    def __new__(cls, number: float, cause: str | None = None, why: str = "") -> Value:
         value = super().__new__(cls, number)
-        value.reason = reason
+        value.cause, value.why = cause, why
         return value
+
+    @property
+    def reason(self) -> str | None:
+        return self.cause and f"{self.cause}: {self.why}"
 
 
 def infinite(why: str, sign: int = 1) -> Value:
-    return Value(sign * math.inf, f"{'infinite' if sign > 0 else 'minus infinity'}: {why}")
+    return Value(sign * math.inf, INFINITE if sign > 0 else "minus infinity", why)
 
 
 def undefined(why: str) -> Value:
-    return Value(math.nan, f"undefined: {why}")
+    return Value(math.nan, UNDEFINED, why)
 
 
 def unknown(why: str) -> Value:
-    return Value(math.nan, f"unknown: {why}")
+    return Value(math.nan, "unknown", why)
 
 
 def from_log(log_value: Value) -> Value:

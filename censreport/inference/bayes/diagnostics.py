@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from censreport.arrays import Floats
 from censreport.inference.summary import number
+from censreport.records.plots import Traces
 
 _TRACE_POINTS, _DENSITY_POINTS, _BINS, _LAGS = 250, 128, 30, 40
 
@@ -42,8 +43,12 @@ def split_r_hat(draws: Floats) -> Floats:
         return np.asarray(np.sqrt(1 - 1 / half + halves.mean(-1).var(axis=-1, ddof=1) / within))
 
 
-def trace_series(draws: Floats) -> dict[str, Any]:
-    """Plain lists from finite (chains, draws) values."""
+def trace_series(
+    draws: Floats,
+    listed: Callable[[Floats], list[float]] = np.ndarray.tolist,
+    most: int | None = None,
+) -> Traces:
+    """Plain lists from finite (chains, draws) values, with lines for at `most` so many chains."""
     from arviz_stats.base import array_stats
 
     length = draws.shape[1]
@@ -62,13 +67,11 @@ def trace_series(draws: Floats) -> dict[str, Any]:
         counts, shares = np.histogram((body - low) / (high - low), _BINS, (0, 1))
         edges, heights = low + shares * (high - low), counts * _BINS / draws.size / (high - low)
     numbers = (shown + 1).tolist()
+    lags = len(correlation) if np.isfinite(correlation).all() else 0
     return {
-        "trace": {"draw": numbers, "chains": draws[:, shown].tolist()},
-        "running_mean": {"draw": numbers, "chains": running[:, shown].tolist()},
-        "density": {"x": x.tolist(), "y": y.tolist()},
-        "histogram": {"edges": edges.tolist(), "heights": heights.tolist()},
-        "autocorrelation": {
-            "lag": list(range(len(correlation))),
-            "value": list(map(number, correlation)),
-        },
+        "trace": {"draw": numbers, "chains": [*map(listed, draws[:most, shown])]},
+        "running_mean": {"draw": numbers, "chains": [*map(listed, running[:most, shown])]},
+        "density": {"x": listed(x), "y": listed(y)},
+        "histogram": {"edges": listed(edges), "heights": listed(heights)},
+        "autocorrelation": {"lag": list(range(lags)), "value": listed(correlation[:lags])},
     }

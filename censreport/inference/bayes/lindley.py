@@ -40,9 +40,10 @@ from censreport.inference.draws import (
     weights_record,
     with_parameters,
 )
-from censreport.inference.summary import INFINITE, IntervalRequest, Summary
+from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, pooling_weights
 from censreport.models import Model
+from censreport.records.reasons import INFINITE
 
 KINDS: tuple[str, ...] = ()
 

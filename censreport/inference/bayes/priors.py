@@ -10,7 +10,7 @@ from math import inf, isfinite
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError, placed, unknown_name
 from censreport.families import Parameter
 from censreport.models import Model
 
@@ -108,10 +108,8 @@ def parse_priors(priors: PriorSpec) -> dict[str, Prior]:
     for name, prior in priors.items() if isinstance(priors, Mapping) else _pairs(priors):
         if name in found:
             raise InputError(f"{name} is given two priors. Keep one.")
-        try:
+        with placed(f"Prior of {name}"):
             found[name] = prior if isinstance(prior, Prior) else _parse(name, str(prior).strip())
-        except InputError as error:
-            raise InputError(f"Prior of {name}: {error}") from None
     return found
 
 

@@ -14,7 +14,8 @@ from censreport.arrays import Floats
 from censreport.inference.fitted import Alone, Fitted
 from censreport.inference.intervals.kind import Found, IntervalKind
 from censreport.inference.intervals.resamples import Resampled, bootstraps, deviation, quantiles
-from censreport.inference.summary import INFINITE, Interval, make_interval
+from censreport.inference.summary import Interval, make_interval
+from censreport.records.reasons import INFINITE
 
 
 @dataclass(frozen=True, kw_only=True)

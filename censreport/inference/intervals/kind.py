@@ -30,6 +30,8 @@ class IntervalKind:
     """For the methods paragraph, with {noun} for "intervals" or "lower bounds"."""
     short: str
     """For a table."""
+    short_if_unbounded: str | None = None
+    """Where it has another name for a value of any sign, such as a coefficient."""
     spelled: str | None = None
     """What `short` stands for, if a table must say."""
     bounds: Callable[[Fitted, Mapping[str, Any]], Found] | None = None

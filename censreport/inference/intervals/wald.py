@@ -36,5 +36,6 @@ WALD = IntervalKind(
 LOG_WALD = IntervalKind(
     words="Wald {noun} on a log or logit scale that respects each range",
     short="log-Wald",
+    short_if_unbounded="Wald",
     bounds=_bounds,
 )

@@ -6,7 +6,7 @@ import io
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import matplotlib
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from censreport.reporting.blocks import Chart
+from censreport.reporting.figures.forms import SVG, FigureForm
 from censreport.reporting.figures.lettering import FONT, embeddable, letter
 from censreport.reporting.figures.style import tick_label
 
@@ -52,7 +53,7 @@ class ChartFigure(Figure):
     """Shows itself in a notebook, even where pyplot has not been imported."""
 
     def _repr_svg_(self) -> str:
-        return to_svg(self).decode()
+        return saved(self, SVG).decode()
 
 
 def draw(chart: Chart, given: Axes | None = None) -> Figure:
@@ -79,19 +80,10 @@ def _fill(chart: Chart, axes: Axes) -> None:
         axes.legend()
 
 
-def to_svg(figure: Figure) -> bytes:
-    """Text stays text, so the reader's browser supplies any script that our font lacks."""
+def saved(figure: Figure, form: FigureForm) -> bytes:
     stream = io.BytesIO()
-    with _house_style():
-        blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(stream, format="svg", metadata=blank)
-    return stream.getvalue()
-
-
-def to_pdf(figure: Figure) -> bytes:
-    stream = io.BytesIO()
-    with _house_style(), embeddable(figure):
-        figure.savefig(stream, format="pdf", metadata={"CreationDate": None})
+    with _house_style(), embeddable(figure) if form.embeds_fonts else nullcontext():
+        figure.savefig(stream, format=form.file_type, metadata=dict(form.metadata))
     return stream.getvalue()
 
 

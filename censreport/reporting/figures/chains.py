@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from censreport.records.plots import ChainPlots
+from censreport.records.summaries import BareSummary
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.style import FILL, GUIDE, INK, PENS, label_axes
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.sections.intervals import kind_name
 from censreport.reporting.text import Code
 
@@ -16,15 +18,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def chain_charts(found: Findings, kind: str = "", target: str = "") -> list[Chart]:
+def chain_charts(found: Analysed, kind: str = "", target: str = "") -> list[Chart]:
     """Of every kind, and of the parameters, unless one is named.
 
     Keys end in the parameter's place, since its name may hold a block's label.
     """
     charts = []
-    for place, series in enumerate(found.analysis["plots"].get("chains", ()), start=1):
+    for place, series in enumerate(found.plots.get("chains", ()), start=1):
         fit, name = found.fits[series["fit"]], series["parameter"]
-        summary = fit["parameters"].get(name) or series.get("summary")
+        summary = fit["parameters"].get(name) or series["summary"]
         if name != target if target else name not in fit["parameters"]:
             continue
         whose = (Code(name), f" in the {fit['title']} model")
@@ -53,7 +55,9 @@ def chain_charts(found: Findings, kind: str = "", target: str = "") -> list[Char
     return charts
 
 
-def _chains(kind: str, label: str, series: Record, axes: Axes) -> None:
+def _chains(
+    kind: Literal["trace", "running_mean"], label: str, series: ChainPlots, axes: Axes
+) -> None:
     width = 0.5 if kind == "trace" else 0.9
     for number, (pen, chain) in enumerate(zip(PENS, series[kind]["chains"], strict=False), start=1):
         style = pen.line(width)
@@ -67,7 +71,7 @@ def _chains(kind: str, label: str, series: Record, axes: Axes) -> None:
     label_axes(axes, "Draw after burn-in", label)
 
 
-def _density(found: Findings, summary: Record, series: Record, axes: Axes) -> None:
+def _density(found: Analysed, summary: BareSummary, series: ChainPlots, axes: Axes) -> None:
     x, y = series["density"]["x"], series["density"]["y"]
     axes.plot(x, y, **PENS[0].line())
     for kind, interval in list(summary["intervals"].items())[:1]:
@@ -86,7 +90,7 @@ def _density(found: Findings, summary: Record, series: Record, axes: Axes) -> No
     label_axes(axes, series["parameter"], "Posterior density")
 
 
-def _autocorrelation(series: Record, axes: Axes) -> None:
+def _autocorrelation(series: ChainPlots, axes: Axes) -> None:
     lags, values = series["autocorrelation"]["lag"], series["autocorrelation"]["value"]
     axes.axhline(0, color=GUIDE, linewidth=0.6)
     axes.vlines(lags, 0, values, color=PENS[0].colour, linewidth=1.6)

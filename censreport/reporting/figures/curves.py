@@ -5,32 +5,33 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from censreport.records.plots import SeriesKind
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.legend import Trace, is_grouped, traces
 from censreport.reporting.figures.style import DATA_PEN, FILL, GUIDE, time_axis
-from censreport.reporting.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def cdf(found: Findings, axes: Axes) -> None:
+def cdf(found: Analysed, axes: Axes) -> None:
     _lines(axes, traces(found, "cdf"))
     _probability_axes(found, axes, "Probability of failure")
 
 
-def survival(found: Findings, axes: Axes) -> None:
+def survival(found: Analysed, axes: Axes) -> None:
     _lines(axes, [replace(each, y=[1 - p for p in each.y]) for each in traces(found, "cdf")])
     _bands(found, axes, "survival_band")
     _probability_axes(found, axes, "Probability of survival")
 
 
-def methods(found: Findings, axes: Axes) -> None:
+def methods(found: Analysed, axes: Axes) -> None:
     observed = replace(traces(found, "cdf")[0], pen=DATA_PEN, label=found.data["nonparametric"])
     _lines(axes, [observed, *traces(found, "methods", by_group=False)])
     _probability_axes(found, axes, "Probability of failure")
 
 
-def density(found: Findings, axes: Axes) -> None:
+def density(found: Analysed, axes: Axes) -> None:
     lines = traces(found, "density")
     if not is_grouped(found):
         bars = lines[0]
@@ -40,7 +41,7 @@ def density(found: Findings, axes: Axes) -> None:
     _rate_axes(found, axes, "Density", lines)
 
 
-def hazard(found: Findings, axes: Axes) -> None:
+def hazard(found: Analysed, axes: Axes) -> None:
     lines = traces(found, "hazard")
     _lines(axes, lines)
     _bands(found, axes, "hazard_band")
@@ -51,7 +52,7 @@ def hazard(found: Findings, axes: Axes) -> None:
         axes.set_ylim(0, max(top, min(1.4 * top, 1.02 * max(max(band.y) for band in bands))))
 
 
-def _bands(found: Findings, axes: Axes, kind: str) -> None:
+def _bands(found: Analysed, axes: Axes, kind: SeriesKind) -> None:
     for band in traces(found, kind):
         axes.fill(band.x, band.y, color=band.pen.colour, alpha=0.15, linewidth=0, zorder=1)
 
@@ -63,7 +64,7 @@ def _lines(axes: Axes, lines: list[Trace], thin: float = 0.7) -> None:
         axes.plot(line.x, line.y, label=line.label, zorder=3 - place / 100, **style)
 
 
-def _probability_axes(found: Findings, axes: Axes, name: str) -> None:
+def _probability_axes(found: Analysed, axes: Axes, name: str) -> None:
     time_axis(axes, found, name)
     axes.set_xlim(left=0)
     # Under heavy censoring the curves span little of [0, 1], and would be lost on all of it.
@@ -72,7 +73,7 @@ def _probability_axes(found: Findings, axes: Axes, name: str) -> None:
         axes.set_ylim(-0.02, 1.02)
 
 
-def _rate_axes(found: Findings, axes: Axes, name: str, lines: list[Trace]) -> None:
+def _rate_axes(found: Analysed, axes: Axes, name: str, lines: list[Trace]) -> None:
     time_axis(axes, found, name)
     axes.set_xlim(left=0)
     axes.set_ylim(0, 1.12 * max(map(_height_needed, lines)) or 1)

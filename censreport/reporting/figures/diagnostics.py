@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.legend import UNLISTED, Trace, is_grouped, traces
 from censreport.reporting.figures.style import (
     GUIDE,
@@ -13,7 +14,6 @@ from censreport.reporting.figures.style import (
     time_axis,
     use_log_scale,
 )
-from censreport.reporting.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,12 +28,12 @@ _PERCENTS = (
 _QQ_REACH = 2.0
 
 
-def pp(found: Findings, axes: Axes) -> None:
+def pp(found: Analysed, axes: Axes) -> None:
     _against_diagonal(axes, traces(found, "pp"))
     label_axes(axes, "Observed probability", "Fitted probability")
 
 
-def qq(found: Findings, axes: Axes) -> None:
+def qq(found: Analysed, axes: Axes) -> None:
     clouds = traces(found, "qq")
     _against_diagonal(axes, clouds)
     # One heavy-tailed model would otherwise crush the others into a corner.
@@ -45,12 +45,12 @@ def qq(found: Findings, axes: Axes) -> None:
     label_axes(axes, found.with_unit("Observed quantile"), found.with_unit("Fitted quantile"))
 
 
-def residuals(found: Findings, axes: Axes) -> None:
+def residuals(found: Analysed, axes: Axes) -> None:
     _against_diagonal(axes, traces(found, "residuals", by_group=False))
     label_axes(axes, "Cox\N{EN DASH}Snell residual", "Cumulative hazard of the residuals")
 
 
-def ttt(found: Findings, axes: Axes) -> None:
+def ttt(found: Analysed, axes: Axes) -> None:
     for line in traces(found, "ttt"):
         label = line.label if is_grouped(found) else UNLISTED
         axes.plot(line.x, line.y, label=label, **line.pen.line(1.1))
@@ -59,11 +59,11 @@ def ttt(found: Findings, axes: Axes) -> None:
     label_axes(axes, "Share of failures", "Scaled total time on test")
 
 
-def probability(found: Findings, axes: Axes) -> None:
+def probability(found: Analysed, axes: Axes) -> None:
     weibull_paper(found, axes, traces(found, "probability"))
 
 
-def weibull_paper(found: Findings, axes: Axes, lines: list[Trace]) -> None:
+def weibull_paper(found: Analysed, axes: Axes, lines: list[Trace]) -> None:
     for line in lines:
         style = line.pen.line(1.1) if line.fitted else line.pen.points()
         axes.plot(line.x, line.y, label=line.label, **style)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from censreport.records.plots import SeriesKind
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures import curves, diagnostics
 from censreport.reporting.figures.legend import is_grouped
 from censreport.reporting.figures.likelihood import likelihood_chart
 from censreport.reporting.figures.regression import regression_charts
-from censreport.reporting.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,9 +22,9 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class _Kind:
     key: str
-    needs: str
+    needs: SeriesKind
     """The entry of the results' `plots` without which there is no figure."""
-    draw: Callable[[Findings, Axes], None]
+    draw: Callable[[Analysed, Axes], None]
     title: str
     caption: str
     """In it, {data} is the nonparametric estimator and {fits} says whose curves are drawn."""
@@ -59,10 +60,11 @@ _KINDS = (
     ),
     _Kind("methods", "methods", curves.methods, "Methods compared", " for {best}{first_group}."),
 )
+_BANDS: dict[str, SeriesKind] = {"survival": "survival_band", "hazard": "hazard_band"}
 
 
-def fit_charts(found: Findings) -> list[Chart]:
-    plots, words = found.analysis["plots"], _caption_words(found)
+def fit_charts(found: Analysed) -> list[Chart]:
+    plots, words = found.plots, _caption_words(found)
     charts = [
         Chart(
             found.key(kind.key),
@@ -77,8 +79,10 @@ def fit_charts(found: Findings) -> list[Chart]:
     return regression_charts(found) + charts + ([likelihood] if likelihood else [])
 
 
-def _about_band(found: Findings, key: str) -> str:
-    bands = [each for each in found.analysis["plots"].get(f"{key}_band", ()) if each["x"]]
+def _about_band(found: Analysed, key: str) -> str:
+    bands = (
+        [each for each in found.plots.get(_BANDS[key], ()) if each["x"]] if key in _BANDS else []
+    )
     if not bands:
         return ""
     name = found.name(found.fits[bands[0]["fit"]])
@@ -88,8 +92,8 @@ def _about_band(found: Findings, key: str) -> str:
     return f" Shading is a pointwise {found.level} confidence band{whose}."
 
 
-def _caption_words(found: Findings) -> dict[str, str]:
-    series = found.analysis["plots"].get("cdf", [])
+def _caption_words(found: Analysed) -> dict[str, str]:
+    series = found.plots.get("cdf", [])
     places = {each["fit"] for each in series if "fit" in each}
     drawn, best = len(places), f"the {found.fits[min(places, default=0)]['title']} model"
     fits = {0: "no model, since none has an estimate", 1: best}.get(drawn)

@@ -6,8 +6,9 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from censreport.records.plots import SeriesKind
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.style import DATA_PEN, PENS, Pen
-from censreport.reporting.findings import Findings, Record
 
 UNLISTED = "_"
 """matplotlib leaves a label that starts with an underscore out of the legend."""
@@ -22,14 +23,14 @@ class Trace:
     fitted: bool
 
 
-def is_grouped(found: Findings) -> bool:
+def is_grouped(found: Analysed) -> bool:
     return len(found.data["groups"]) > 1
 
 
-def traces(found: Findings, kind: str, by_group: bool | None = None) -> list[Trace]:
+def traces(found: Analysed, kind: SeriesKind, by_group: bool | None = None) -> list[Trace]:
     """The data first, then the fits. Groups, where there are several, tell series apart."""
     by_group = is_grouped(found) if by_group is None else by_group
-    series: list[Record] = [each for each in found.analysis["plots"].get(kind, []) if each["x"]]
+    series = [each for each in found.plots.get(kind, []) if each["x"]]
     fits = list(dict.fromkeys(each["fit"] for each in series if "fit" in each))
     result = []
     for each in sorted(series, key=lambda each: "fit" in each):

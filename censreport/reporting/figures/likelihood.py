@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
+from censreport.grouping import grouped
 from censreport.inference import METHODS
+from censreport.records.absent import known
+from censreport.records.fits import FitRecord
+from censreport.records.plots import Profile, Series, SurfacePlot
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.style import GUIDE, INK, PENS, label_axes, use_log_scale
-from censreport.reporting.findings import Findings, Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,28 +27,24 @@ def _goal(method: str) -> str:
     return (METHODS[method].goal or LIKELIHOOD).name
 
 
-def likelihood_chart(found: Findings) -> Chart | None:
-    plots = found.analysis["plots"]
-    shape = (plots.get("surface") or plots.get("profile") or [None])[0]
-    if shape is None:
+def likelihood_chart(found: Analysed) -> Chart | None:
+    contours, profiles = found.plots.get("surface", ()), found.plots.get("profile", ())
+    if not contours and not profiles:
         return None
-    fit = found.fits[shape["fit"]]
-    objective = _goal(fit["method"])
-    subject = f"{objective} of the {fit['title']} model"
-    if "z" not in shape:
+    key, fit = found.key("likelihood"), found.fits[(contours or profiles)[0]["fit"]]
+    subject = f"{_goal(fit['method'])} of the {fit['title']} model"
+    if not contours:
         caption = f"The {subject}, less its maximum. The line cuts off the {found.level} interval."
-        return Chart(found.key("likelihood"), subject, caption, lambda axes: _profile(shape, axes))
+        return Chart(key, subject, caption, partial(_profile, profiles[0]))
     caption = f"Contours of the {subject}, bounding joint confidence regions; + is the estimate."
-    if fit["free_parameters"] > 2:
+    if known(fit["free_parameters"]) > 2:
         caption += " Other parameters are profiled out."
-    return Chart(found.key("likelihood"), subject, caption, lambda axes: _contour(shape, fit, axes))
+    return Chart(key, subject, caption, partial(_contour, contours[0], fit))
 
 
-def slice_charts(found: Findings) -> list[Chart]:
+def slice_charts(found: Analysed) -> list[Chart]:
     """One for each parameter, with a line for each objective."""
-    by_parameter: dict[str, list[Record]] = {}
-    for line in found.analysis["plots"].get("slices", ()):
-        by_parameter.setdefault(line["parameter"], []).append(line)
+    by_parameter = grouped(found.plots.get("slices", ()), lambda line: line["parameter"])
     charts = []
     for place, (name, lines) in enumerate(by_parameter.items(), start=1):
         fits = [found.fits[line["fit"]] for line in lines]
@@ -55,7 +56,7 @@ def slice_charts(found: Findings) -> list[Chart]:
     return charts
 
 
-def _slices(lines: dict[str, Record], axes: Axes) -> None:
+def _slices(lines: dict[str, Series], axes: Axes) -> None:
     for (objective, line), pen in zip(lines.items(), PENS, strict=False):
         axes.plot(line["x"], line["y"], label=objective, **pen.line())
     floor = max(min(y for line in lines.values() for y in line["y"]), -_DEEPEST_FALL)
@@ -65,7 +66,7 @@ def _slices(lines: dict[str, Record], axes: Axes) -> None:
     _scale(axes, "x", line["x"])
 
 
-def _profile(shape: Record, axes: Axes) -> None:
+def _profile(shape: Profile, axes: Axes) -> None:
     axes.plot(shape["x"], shape["y"], **PENS[0].line())
     axes.axhline(shape["cut"], color=GUIDE, linewidth=0.7)
     axes.set_ylim(max(min(shape["y"]), 3 * shape["cut"]), 0.2)
@@ -73,13 +74,13 @@ def _profile(shape: Record, axes: Axes) -> None:
     _scale(axes, "x", shape["x"])
 
 
-def _contour(shape: Record, fit: Record, axes: Axes) -> None:
+def _contour(shape: SurfacePlot, fit: FitRecord, axes: Axes) -> None:
     from matplotlib.lines import Line2D
 
     cuts = sorted(shape["cuts"], key=lambda cut: cut["z"])
     styles = [pen.line(1.1) for pen in PENS[: len(cuts)]]
     axes.contour(
-        *(shape[axis] for axis in "xyz"),
+        *(shape[axis] for axis in ("x", "y", "z")),
         levels=[cut["z"] for cut in cuts],
         colors=[style["color"] for style in styles],
         linestyles=[style["linestyle"] for style in styles],
@@ -87,7 +88,7 @@ def _contour(shape: Record, fit: Record, axes: Axes) -> None:
     )
     axes.use_sticky_edges = False
     axes.margins(0, 0.06)
-    estimate = (fit["parameters"][name]["estimate"] for name in shape["parameters"])
+    estimate = (known(fit["parameters"][name]["estimate"]) for name in shape["parameters"])
     axes.plot(*estimate, marker="+", color=INK)
     label_axes(axes, *shape["parameters"])
     _scale(axes, "x", shape["x"])
@@ -96,6 +97,6 @@ def _contour(shape: Record, fit: Record, axes: Axes) -> None:
     axes.legend([Line2D([], [], **style) for style in styles], labels, loc="upper center", ncols=3)
 
 
-def _scale(axes: Axes, which: Literal["x", "y"], values: list[float]) -> None:
+def _scale(axes: Axes, which: Literal["x", "y"], values: Sequence[float]) -> None:
     if min(values) > 0 and max(values) > _LOG_BEYOND * min(values):
         use_log_scale(axes, which)

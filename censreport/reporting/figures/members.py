@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import textwrap
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from censreport.records.descriptions import DescriptionRecord, MemberRecord
+from censreport.records.plots import Series
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.style import PENS, label_axes
-from censreport.reporting.findings import Record
 from censreport.reporting.numbers import brief
 
 if TYPE_CHECKING:
@@ -23,11 +25,11 @@ KINDS = {
 }
 
 
-def member_label(member: Record) -> str:
+def member_label(member: MemberRecord) -> str:
     return ", ".join(f"{name} = {brief(value, 7)}" for name, value in member["parameters"].items())
 
 
-def charts(description: Record, stem: str) -> list[Chart]:
+def charts(description: DescriptionRecord, stem: str) -> list[Chart]:
     whose = f"of the {description['model_title']} distribution."
     return [
         Chart(f"{stem}-{kind}", title, f"{title} {whose}", partial(_draw, description, kind))
@@ -35,7 +37,7 @@ def charts(description: Record, stem: str) -> list[Chart]:
     ]
 
 
-def _draw(description: Record, kind: str, axes: Axes) -> None:
+def _draw(description: DescriptionRecord, kind: str, axes: Axes) -> None:
     lines = [line for line in description["plots"][kind] if line["x"]]
     for line in lines:
         label = textwrap.fill(member_label(description["members"][line["member"]]), 40, max_lines=2)
@@ -49,11 +51,11 @@ def _draw(description: Record, kind: str, axes: Axes) -> None:
         axes.set_ylim(0, 1.12 * max(heights, default=0) or 1)
 
 
-def _height_needed(line: Record, cdfs: list[Record]) -> float:
+def _height_needed(line: Series, cdfs: Sequence[Series]) -> float:
     """A rate may go off the top at a pole, or once nearly all of its own units have failed."""
     cdf = cdfs[line["member"]]
     bulk = [time for time, p in zip(cdf["x"], cdf["y"], strict=True) if p <= 0.99]
-    y: list[float] = line["y"][: bisect_right(line["x"], max(bulk, default=0.0))] or [0.0]
+    y = line["y"][: bisect_right(line["x"], max(bulk, default=0.0))] or [0.0]
     if max(y) > y[0]:
         return max(y)
     past_the_start = y[bisect_right(line["x"], 0.05 * line["x"][-1]) :]

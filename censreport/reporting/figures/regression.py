@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from censreport.records.plots import LifeAxis, SeriesKind
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.diagnostics import weibull_paper
 from censreport.reporting.figures.legend import UNLISTED, Trace
@@ -17,7 +20,6 @@ from censreport.reporting.figures.style import (
     time_axis,
     use_log_scale,
 )
-from censreport.reporting.findings import Findings, Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,18 +29,18 @@ _SCALES = {"reciprocal": ", on a scale of reciprocal kelvin", "log": ", on a log
 _BLUE = PENS[0].colour
 
 
-def regression_charts(found: Findings) -> list[Chart]:
-    plots = found.analysis["plots"]
+def regression_charts(found: Analysed) -> list[Chart]:
+    plots = found.plots
     if not any(series["x"] for series in plots.get("use_survival", ())):
         return []
     model = f"the {found.fits[plots['use_survival'][0]['fit']]['title']} model"
     uses = found.analysis["covariates"]["use"]
     charts = []
 
-    def add(key: str, title: str, words: str, draw: Any) -> None:
+    def add(key: str, title: str, words: str, draw: Callable[[Analysed, Axes], None]) -> None:
         charts.append(Chart(found.key(key), title, title + words, partial(draw, found)))
 
-    def band(kind: str, what: str) -> str:
+    def band(kind: SeriesKind, what: str) -> str:
         shaded = any(series["x"] for series in plots.get(kind, ()))
         return f" Shading is a pointwise {found.level} confidence band{what}." if shaded else ""
 
@@ -56,9 +58,9 @@ def regression_charts(found: Findings) -> list[Chart]:
     return charts
 
 
-def _life_stress(found: Findings, axes: Axes) -> None:
-    plots = found.analysis["plots"]
-    axis: Record = plots["life_axis"][0]
+def _life_stress(found: Analysed, axes: Axes) -> None:
+    plots = found.plots
+    axis = plots["life_axis"][0]
     by_level = axis["scale"] == "levels"
     for line in plots["life"][::-1]:
         dashes = {10: (0, (4, 1.6)), 50: "-", 90: (0, (1, 1.3))}[line["percent"]]
@@ -77,8 +79,9 @@ def _life_stress(found: Findings, axes: Axes) -> None:
                 axes.fill_between([x - 0.25, x + 0.25], low, high, **shade)
         else:
             axes.fill(band["x"], band["y"], **shade)
-    for kind, pen in (("failed", DATA_PEN), ("censored", PENS[1])):
-        for cloud in (cloud for cloud in plots[f"life_{kind}"] if cloud["x"]):
+    clouds = {"failed": plots["life_failed"], "censored": plots["life_censored"]}
+    for (kind, (cloud,)), pen in zip(clouds.items(), (DATA_PEN, PENS[1]), strict=True):
+        if cloud["x"]:
             axes.plot(cloud["x"], cloud["y"], label=kind, **pen.points())
     for use in axis["use"][:1]:
         axes.axvline(use, color=GUIDE, linewidth=0.7, zorder=1, label="use")
@@ -92,7 +95,7 @@ def _life_stress(found: Findings, axes: Axes) -> None:
     axes.legend(ncols=3, loc="upper center", columnspacing=1.0, handlelength=2.0)
 
 
-def _stress_scale(axes: Axes, axis: Record) -> None:
+def _stress_scale(axes: Axes, axis: LifeAxis) -> None:
     from matplotlib.ticker import MaxNLocator
 
     if axis["scale"] == "levels":
@@ -107,8 +110,8 @@ def _stress_scale(axes: Axes, axis: Record) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
-def _by_setting(found: Findings, axes: Axes) -> None:
-    series = found.analysis["plots"]["by_setting"]
+def _by_setting(found: Analysed, axes: Axes) -> None:
+    series = found.plots["by_setting"]
     labels = list(dict.fromkeys(each["label"] for each in series))
     lines = [
         Trace(
@@ -123,8 +126,8 @@ def _by_setting(found: Findings, axes: Axes) -> None:
     weibull_paper(found, axes, lines)
 
 
-def _use(found: Findings, axes: Axes) -> None:
-    plots = found.analysis["plots"]
+def _use(found: Analysed, axes: Axes) -> None:
+    plots = found.plots
     (line,) = plots["use_survival"]
     axes.plot(line["x"], line["y"], **PENS[0].line())
     for band in plots.get("use_band", ()):

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from censreport.records.plots import BoxPlot
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.legend import is_grouped
 from censreport.reporting.figures.style import FILL, INK, PENS, label_axes
-from censreport.reporting.findings import Findings, Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,11 +22,11 @@ _CAPTION = (
 )
 
 
-def box_chart(samples: Sequence[Findings]) -> Chart | None:
+def box_chart(samples: Sequence[Analysed]) -> Chart | None:
     boxes = [
         (_label(found, box, named=len(samples) > 1), box)
         for found in samples
-        for box in found.analysis["plots"].get("box", ())
+        for box in found.plots.get("box", ())
     ]
     if not boxes:
         return None
@@ -34,16 +35,16 @@ def box_chart(samples: Sequence[Findings]) -> Chart | None:
     return Chart(first.key("box"), "Box plots", _CAPTION, partial(_draw, boxes, axis))
 
 
-def _label(found: Findings, box: Record, named: bool) -> str:
+def _label(found: Analysed, box: BoxPlot, named: bool) -> str:
     words = [found.data["name"]] if named or not is_grouped(found) else []
     words += [found.group_name(box["group"])] if is_grouped(found) else []
     return textwrap.fill(", ".join(words), 16, max_lines=2, placeholder="..")
 
 
-def _draw(boxes: Sequence[tuple[str, Record]], axis: str, axes: Axes) -> None:
+def _draw(boxes: Sequence[tuple[str, BoxPlot]], axis: str, axes: Axes) -> None:
     for place, (_, box) in enumerate(boxes):
-        first, median, third = box["quartiles"]
-        axes.hlines(place, *box["whiskers"], color=INK, linewidth=0.7, zorder=1)
+        (first, median, third), (low, high) = box["quartiles"], box["whiskers"]
+        axes.hlines(place, low, high, color=INK, linewidth=0.7, zorder=1)
         axes.vlines(box["whiskers"], place - 0.12, place + 0.12, color=INK, linewidth=0.7)
         axes.barh(place, third - first, 0.5, first, color=FILL, edgecolor=INK, linewidth=0.7)
         axes.vlines(median, place - 0.25, place + 0.25, color=PENS[0].colour, linewidth=1.5)

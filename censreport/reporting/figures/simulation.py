@@ -4,43 +4,44 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import cycle
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
+from censreport.grouping import grouped
+from censreport.records.absent import known
+from censreport.records.simulations import MeasureName, SimulationRecord, SimulationRow
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.style import GUIDE, PENS, label_axes, use_log_scale
-from censreport.reporting.findings import Record
 from censreport.reporting.numbers import significant
-from censreport.reporting.simulation_tables import MEASURES, method_label, truth_label
+from censreport.reporting.simulation_tables import method_label, truth_label
 from censreport.reporting.text import capitalised
+from censreport.simulation.measures import MEASURES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_Key = TypeVar("_Key")
 _Drawing = tuple[str, str, Callable[["Axes"], None]]
 
-_USUAL = ("rmse", "coverage")
+_USUAL: tuple[MeasureName, ...] = ("rmse", "coverage")
 _MOST_CELLS, _MOST_METHODS = 40, 6
 """In one figure."""
 
 
-def charts(simulation: Record, stem: str) -> list[Chart]:
+def charts(simulation: SimulationRecord, stem: str) -> list[Chart]:
     level = simulation["estimators"][0]["level"]
     truths = list(dict.fromkeys(map(truth_label, simulation["rows"])))
     style, quick = simulation.get("figure_style"), " Quick run." if simulation.get("quick") else ""
     drawings: list[_Drawing] = []
     for measure in simulation.get("figures", _USUAL):
         about, aim = MEASURES[measure].about, {"coverage": level, "bias": 0.0}.get(measure)
-        known = [row for row in simulation["rows"] if row[measure] is not None]
-        for target, rows in _by(known, lambda row: row["target"]).items():
+        given = [row for row in simulation["rows"] if row[measure] is not None]
+        for target, rows in grouped(given, lambda row: row["target"]).items():
             title = capitalised(MEASURES[measure].words)
             title += "" if about == "outcome" else f" for {target}"
-            methods = list(_by(rows, partial(method_label, about=about)).values())
+            methods = list(grouped(rows, partial(method_label, topics=[about])).values())
             for some in _batches(methods, _MOST_METHODS):
                 if style != "sample-size":
                     drawings += _heat_maps(title, some, measure, aim, truths)
@@ -54,29 +55,25 @@ def charts(simulation: Record, stem: str) -> list[Chart]:
     ]
 
 
-def _by(rows: Iterable[Record], key: Callable[[Record], _Key]) -> dict[_Key, list[Record]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return dict(groups)
-
-
-def _batches(groups: Sequence[list[Record]], size: int) -> Iterator[list[Record]]:
+def _batches(groups: Sequence[list[SimulationRow]], size: int) -> Iterator[list[SimulationRow]]:
     """Of about equal size, so that none is left with one stray group."""
     size = math.ceil(len(groups) / math.ceil(len(groups) / size)) if groups else size
     for first in range(0, len(groups), size):
         yield [row for group in groups[first : first + size] for row in group]
 
 
-def _is_unreliable(row: Record, measure: str) -> bool:
-    steady = MEASURES[measure].is_share or measure.startswith("median")
-    return not steady and MEASURES[measure].about in row["cautions"]
+def _is_unreliable(row: SimulationRow, measure: MeasureName) -> bool:
+    return not MEASURES[measure].is_robust and MEASURES[measure].about in row["cautions"]
 
 
 def _heat_maps(
-    title: str, rows: list[Record], measure: str, aim: float | None, truths: list[str]
+    title: str,
+    rows: list[SimulationRow],
+    measure: MeasureName,
+    aim: float | None,
+    truths: list[str],
 ) -> Iterator[_Drawing]:
-    cells = [own for _, own in sorted(_by(rows, lambda row: row["cell"]).items())]
+    cells = [own for _, own in sorted(grouped(rows, lambda row: row["cell"]).items())]
     if len(cells) < 2:
         return
     for some in _batches(cells, _MOST_CELLS):
@@ -88,14 +85,18 @@ def _heat_maps(
 
 
 def _heat_map(
-    rows: list[Record], measure: str, aim: float | None, truths: list[str], axes: Axes
+    rows: list[SimulationRow],
+    measure: MeasureName,
+    aim: float | None,
+    truths: list[str],
+    axes: Axes,
 ) -> None:
     from matplotlib import colormaps
 
-    label = partial(method_label, about=MEASURES[measure].about)
+    label = partial(method_label, topics=[MEASURES[measure].about])
     cells = {row["cell"]: row for row in rows}
     downs, methods = list(cells), list(dict.fromkeys(map(label, rows)))
-    trusted = [row[measure] for row in rows if not _is_unreliable(row, measure)] or [0.0]
+    trusted = [known(row[measure]) for row in rows if not _is_unreliable(row, measure)] or [0.0]
     low, high = min(trusted), max(trusted)
     if aim is not None:
         reach = max(aim - low, high - aim, 0.05 if measure == "coverage" else 0.0)
@@ -104,16 +105,13 @@ def _heat_map(
     # Two rows of the tallest maps fit on a page.
     largest = 6.5 if len(downs) <= 16 else 5.5
     fills = [[(1.0, 1.0, 1.0)] * len(methods) for _ in downs]
-    for (cell, method), (row, *_) in _by(rows, lambda row: (row["cell"], label(row))).items():
+    for (cell, method), (row, *_) in grouped(rows, lambda row: (row["cell"], label(row))).items():
         x, y = methods.index(method), downs.index(cell)
-        number = significant(row[measure], 3)
-        text, fill = f"{row[measure]:.2g}" if number is None else number.shown, (1.0, 1.0, 1.0)
-        if _is_unreliable(row, measure):
-            text = f"({row[measure]:.2g})"
-        else:
-            fill = colours(
-                0.1 + 0.8 * ((row[measure] - low) / (high - low) if high > low else 0.5)
-            )[:3]
+        value = known(row[measure])
+        text, fill = f"({value:.2g})", (1.0, 1.0, 1.0)
+        if not _is_unreliable(row, measure):
+            share = (value - low) / (high - low) if high > low else 0.5
+            text, fill = known(significant(value, 3)).shown, colours(0.1 + 0.8 * share)[:3]
         fills[y][x] = fill
         ink = "white" if sum(fill) < 1.5 else "black"
         # Five characters fill a sixth of the width, in the smaller type.
@@ -122,7 +120,7 @@ def _heat_map(
     edges = ([place - 0.5 for place in range(len(side) + 1)] for side in (methods, downs))
     axes.pcolormesh(*edges, fills, edgecolor="white", linewidth=0.5)
 
-    def name(row: Record) -> str:
+    def name(row: SimulationRow) -> str:
         truth = f"T{truths.index(truth_label(row)) + 1} " if truths[1:] else ""
         # A label such as "n=20, m=12" gives the size already.
         own = row["design_label"]
@@ -143,9 +141,9 @@ def _heat_map(
 
 
 def _size_plots(
-    title: str, rows: list[Record], measure: str, aim: float | None
+    title: str, rows: list[SimulationRow], measure: MeasureName, aim: float | None
 ) -> Iterator[_Drawing]:
-    for truth, own in _by(rows, truth_label).items():
+    for truth, own in grouped(rows, truth_label).items():
         trusted = [row for row in own if not _is_unreliable(row, measure)]
         sizes = {row["n"] for row in trusted}
         if len(sizes) < 2:
@@ -159,17 +157,19 @@ def _size_plots(
         yield title, caption, partial(_size_plot, trusted, measure, aim)
 
 
-def _size_plot(rows: list[Record], measure: str, aim: float | None, axes: Axes) -> None:
-    methods = _by(rows, partial(method_label, about=MEASURES[measure].about))
+def _size_plot(
+    rows: list[SimulationRow], measure: MeasureName, aim: float | None, axes: Axes
+) -> None:
+    methods = grouped(rows, partial(method_label, topics=[MEASURES[measure].about]))
     for (method, own), pen in zip(methods.items(), cycle(PENS)):
-        sizes = sorted(_by(own, lambda row: row["n"]).items())
-        means = [fmean(row[measure] for row in same) for _, same in sizes]
+        sizes = sorted(grouped(own, lambda row: row["n"]).items())
+        means = [fmean(known(row[measure]) for row in same) for _, same in sizes]
         style = pen.points() | pen.line(1.0)
         axes.plot([], [], label=textwrap.fill(method, 36, max_lines=2), **style)
         axes.plot([n for n, _ in sizes], means, **pen.line(1.0))
         axes.errorbar(
             [row["n"] for row in own],
-            [row[measure] for row in own],
+            [known(row[measure]) for row in own],
             [2 * row["mcse"].get(measure, 0.0) for row in own],
             elinewidth=0.5,
             **pen.points(),

@@ -6,7 +6,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from censreport.reporting.findings import Findings
+from censreport.reporting.analysed import Analysed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,7 +60,7 @@ def label_axes(axes: Axes, x: str, y: str) -> None:
     axes.set_ylabel(textwrap.fill(y, 42, max_lines=2))
 
 
-def time_axis(axes: Axes, found: Findings, y: str) -> None:
+def time_axis(axes: Axes, found: Analysed, y: str) -> None:
     """Labels both axes, and marks each change of stress."""
     label_axes(axes, found.with_unit("Time"), y)
     for place, time in enumerate(found.analysis.get("stress", {}).get("change_times", ())):

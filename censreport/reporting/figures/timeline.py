@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from censreport.records.plots import SeriesKind
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.legend import UNLISTED, is_grouped, traces
 from censreport.reporting.figures.style import INK, time_axis
-from censreport.reporting.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKS: dict[str, dict[str, Any]] = {
+_MARKS: dict[SeriesKind, dict[str, Any]] = {
     "failures": {"marker": "o", "markersize": 1.8},
     "removals": {"marker": "v", "markersize": 5, "markerfacecolor": "white", "clip_on": False},
 }
 
 
-def timeline_chart(found: Findings) -> Chart | None:
+def timeline_chart(found: Analysed) -> Chart | None:
     if not traces(found, "on_test"):
         return None
     caption = "Units on test along time. Dots mark failures"
@@ -28,7 +29,7 @@ def timeline_chart(found: Findings) -> Chart | None:
     return Chart(found.key("design"), "Units on test", caption, lambda axes: _draw(found, axes))
 
 
-def _draw(found: Findings, axes: Axes) -> None:
+def _draw(found: Analysed, axes: Axes) -> None:
     for line in traces(found, "on_test"):
         label = line.label if is_grouped(found) else UNLISTED
         axes.plot(line.x, line.y, label=label, **line.pen.line(0.9))

@@ -7,18 +7,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from itertools import groupby
+from typing import Final
 
+from censreport.grouping import grouped
+from censreport.records.claims import ClaimRecord, Judged
+from censreport.records.results import Results
 from censreport.reporting.blocks import Block, Paragraph, Part, Section
-from censreport.reporting.findings import Record
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
 from censreport.reporting.text import Code, Strong, Text, counted, listing, stopped
 
 _VERDICTS = ("agrees", "close", "differs", "unchecked")
 _PLURALS = ("agree", "are close", "differ", "are unchecked")
 _SINGULARS = ("agrees", "is close", "differs", "is unchecked")
-_ABOUT = ("part", "data", "model", "cell")
-_HOW = ("method", "interval", "loss", "prior")
+_ABOUT: Final = ("part", "data", "model", "cell")
+_HOW: Final = ("method", "interval", "loss", "prior")
 _LISTED_WHOLE = 60
 """A source with more claims than this lists only those that are close or differ."""
 _MOST_ROWS = 80
@@ -26,14 +29,13 @@ _LONGEST_CELL, _CELLS_A_BANNER = 30, 3
 _EVERY = "claims-all"
 _QUICK = "Quick run: its Monte Carlo errors are large, so agreement here says little."
 _NO_SOURCE = "No source given"
-_NEXT_SETTING = re.compile(r", (?=[^\s,=]+=)")
 
 
-def parts(results: Record, titled: bool) -> list[Part]:
+def parts(results: Results, titled: bool) -> list[Part]:
     return [Part("Claims" if titled else None, _sections(results))] if "claims" in results else []
 
 
-def _sections(results: Record) -> list[Section]:
+def _sections(results: Results) -> list[Section]:
     summary = [*_opening(results), _rules(results)]
     where = ("Every claim is in ", Code(f"tables/{_EVERY}.csv"), " and ", Code("results.json"), ".")
     tables = list(_tables(results["claims"], shorten=True, is_quick=results.get("quick", False)))
@@ -43,25 +45,15 @@ def _sections(results: Record) -> list[Section]:
     ]
 
 
-def blocks(results: Record, shorten: bool = False) -> list[Block]:
+def blocks(results: Judged, shorten: bool = False) -> list[Block]:
     """For a terminal or a notebook."""
     tables = _tables(results["claims"], shorten)
     return [*tables, _rules(results), *_opening(results)[::-1]]
 
 
-def every_claim(results: Record) -> Table:
-    keys: tuple[str, ...] = (
-        "source",
-        *_ABOUT,
-        *_HOW,
-        "quantity",
-        "printed",
-        "value",
-        "r",
-        "verdict",
-        "basis",
-    )
-    keys += ("allowed", "mcse", "source_size", "tolerance", "reason", "remark")
+def every_claim(claims: Sequence[ClaimRecord]) -> Table:
+    judged = ("verdict", "basis", "allowed", "mcse", "source_size", "tolerance", "reason", "remark")
+    keys = ("source", *_ABOUT, *_HOW, "quantity", "printed", "value", "r", *judged)
 
     def cell(item: object) -> Cell:
         if isinstance(item, int | float):
@@ -70,19 +62,16 @@ def every_claim(results: Record) -> Table:
 
     rows = [
         [
-            *(
-                _printed(claim, keep_digits=True) if k == "printed" else cell(claim.get(k))
-                for k in keys
-            ),
+            *(cell(claim.get(key)) for key in keys),
             cell(_efficiency(claim)),
             " ".join(each["text"] for each in claim.get("diagnoses", ())),
         ]
-        for claim in results["claims"]
+        for claim in claims
     ]
     return Table(_EVERY, "Every claim.", [*map(Column, (*keys, "efficiency", "diagnosis"))], rows)
 
 
-def tally(claims: Sequence[Record]) -> str:
+def tally(claims: Sequence[ClaimRecord]) -> str:
     counts = Counter(claim["verdict"] for claim in claims)
     return listing(
         f"{counts[verdict]:,} {one if counts[verdict] == 1 else several}"
@@ -91,10 +80,8 @@ def tally(claims: Sequence[Record]) -> str:
     )
 
 
-def _by_source(claims: Sequence[Record]) -> dict[str, list[Record]]:
-    sources: dict[str, list[Record]] = {}
-    for claim in claims:
-        sources.setdefault(claim.get("source", _NO_SOURCE), []).append(claim)
+def _by_source(claims: Sequence[ClaimRecord]) -> dict[str, list[ClaimRecord]]:
+    sources = grouped(claims, lambda claim: claim.get("source", _NO_SOURCE))
     return {source: sources[source] for source in sorted(sources, key=_reading_order)}
 
 
@@ -103,7 +90,7 @@ def _reading_order(source: str) -> str:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), source)
 
 
-def _opening(results: Record) -> list[Block]:
+def _opening(results: Judged) -> list[Block]:
     claims = results["claims"]
     opening = Paragraph(Strong(f"Of {counted(len(claims), 'claimed value')}, {tally(claims)}."))
     sources = _by_source(claims)
@@ -117,7 +104,7 @@ def _opening(results: Record) -> list[Block]:
     return [opening, Table("claims-counts", "Verdicts by source.", columns, rows)]
 
 
-def _rules(results: Record) -> Paragraph:
+def _rules(results: Judged) -> Paragraph:
     summary = results["claim_summary"]
     random = summary["monte_carlo"]
     words = (
@@ -143,7 +130,9 @@ def _rules(results: Record) -> Paragraph:
     return Paragraph(words)
 
 
-def _tables(claims: Sequence[Record], shorten: bool, is_quick: bool = False) -> Iterator[Block]:
+def _tables(
+    claims: Sequence[ClaimRecord], shorten: bool, is_quick: bool = False
+) -> Iterator[Block]:
     for number, (source, own) in enumerate(_by_source(claims).items(), start=1):
         heading = f"{'Claims' if source == _NO_SOURCE else source}: {tally(own)}."
         listed, notes = (own, []) if not shorten else _chosen(own)
@@ -155,7 +144,7 @@ def _tables(claims: Sequence[Record], shorten: bool, is_quick: bool = False) -> 
             yield Paragraph((Strong(heading), *(f" {note}" for note in notes)))
 
 
-def _chosen(claims: list[Record]) -> tuple[list[Record], list[str]]:
+def _chosen(claims: list[ClaimRecord]) -> tuple[list[ClaimRecord], list[str]]:
     """The claims that get a row, and sentences on the others."""
     if len(claims) <= _LISTED_WHOLE:
         return claims, []
@@ -175,7 +164,7 @@ def _chosen(claims: list[Record]) -> tuple[list[Record], list[str]]:
         note
         for claim in claims
         if id(claim) not in shown
-        for note in _notes(claim if claim["verdict"] != "agrees" else {**claim, "reason": None})
+        for note in _notes(claim if claim["verdict"] != "agrees" else claim | {"reason": ""})
     )
     notes += [
         f"For {counted(count, 'claim')} not listed: {note}"
@@ -184,13 +173,14 @@ def _chosen(claims: list[Record]) -> tuple[list[Record], list[str]]:
     return listed, notes
 
 
-def _miss(claim: Record) -> float:
-    if not claim.get("allowed") or claim["claimed"] is None or claim["value"] is None:
-        return float("inf")
-    return float(abs(claim["claimed"] - claim["value"]) / claim["allowed"])
+def _miss(claim: ClaimRecord) -> float:
+    claimed, value, allowed = claim["claimed"], claim["value"], claim.get("allowed")
+    if allowed and isinstance(claimed, int | float) and isinstance(value, int | float):
+        return abs(claimed - value) / allowed
+    return float("inf")
 
 
-def _notes(claim: Record) -> list[str]:
+def _notes(claim: ClaimRecord) -> list[str]:
     diagnoses = [each["text"] for each in claim.get("diagnoses", ())]
     is_told = claim["value"] is None and any(
         each["code"] == "no-maximum" for each in claim.get("diagnoses", ())
@@ -199,50 +189,44 @@ def _notes(claim: Record) -> list[str]:
     return [stopped(text) for text in texts if text]
 
 
-def _table(key: str, heading: str, claims: list[Record], closing: list[str]) -> Table:
+def _table(key: str, heading: str, claims: list[ClaimRecord], closing: list[str]) -> Table:
     counts = Counter(note for claim in claims for note in _notes(claim))
     everywhere = [note for note, count in counts.items() if count == len(claims) > 1]
     marks = {note: at for at, note in enumerate((n for n in counts if n not in everywhere), 1)}
-    rows: list[list[Cell]] = [
-        [
-            about,
-            cell,
-            ", ".join(dict.fromkeys(claim[each] for each in _HOW if each in claim)),
-            claim["quantity"],
-            _printed(claim),
-            _beside(claim["value"], claim),
-            _beside(claim["r"], claim) if "r" in claim else "",
-            significant(claim["allowed"], 2) if "mcse" in claim else "",
-            decimals(_efficiency(claim), 3) or "",
-            Strong("differs") if claim["verdict"] == "differs" else claim["verdict"],
-            ", ".join(map(str, sorted(marks[note] for note in _notes(claim) if note in marks))),
-        ]
+    rows: list[TableRow] = [
+        {
+            Column("Of", banner=True): about,
+            Column("Cell", groups=True): cell,
+            METHOD_COLUMN: ", ".join(dict.fromkeys(claim[k] for k in _HOW if k in claim)),
+            "Quantity": claim["quantity"],
+            "Claimed": _printed(claim),
+            "Python": _beside(claim["value"], claim),
+            "R": _beside(claim["r"], claim) if "r" in claim else "",
+            "Allowed": significant(claim["allowed"], 2) if "mcse" in claim else "",
+            "Efficiency": decimals(_efficiency(claim), 3) or "",
+            "Verdict": Strong("differs") if claim["verdict"] == "differs" else claim["verdict"],
+            "Note": ", ".join(map(str, sorted(marks[n] for n in _notes(claim) if n in marks))),
+        }
         for about, cell, claim in _grouped(claims)
     ]
-    names = ("Quantity", "Claimed", "Python", "R", "Allowed", "Efficiency", "Verdict", "Note")
-    columns = [
-        Column("Of", banner=True),
-        Column("Cell", groups=True),
-        Column("Method", groups=True),
-    ]
-    columns += map(Column, names)
     notes: list[Text] = [f"{mark}. {note}" for note, mark in marks.items()]
     notes += [f"Every row: {note}" for note in everywhere]
     if any("mcse" in claim for claim in claims):
         notes.append("Allowed: the largest gap that rounding and Monte Carlo error can explain.")
-    return Table(key, heading, columns, rows, [*notes, *closing]).without_blank_columns()
+    return tabulated(key, heading, rows, [*notes, *closing])
 
 
-def _grouped(claims: list[Record]) -> Iterator[tuple[str, str, Record]]:
+def _grouped(claims: list[ClaimRecord]) -> Iterator[tuple[str, str, ClaimRecord]]:
     """Each claim with its group's banner, and with what tells its cell from the group's others."""
     several_parts = len({claim.get("part") for claim in claims}) > 1
-    groups: dict[str, dict[str, list[Record]]] = {}
-    for claim in claims:
-        names = (claim.get(key) for key in _ABOUT[0 if several_parts else 1 : -1])
-        cells = groups.setdefault("; ".join(dict.fromkeys(filter(None, names))), {})
-        cells.setdefault(claim.get("cell", ""), []).append(claim)
-    for about, cells in groups.items():
-        settings = [_NEXT_SETTING.split(cell) for cell in cells]
+
+    def heading(claim: ClaimRecord) -> str:
+        names = (claim.get("part") if several_parts else None, claim.get("data"), claim["model"])
+        return "; ".join(dict.fromkeys(filter(None, names)))
+
+    for about, alike in grouped(claims, heading).items():
+        cells = grouped(alike, lambda claim: tuple(claim.get("cell_settings", [""])))
+        settings = list(cells)
         shared = [each for each in settings[0] if all(each in own for own in settings)]
         varying = [[each for each in own if each not in shared] for own in settings]
         lifted = _lifted(varying)
@@ -262,7 +246,7 @@ def _lifted(cells: list[list[str]]) -> int:
     return count
 
 
-def _efficiency(claim: Record) -> float | None:
+def _efficiency(claim: ClaimRecord) -> float | None:
     return next((e["efficiency"] for e in claim.get("diagnoses", ()) if "efficiency" in e), None)
 
 
@@ -274,19 +258,17 @@ def _digits(text: str) -> Decimal | None:
     return number if number.is_finite() else None
 
 
-def _printed(claim: Record, keep_digits: bool = False) -> Cell:
+def _printed(claim: ClaimRecord) -> Cell:
     text = claim["printed"]
     number = _digits(text)
-    if keep_digits:
-        return str(text)
     if number is None:
         return ", ".join(entry.strip() for entry in text.split(";"))
-    return Number(claim["claimed"], f"{number:e}" if "e" in text.lower() else f"{number:f}")
+    return Number(float(number), f"{number:e}" if "e" in text.lower() else f"{number:f}")
 
 
-def _beside(value: float | list[float] | None, claim: Record) -> Cell:
+def _beside(value: float | Sequence[float | None] | None, claim: ClaimRecord) -> Cell:
     """With two digits more than were printed, so that the rounding can be seen."""
-    if isinstance(value, list):
+    if isinstance(value, Sequence):
         return ", ".join("Inf" if entry is None else brief(entry) for entry in value)
     if value is None or isinstance(value, int):
         return whole(value)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from censreport.inference import METHODS
+from censreport.records.comparisons import CriterionName
+from censreport.records.fits import FitRecord
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
-from censreport.reporting.findings import Findings
 from censreport.reporting.numbers import decimals, probability, whole
 from censreport.reporting.sections.goodness import (
     P_NAIVE,
@@ -13,63 +15,54 @@ from censreport.reporting.sections.goodness import (
     nested_tables,
     p_value_notes,
 )
-from censreport.reporting.table import Column, Table
+from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Math, Text, listing
 
 NO_SCALE = "†"
-_CRITERIA = (("aicc", "AICc", 3), ("bic", "BIC", 1), ("caic", "CAIC", 4), ("hqic", "HQIC", 4))
+CRITERIA: dict[CriterionName, str] = {
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+    "caic": "CAIC",
+    "hqic": "HQIC",
+}
+_DROP_ORDERS: dict[CriterionName, int] = {"aicc": 3, "bic": 1, "caic": 4, "hqic": 4}
 
 
-def blocks(found: Findings) -> list[Block]:
+def blocks(found: Analysed) -> list[Block]:
     return [comparison_table(found), *distance_tables(found), *nested_tables(found)]
 
 
-def comparison_table(found: Findings, with_ks: bool = False) -> Table:
-    columns = [
-        Column("Method", groups=True),
-        Column("Rank"),
-        Column("Model"),
-        Column(""),
-        Column("AIC"),
-        Column(Math(r"\Delta\mathrm{AIC}", "dAIC")),
-        Column("Weight"),
-        Column("Status"),
-        Column(Math("p", "p"), drop_order=2),
-        Column("Log-lik."),
-        *(Column(heading, drop_order=order) for _, heading, order in _CRITERIA),
-        Column("KS", drop_order=1),
-        Column(P_VALUE, drop_order=1),
-        Column(P_NAIVE, drop_order=2),
-    ]
-    rows = []
-    for fit in found.by_method:
+def comparison_table(found: Analysed, with_ks: bool = False) -> Table:
+    def row(fit: FitRecord) -> TableRow:
         criteria, ks = fit["criteria"], fit["gof"]["ks"]
-        rows.append(
-            [
-                found.method_cell(fit),
-                whole(fit["rank"]),
-                fit["model"],
-                "" if fit["has_scale"] else NO_SCALE,
-                decimals(criteria["aic"], 2),
-                decimals(criteria["delta_aic"], 2),
-                probability(criteria["weight"], 3),
-                fit["status"],
-                whole(fit["free_parameters"]),
-                decimals(fit["loglik"], 3),
-                *(decimals(criteria[key], 2) for key, _, _ in _CRITERIA),
-                decimals(ks["statistic"], 4) if with_ks else "",
-                *(
-                    probability(ks[part]) if with_ks and ks[part] is not None else ""
-                    for part in ("p_value", "p_naive")
-                ),
-            ]
-        )
-    caption = f"Models for {found.data['name']}, ranked by AIC (lower is better)."
-    table = Table(found.key("comparison"), caption, columns, rows, _notes(found, with_ks))
-    return table.without_blank_columns()
+        return {
+            METHOD_COLUMN: found.method_cell(fit),
+            "Rank": whole(fit["rank"]),
+            "Model": fit["model"],
+            "": "" if fit["has_scale"] else NO_SCALE,
+            "AIC": decimals(criteria["aic"], 2),
+            Math(r"\Delta\mathrm{AIC}", "dAIC"): decimals(criteria["delta_aic"], 2),
+            "Weight": probability(criteria["weight"], 3),
+            "Status": fit["status"],
+            Column(Math("p", "p"), drop_order=2): whole(fit["free_parameters"]),
+            "Log-lik.": decimals(fit["loglik"], 3),
+            **{
+                Column(CRITERIA[key], drop_order=order): decimals(criteria[key], 2)
+                for key, order in _DROP_ORDERS.items()
+            },
+            Column("KS", drop_order=1): decimals(ks["statistic"], 4) if with_ks else "",
+            Column(P_VALUE, drop_order=1): (probability(ks["p_value"]) or "") if with_ks else "",
+            Column(P_NAIVE, drop_order=2): (probability(ks["p_naive"]) or "") if with_ks else "",
+        }
+
+    caption = "Models for {}, ranked by AIC (lower is better)."
+    return found.own_table(
+        "comparison", caption, [*map(row, found.by_method)], _notes(found, with_ks)
+    )
 
 
-def _notes(found: Findings, with_ks: bool) -> list[Text]:
+def _notes(found: Analysed, with_ks: bool) -> list[Text]:
     notes: list[Text] = [
         (Math("p", "p"), " counts free parameters, and Weight is the Akaike weight.")
     ]
@@ -83,7 +76,7 @@ def _notes(found: Findings, with_ks: bool) -> list[Text]:
     return notes
 
 
-def method_notes(found: Findings) -> list[Text]:
+def method_notes(found: Analysed) -> list[Text]:
     notes: list[Text] = []
     if others := [method for method in found.options["methods"] if not METHODS[method].is_plain_ml]:
         notes.append(

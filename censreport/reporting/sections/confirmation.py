@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from typing import Literal
 
+from censreport.records.checks import TolerancesRecord
+from censreport.records.fits import FitRecord
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.numbers import Number, decimals, significant, tiny
 from censreport.reporting.sections.summary_checks import summary_check_tables
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Code, Strong, Text, counted, joined
 from censreport.study.fit_record import summaries_in
 
 CONFIRMED = ("agrees", "r-lower")
-_REMEDY = re.compile(r" (To install [\w ]+: )(.+)")
 
 
-def with_verdict(found: Findings, *verdicts: str) -> list[Record]:
+def with_verdict(found: Analysed, *verdicts: str) -> list[FitRecord]:
     checked = (fit for fit in found.by_method if "r_check" in fit)
     return [fit for fit in checked if fit["r_check"]["verdict"] in verdicts]
 
 
-def summary(found: Findings) -> Text:
+def summary(found: Analysed) -> Text:
     confirmed, differing = with_verdict(found, *CONFIRMED), with_verdict(found, "differs")
     total = len(found.fits)
     if not confirmed and not differing:
@@ -40,19 +42,19 @@ def summary(found: Findings) -> Text:
     return (*words, _weaker(found)) if _from_formula(found) else tuple(words)
 
 
-def _from_formula(found: Findings) -> list[str]:
+def _from_formula(found: Analysed) -> list[str]:
     checked = with_verdict(found, *CONFIRMED, "differs")
     return list(dict.fromkeys(f["model"] for f in checked if f["r_check"].get("from_formula")))
 
 
-def _weaker(found: Findings) -> str:
+def _weaker(found: Analysed) -> str:
     return (
         f" For {', '.join(_from_formula(found))} this is the weaker check: R was given the same "
         "formula, so it tests the derivatives and the search, but not the formula itself."
     )
 
 
-def blocks(found: Findings) -> list[Block]:
+def blocks(found: Analysed) -> list[Block]:
     result: list[Block] = [Paragraph((summary(found), _bridge(found)))]
     if with_verdict(found, *CONFIRMED, "differs"):
         result.append(_verdict_table(found))
@@ -60,14 +62,14 @@ def blocks(found: Findings) -> list[Block]:
         chosen = [f for f in found.fits if f is found.best or f in with_verdict(found, "differs")]
         if (table := _estimate_table(found, chosen)).rows:
             result.append(table)
-    reasons: list[tuple[Record, str]] = []
+    reasons: list[tuple[FitRecord, str]] = []
     remedies: dict[Text, None] = {}
     for fit in found.by_method:
         reason = fit.get("r_check", {}).get("reason", "")
-        if remedy := _REMEDY.search(reason):
+        if remedy := fit.get("r_check", {}).get("remedy"):
             # With no full stop after it, so that the command can be pasted.
-            remedies[remedy[1], Code(remedy[2])] = None
-            reason = reason[: remedy.start()]
+            remedies[remedy["words"], Code(remedy["command"])] = None
+            reason = reason.removesuffix(f" {remedy['words']}{remedy['command']}")
         if reason:
             reasons.append((fit, reason))
     if reasons:
@@ -75,7 +77,7 @@ def blocks(found: Findings) -> list[Block]:
     return [*result, *map(Paragraph, remedies)]
 
 
-def _bridge(found: Findings) -> str:
+def _bridge(found: Analysed) -> str:
     checks = [fit["r_check"] for fit in with_verdict(found, *CONFIRMED, "differs")]
     if not checks:
         return ""
@@ -89,36 +91,25 @@ def _bridge(found: Findings) -> str:
     )
 
 
-def _verdict_table(found: Findings) -> Table:
-    columns = [
-        Column("Method", groups=True),
-        Column("Model"),
-        Column("Verdict"),
-        Column("Python log-lik."),
-        Column("R log-lik."),
-        Column("Gap"),
-        Column("Est. gap", drop_order=2),
-        Column("SE gap", drop_order=2),
-        Column("Reference", drop_order=1),
-    ]
-    rows: list[list[Cell]] = []
-    for fit in found.by_method:
-        check = fit["r_check"]
-        gaps = check["differences"]
-        # Where R does not refit by a method, it still evaluates its likelihood at our estimate.
-        refitted = check["verdict"] != "unchecked" and check["loglik"] is not None
-        key = "loglik" if refitted else "loglik_at_estimate"
-        rows.append(
-            [
-                found.method_cell(fit),
-                fit["model"],
-                check["verdict"],
-                decimals(fit["loglik"], 5),
-                decimals(check.get(key), 5),
-                *(tiny(gaps.get(gap)) for gap in (key, "estimate", "se")),
-                check["reference"].rpartition("::")[2] if check.get("reference") else None,
-            ]
-        )
+def _verdict_row(found: Analysed, fit: FitRecord) -> TableRow:
+    check, gaps = fit["r_check"], fit["r_check"]["differences"]
+    # Where R does not refit by a method, it still evaluates its likelihood at our estimate.
+    refitted = check["verdict"] != "unchecked" and check["loglik"] is not None
+    key: Literal["loglik", "loglik_at_estimate"] = "loglik" if refitted else "loglik_at_estimate"
+    return {
+        METHOD_COLUMN: found.method_cell(fit),
+        "Model": fit["model"],
+        "Verdict": check["verdict"],
+        "Python log-lik.": decimals(fit["loglik"], 5),
+        "R log-lik.": decimals(check.get(key), 5),
+        "Gap": tiny(gaps.get(key)),
+        Column("Est. gap", drop_order=2): tiny(gaps.get("estimate")),
+        Column("SE gap", drop_order=2): tiny(gaps.get("se")),
+        Column("Reference", drop_order=1): check.get("routine"),
+    }
+
+
+def _verdict_table(found: Analysed) -> Table:
     notes = [_tolerances(found.analysis["r_tolerances"])]
     if references := sorted({f["r_check"].get("reference") or "" for f in found.fits} - {""}):
         notes.append(("R fitted with ", joined([Code(name) for name in references]), "."))
@@ -130,40 +121,49 @@ def _verdict_table(found: Findings) -> Table:
         "Python beside R. The gap in log-likelihood is absolute; those in the estimates and "
         "standard errors (SE) are relative, and the largest of any parameter."
     )
-    return Table(found.key("r-check"), caption, columns, rows, notes).without_blank_columns()
+    return found.table("r-check", caption, [_verdict_row(found, f) for f in found.by_method], notes)
 
 
-def _tolerances(limits: Record) -> Text:
-    limit = {name: Number(value, f"{value:.0e}").inline for name, value in limits.items()}
+def _tolerances(limits: TolerancesRecord) -> Text:
+    def limit(value: float) -> Text:
+        return Number(value, f"{value:.0e}").inline
+
     return (
-        ("Tolerances: log-likelihood ", limit["loglik"]),
-        (", or ", limit["supremum"], " for a supremum on an edge"),
-        ("; estimates ", limit["estimate"], " relative, or ", limit["estimate_in_se"]),
-        (" of a standard error; standard errors ", limit["se"], " relative"),
-        ("; KS distance ", limit["ks"], "."),
+        ("Tolerances: log-likelihood ", limit(limits["loglik"])),
+        (", or ", limit(limits["supremum"]), " for a supremum on an edge"),
+        (
+            "; estimates ",
+            limit(limits["estimate"]),
+            " relative, or ",
+            limit(limits["estimate_in_se"]),
+        ),
+        (" of a standard error; standard errors ", limit(limits["se"]), " relative"),
+        ("; KS distance ", limit(limits["ks"]), "."),
     )
 
 
-def _estimate_table(found: Findings, fits: list[Record]) -> Table:
-    rows: list[list[Cell]] = []
+def _estimate_table(found: Analysed, fits: Sequence[FitRecord]) -> Table:
+    rows: list[TableRow] = []
     for fit in fits:
-        check, name = fit["r_check"], found.name(fit)
-        pairs = {}
-        for parameter, theirs in check["parameters"].items():
-            ours = fit["parameters"].get(parameter, {})
-            pairs[parameter] = ours.get("estimate"), theirs["estimate"]
-            pairs[f"SE of {parameter}"] = ours.get("se"), theirs["se"]
-        pairs |= {key.upper(): (fit["criteria"][key], check.get(key)) for key in ("aic", "bic")}
-        for quantity, theirs in check.get("posterior", {}).get("values", {}).items():
-            ours = summaries_in(fit).get(quantity, {})
-            pairs[quantity] = ours.get("estimate"), theirs.get("estimate")
+        check, ours, pairs = fit["r_check"], summaries_in(fit), {}
+        for name, own in check["parameters"].items():
+            pairs[name] = ours[name]["estimate"], own["estimate"]
+            pairs[f"SE of {name}"] = ours[name]["se"], own["se"]
+        pairs["AIC"] = fit["criteria"]["aic"], check.get("aic")
+        pairs["BIC"] = fit["criteria"]["bic"], check.get("bic")
+        for name, own in check.get("posterior", {}).get("values", {}).items():
+            pairs[name] = ours[name]["estimate"], own.get("estimate")
         pairs["KS"] = fit["gof"]["ks"]["statistic"], check.get("ks")
         rows += [
-            [name, quantity, significant(ours, 8), significant(theirs, 8)]
-            for quantity, (ours, theirs) in pairs.items()
-            if theirs is not None
+            {
+                MODEL_COLUMN: found.name(fit),
+                "Quantity": name,
+                "Python": significant(a, 8),
+                "R": significant(b, 8),
+            }
+            for name, (a, b) in pairs.items()
+            if b is not None
         ]
-    columns = [Column("Model", groups=True), *map(Column, ("Quantity", "Python", "R"))]
     also = ", and of each that differs," if with_verdict(found, "differs") else ""
     caption = f"The values of the best fit{also} from Python and from R."
-    return Table(found.key("r-estimates"), caption, columns, rows)
+    return found.table("r-estimates", caption, rows)

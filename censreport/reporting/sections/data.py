@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Gallery, Paragraph
 from censreport.reporting.figures.timeline import timeline_chart
-from censreport.reporting.findings import Findings
 from censreport.reporting.numbers import Number, brief, whole
 from censreport.reporting.sections.structure import stress_words
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import Table, TableRow
 from censreport.reporting.text import Strong, Text
 
 
-def description(found: Findings) -> Text:
+def description(found: Analysed) -> Text:
     words = " ".join((f", {found.data['description']}.", *found.data.get("reading", ())))
     return (Strong(found.data["name"]), words)
 
 
-def blocks(found: Findings) -> list[Block]:
+def blocks(found: Analysed) -> list[Block]:
     design = f" {found.analysis['design']['description']} {stress_words(found)}".rstrip()
     result: list[Block] = [Paragraph((description(found), design))]
     if "credit" in found.data:
@@ -27,23 +27,23 @@ def blocks(found: Findings) -> list[Block]:
     return result
 
 
-def _summary_table(found: Findings) -> Table:
-    grouping = found.data.get("grouping", "setting")
-    headings = ("Units", "Failed", "Right-censored", "First failure", "Last failure", "Last time")
-    rows: list[list[Cell]] = [
-        [
-            group.get("label", ""),
-            *(whole(group[key]) for key in ("n", "failures", "censored")),
-            *(_time(group[key]) for key in ("first_failure", "last_failure", "last_time")),
-        ]
+def _summary_table(found: Analysed) -> Table:
+    rows: list[TableRow] = [
+        {
+            found.data.get("grouping", "setting").capitalize(): group.get("label", ""),
+            "Units": whole(group["n"]),
+            "Failed": whole(group["failures"]),
+            "Right-censored": whole(group["censored"]),
+            "First failure": _time(group["first_failure"]),
+            "Last failure": _time(group["last_failure"]),
+            "Last time": _time(group["last_time"]),
+        }
         for group in found.data.get("settings", found.data["groups"])
     ]
-    notes: list[Text] = [f"Times are in {found.data['unit']}."] if "unit" in found.data else []
+    notes = found.unit_notes
     if found.data["layout"] in ("interval", "inspection"):
         notes.append("A failure in an interval is dated by the end of the interval.")
-    columns = [Column(grouping.capitalize()), *map(Column, headings)]
-    caption = f"Summary of {found.data['name']}."
-    return Table(found.key("data"), caption, columns, rows, notes).without_blank_columns()
+    return found.own_table("data", "Summary of {}.", rows, notes)
 
 
 def _time(value: float | None) -> Number | None:

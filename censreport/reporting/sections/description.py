@@ -6,16 +6,26 @@ import re
 from collections.abc import Sequence
 from string import ascii_uppercase
 
-from censreport.reporting.blocks import Block, Bullets, Equation, Gallery, Paragraph, Section
+from censreport.records.descriptions import DescriptionRecord, Group, MemberRecord, Order, Property
+from censreport.records.fits import FitRecord
+from censreport.records.results import Provenance
+from censreport.reporting.analysed import formula
+from censreport.reporting.blocks import (
+    Block,
+    Bullets,
+    Equation,
+    Gallery,
+    Outline,
+    Paragraph,
+)
 from censreport.reporting.figures.members import charts, member_label
-from censreport.reporting.findings import Record, formula
 from censreport.reporting.numbers import brief, significant
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
 from censreport.reporting.text import Math, Text, capitalised, listing
 
 _DIGITS = 6
 _SOFTWARE = ("censreport", "Python", "NumPy", "SciPy", "SymPy")
-_GROUPS = {
+_GROUPS: dict[Group, tuple[str, str]] = {
     "summary": ("Summary", "The kurtosis of a normal law is 3."),
     "moments": ("Raw and inverse moments", "moment(r) is the mean of X to the power r."),
     "quantiles": ("Quantiles", ""),
@@ -39,14 +49,14 @@ _GROUPS = {
         "The joint density is that of the range and the minimum.",
     ),
 }
-_SECTIONS = {
+_SECTIONS: dict[str, tuple[str, tuple[Group, ...]]] = {
     "moments": ("Moments and quantiles", ("summary", "moments", "quantiles", "truncated")),
     "aging": ("Aging", ("functions", "residual_life", "reversed_residual_life")),
     "generating": ("Generating functions and entropy", ("generating", "entropy")),
     "samples": ("Order statistics", ("order_statistics",)),
 }
 _POWER = re.compile(r"([xf])\^([-+\d.e]+)")
-_ORDERS = {
+_ORDERS: dict[Order, str] = {
     "stochastic": "Stochastic",
     "hazard_rate": "Hazard rate",
     "likelihood_ratio": "Likelihood ratio",
@@ -57,13 +67,11 @@ def stem(number: int) -> str:
     return f"properties-{number}"
 
 
-def title(description: Record) -> str:
-    usual = f"Properties of the {description['model_title']} distribution"
-    return str(description.get("title", usual))
+def title(description: DescriptionRecord) -> str:
+    return description.get("title", f"Properties of the {description['model_title']} distribution")
 
 
-def sections(description: Record, number: int, provenance: Record) -> list[Section]:
-    key = stem(number)
+def outline(description: DescriptionRecord, key: str, provenance: Provenance) -> Outline:
     versions = ", ".join(f"{name} {provenance['versions'][name]}" for name in _SOFTWARE)
     method = Paragraph(
         "Integrals are numerical. Whether one is finite is decided beforehand, from the rate at "
@@ -72,14 +80,13 @@ def sections(description: Record, number: int, provenance: Record) -> list[Secti
     )
     members = description["members"]
     first = [*opening(description), Gallery(charts(description, key)), method]
-    outline: list[tuple[str, str, Sequence[Block]]] = [("distribution", "Distribution", first)]
+    found: Outline = [("distribution", "Distribution", first)]
     for name, (heading, groups) in _SECTIONS.items():
-        outline.append((name, heading, [_table(members, group, key) for group in groups]))
-    outline.append(("orderings", "Orderings", _ordering_tables(description, key)))
-    return [Section(f"{key}-{name}", words, blocks) for name, words, blocks in outline if blocks]
+        found.append((name, heading, [_table(members, group, key) for group in groups]))
+    return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
 
 
-def fitted_blocks(fits: Sequence[Record], key: str) -> list[Block]:
+def fitted_blocks(fits: Sequence[FitRecord], key: str) -> list[Block]:
     """The properties of the fit that has them, if they were asked for."""
     fit = next((fit for fit in fits if "properties" in fit), None)
     if fit is None:
@@ -97,7 +104,7 @@ def fitted_blocks(fits: Sequence[Record], key: str) -> list[Block]:
     return [Paragraph(lead), *opening(described), *tables(described, key)]
 
 
-def opening(description: Record) -> list[Block]:
+def opening(description: DescriptionRecord) -> list[Block]:
     members = description["members"]
     items = [
         f"{f'{letter}: ' if members[1:] else ''}{member_label(member)}. {_shape(member)}"
@@ -107,35 +114,34 @@ def opening(description: Record) -> list[Block]:
     return [lead, Equation(formula(description["cdf"])), Bullets(items)]
 
 
-def tables(description: Record, key: str) -> list[Table]:
+def tables(description: DescriptionRecord, key: str) -> list[Table]:
     found = [_table(description["members"], group, key) for group in _GROUPS]
     return found + _ordering_tables(description, key)
 
 
-def _shape(member: Record) -> str:
+def _shape(member: MemberRecord) -> str:
     shape, modes = member["hazard_shape"], member["modes"]
     turns = listing(map(brief, shape["turning_points"]))
     words = f"Hazard: {shape['name']}{f', turning at {turns}' if turns else ''}."
     return words + (f" The density peaks at {listing(map(brief, modes))}." if modes[1:] else "")
 
 
-def _table(members: list[Record], group: str, key: str) -> Table:
+def _table(members: Sequence[MemberRecord], group: Group, key: str) -> Table:
     caption, definition = _GROUPS[group]
     letters = list(ascii_uppercase[: len(members)]) if members[1:] else ["Value"]
     rows: list[list[Cell]] = [
         [name.replace("_", " "), *(_cell(member[group][name]) for member in members)]
         for name in members[0][group]
     ]
-    whose: dict[str, dict[str, None]] = {}
+    whose: dict[tuple[str, str], dict[str, None]] = {}
     for letter, member in zip(letters, members, strict=True):
         for entry in member[group].values():
             if "reason" in entry:
-                whose.setdefault(entry["reason"], {})[letter] = None
+                whose.setdefault((entry["cause"], entry["why"]), {})[letter] = None
     notes: list[Text] = [definition] if definition else []
-    for reason, owners in whose.items():
-        verdict, _, why = reason.partition(": ")
+    for (cause, why), owners in whose.items():
         owner = f" for {listing(owners)}" if members[1:] else ""
-        notes.append((f"{capitalised(verdict)}{owner}: ", _with_power(why), "."))
+        notes.append((f"{capitalised(cause)}{owner}: ", _with_power(why), "."))
     columns = [Column("Property"), *map(Column, letters)]
     return Table(f"{key}-{group.replace('_', '-')}", f"{caption}.", columns, rows, notes)
 
@@ -151,29 +157,26 @@ def _with_power(words: str) -> Text:
     )
 
 
-def _cell(entry: Record) -> Cell:
-    if entry["value"] is None:
-        return str(entry["reason"].partition(":")[0])
-    return significant(entry["value"], _DIGITS)
+def _cell(entry: Property) -> Cell:
+    return significant(entry["value"], _DIGITS) or entry["cause"]
 
 
-def _ordering_tables(description: Record, key: str) -> list[Table]:
-    rows: list[list[Cell]] = []
+def _ordering_tables(description: DescriptionRecord, key: str) -> list[Table]:
+    rows: list[TableRow] = []
     for pair in description["orderings"]:
         first, second = ascii_uppercase[pair["first"]], ascii_uppercase[pair["second"]]
         words = {"smaller": f"{first} is smaller", "larger": f"{second} is smaller"}
-        verdicts = (words.get(pair[order], pair[order]) for order in _ORDERS)
-        rows.append([f"{first} and {second}", *verdicts])
+        verdicts: TableRow = {name: words.get(pair[k], pair[k]) for k, name in _ORDERS.items()}
+        rows.append({"Pair": f"{first} and {second}", **verdicts})
     note = (
         "The smaller life has, at every time, the lower reliability, the higher hazard, or a "
         "density that falls against the other's. Each order implies those to its left."
     )
-    columns = [Column("Pair"), *map(Column, _ORDERS.values())]
-    found = [Table(f"{key}-orderings", "Orderings.", columns, rows, [note])]
-    return [table for table in (*found, _ratio_table(description, key)) if table.rows]
+    found = tabulated(f"{key}-orderings", "Orderings.", rows, [note])
+    return [table for table in (found, _ratio_table(description, key)) if table.rows]
 
 
-def _ratio_table(description: Record, key: str) -> Table:
+def _ratio_table(description: DescriptionRecord, key: str) -> Table:
     rows: list[list[Cell]] = []
     notes: dict[str, None] = {}
     for pair in description["orderings"]:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from censreport.inference import QUANTITIES
+from censreport.records.absent import known
+from censreport.records.fits import FitRecord
+from censreport.records.summaries import BareSummary
+from censreport.reporting.analysed import Analysed, has_numbers, is_attained, pooled_in
 from censreport.reporting.blocks import Block, Bullets, Paragraph
-from censreport.reporting.findings import Findings, Record, has_numbers, is_attained, pooled_in
 from censreport.reporting.numbers import brief, inline, p_value
 from censreport.reporting.sections import confirmation, regression
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
@@ -25,7 +30,7 @@ _STATUS_WORDS = {
 }
 
 
-def blocks(found: Findings) -> list[Block]:
+def blocks(found: Analysed) -> list[Block]:
     result: list[Block] = [Paragraph(verdict(found))]
     if found.best is not None:
         details = (
@@ -42,7 +47,7 @@ def blocks(found: Findings) -> list[Block]:
     return result
 
 
-def verdict(found: Findings) -> Text:
+def verdict(found: Analysed) -> Text:
     best = found.best
     if best is None:
         return Strong(f"No model could be fitted to {found.data['name']}.")
@@ -57,17 +62,17 @@ def verdict(found: Findings) -> Text:
         f" of the {len(found.options['models'])} ",
         TableLink("models compared", found.key("comparison")),
         f"{method}, with AIC ",
-        inline(criteria["aic"], places=2),
+        inline(known(criteria["aic"]), places=2),
         f" and an Akaike weight of {criteria['weight']:.2f}. ",
         _clarity(found.ranked[1:]),
         _bic_verdict(found, best),
     )
 
 
-def _clarity(rivals: list[Record]) -> Text:
+def _clarity(rivals: Sequence[FitRecord]) -> Text:
     if not rivals:
         return "No other model could be ranked."
-    close = [fit for fit in rivals if fit["criteria"]["delta_aic"] < CLOSE]
+    close = [fit for fit in rivals if known(fit["criteria"]["delta_aic"]) < CLOSE]
     if close:
         names: list[Text] = [Code(fit["model"]) for fit in close[:_MOST_RIVALS_NAMED]]
         if more := len(close) - len(names):
@@ -78,18 +83,18 @@ def _clarity(rivals: list[Record]) -> Text:
             f" {'is' if len(close) == 1 else 'are'} within {CLOSE:g} of it in AIC, which is too "
             "close for these data to tell apart.",
         )
-    gap = rivals[0]["criteria"]["delta_aic"]
+    gap = known(rivals[0]["criteria"]["delta_aic"])
     strength = "decisive" if gap >= DECISIVE else "moderate"
     next_best = Code(rivals[0]["model"])
     return (f"The lead is {strength}: the next, ", next_best, f", is {gap:.1f} behind in AIC.")
 
 
-def _bic_verdict(found: Findings, best: Record) -> Text:
-    by_bic = min(found.ranked, key=lambda fit: fit["criteria"]["bic"])
+def _bic_verdict(found: Analysed, best: FitRecord) -> Text:
+    by_bic = min(found.ranked, key=lambda fit: known(fit["criteria"]["bic"]))
     return "" if by_bic is best else (" BIC prefers ", Code(by_bic["model"]), ".")
 
 
-def _estimates(found: Findings, best: Record) -> Text:
+def _estimates(found: Analysed, best: FitRecord) -> Text:
     if not is_attained(best):
         return (
             Strong("This fit gives no parameter estimates: "),
@@ -110,8 +115,8 @@ def _estimates(found: Findings, best: Record) -> Text:
     words: Text = (opening, joined(parts), ".")
     if "covariates" in found.analysis:
         words = (words, " The family's parameters are at each term's mean or first level.")
-    median = best["quantities"].get("median", {})
-    if median.get("estimate") is None:
+    median = best["quantities"].get("median")
+    if median is None or median["estimate"] is None:
         return words
     unit = f" {found.data['unit']}" if "unit" in found.data else ""
     where = " at use conditions" if "stress" in found.analysis else ""
@@ -127,7 +132,7 @@ def _estimates(found: Findings, best: Record) -> Text:
     return (words, f" The median{where} is ", _value(median, unit), others, ".")
 
 
-def _value(summary: Record, unit: str = "") -> Text:
+def _value(summary: BareSummary, unit: str = "") -> Text:
     if summary["estimate"] is None:
         return "undetermined"
     if summary.get("fixed"):
@@ -135,7 +140,7 @@ def _value(summary: Record, unit: str = "") -> Text:
     return (inline(summary["estimate"]), unit, _bounds(summary))
 
 
-def _bounds(summary: Record) -> Text:
+def _bounds(summary: BareSummary) -> Text:
     lower, upper = summary.get("lower"), summary.get("upper")
     if lower == upper:
         return ""
@@ -146,9 +151,9 @@ def _bounds(summary: Record) -> Text:
     return "" if upper is None else (" (at most ", inline(upper), ")")
 
 
-def block_verdict(fit: Record) -> Text:
-    test = fit.get("blocks", {}).get("test", {})
-    if test.get("p_value") is None:
+def block_verdict(fit: FitRecord) -> Text:
+    test = fit["blocks"]["test"] if "blocks" in fit else None
+    if test is None or test["p_value"] is None:
         return ""
     differ = test["p_value"] < SIGNIFICANCE
     return (
@@ -161,7 +166,7 @@ def block_verdict(fit: Record) -> Text:
     )
 
 
-def cautions(found: Findings) -> list[Block]:
+def cautions(found: Analysed) -> list[Block]:
     """Fits that have no estimates, then the warnings on the leading ones that do."""
     result: list[Block] = []
     doubtful = [fit for fit in found.fits if fit["status"] != "converged"]
@@ -172,17 +177,17 @@ def cautions(found: Findings) -> list[Block]:
     return result + _caution_list(found, leading, "Cautions.")
 
 
-def lesser_cautions(found: Findings) -> list[Block]:
+def lesser_cautions(found: Analysed) -> list[Block]:
     rest = [fit for fit in found.fits if fit["warnings"] and fit["model"] not in found.leading]
     return _caution_list(found, rest, "Cautions on lower-ranked fits.")
 
 
-def _caution_list(found: Findings, fits: list[Record], heading: str) -> list[Block]:
+def _caution_list(found: Analysed, fits: Sequence[FitRecord], heading: str) -> list[Block]:
     remarks = found.remarks((fit, " ".join(map(stopped, fit["warnings"]))) for fit in fits)
     return [Paragraph(Strong(heading)), Bullets(remarks)] if fits else []
 
 
-def trouble(fit: Record) -> str:
+def trouble(fit: FitRecord) -> str:
     """Why a fit has no estimates."""
     words = ("" if has_numbers(fit) else "Not fitted: ") + stopped(fit["reason"])
     if "local" in fit:

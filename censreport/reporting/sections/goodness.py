@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
+from typing import Literal
 
+from censreport.grouping import grouped
+from censreport.records.comparisons import FitTest, LikelihoodRatio, NestedTest
+from censreport.records.fits import FitRecord
+from censreport.records.reasons import NOT_LEADING, cause_of
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.numbers import decimals, probability, whole
-from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Code, Math, Text, joined, listing, stopped
-from censreport.study.fit_tests import NOT_LEADING
+from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
+from censreport.reporting.text import Code, Math, Text, joined, listing, sentences, stopped
 
 SIGNIFICANCE = 0.05
 P_NAIVE = Math(r"p_{\mathrm{naive}}", "p_naive")
 P_VALUE = Math(r"p_{\mathrm{value}}", "p_value")
 _TESTS = {"ks": "KS", "ad": "AD", "cvm": "CvM", "g": "G"}
-_PARTS = {"p_value": P_VALUE, "p_naive": P_NAIVE}
+_Part = Literal["statistic", "df", "p_value", "p_naive"]
+_PARTS: dict[_Part, Text] = {
+    "statistic": "Statistic",
+    "df": "df",
+    "p_value": P_VALUE,
+    "p_naive": P_NAIVE,
+}
 _G_NOTE = (
     "G is the likelihood-ratio statistic against a model that gives each inspection a risk of "
     "its own. Its textbook p-value is from the chi-square law, which needs many failures at "
@@ -23,7 +34,7 @@ _G_NOTE = (
 )
 
 
-def p_value_notes(tests: Sequence[Record]) -> list[Text]:
+def p_value_notes(tests: Sequence[FitTest]) -> list[Text]:
     """Which p-value to believe. `tests` are the distances in view."""
     notes: list[Text] = []
     if errors := [test["mcse"] for test in tests if test["p_value"] is not None]:
@@ -46,54 +57,36 @@ def p_value_notes(tests: Sequence[Record]) -> list[Text]:
     return notes
 
 
-def distance_tables(found: Findings) -> list[Block]:
+def distance_tables(found: Analysed) -> list[Block]:
     """No table where no fit has a distance."""
     fits = [fit for fit in found.by_method if fit["gof"]["ks"]["statistic"] is not None]
     if not fits:
         return []
-    columns = [Column("Method", groups=True), Column("Model")]
+    columns = [METHOD_COLUMN, Column("Model")]
     rows: list[list[Cell]] = [[found.method_cell(fit), fit["model"]] for fit in fits]
-    for key, heading in _TESTS.items():
-        for part in ("statistic", "df", *_PARTS):
-            values = [fit["gof"].get(key, {}).get(part) for fit in fits]
-            if any(value is not None for value in values):
-                columns.append(Column(heading if part == "statistic" else _PARTS.get(part, part)))
-                for row, value in zip(rows, values, strict=True):
-                    row.append(_cell(part, value))
-    notes = _notes(found, fits)
-    table = Table(found.key("goodness-of-fit"), _caption(found), columns, rows, notes)
-    return [_with_distinct_headings(table).without_blank_columns()]
+    for (key, name), (part, heading) in product(_TESTS.items(), _PARTS.items()):
+        values = [fit["gof"][key].get(part) if key in fit["gof"] else None for fit in fits]
+        # A CSV file needs each p-value's heading to say whose it is.
+        if isinstance(heading, Math):
+            heading = Math(rf"{heading.tex}^{{\mathrm{{{name}}}}}", f"{name} {heading.plain}")
+        if any(value is not None for value in values):
+            columns.append(Column(name if part == "statistic" else heading))
+            for row, value in zip(rows, values, strict=True):
+                row.append(_cell(part, value))
+    table = Table(found.key("goodness-of-fit"), _caption(found), columns, rows, _notes(found, fits))
+    return [table.without_blank_columns()]
 
 
-def _with_distinct_headings(table: Table) -> Table:
-    """A CSV file needs each p-value's heading to say whose it is."""
-    columns, owner = [], ""
-    for column in table.columns:
-        if isinstance(column.heading, Math):
-            tex = column.heading.tex + rf"^{{\mathrm{{{owner}}}}}"
-            columns.append(Column(Math(tex, f"{owner} {column.heading.plain}")))
-        else:
-            owner = owner if column.heading == "df" else str(column.heading)
-            columns.append(column)
-    return Table(table.key, table.caption, columns, table.rows, table.notes)
-
-
-def single_fit_tables(found: Findings, fit: Record) -> list[Block]:
+def single_fit_tables(found: Analysed, fit: FitRecord) -> list[Block]:
     """One fit's tests, a row for each."""
     if fit["gof"]["ks"]["statistic"] is None:
         return []
-    parts = [
-        part
-        for part in ("statistic", "df", *_PARTS)
-        if any(test.get(part) is not None for test in fit["gof"].values())
-    ]
-    rows: list[list[Cell]] = [
-        [_TESTS[key], *(_cell(part, test[part]) if part in test else "" for part in parts)]
+    parts = [p for p in _PARTS if any(test.get(p) is not None for test in fit["gof"].values())]
+    rows: list[TableRow] = [
+        {"Test": _TESTS[key], **{_PARTS[p]: _cell(p, test[p]) if p in test else "" for p in parts}}
         for key, test in fit["gof"].items()
     ]
-    headings: dict[str, Text] = {"statistic": "Statistic", "df": "df", **_PARTS}
-    columns = [Column("Test"), *(Column(headings[part]) for part in parts)]
-    return [Table("goodness-of-fit", _caption(found), columns, rows, _notes(found, [fit]))]
+    return [tabulated("goodness-of-fit", _caption(found), rows, _notes(found, [fit]))]
 
 
 def _cell(part: str, value: float | None) -> Cell:
@@ -102,29 +95,31 @@ def _cell(part: str, value: float | None) -> Cell:
     return whole(value) if part == "df" else probability(value, 3 if part == "p_value" else 4)
 
 
-def _caption(found: Findings) -> str:
+def _caption(found: Analysed) -> str:
     return (
         "Kolmogorov\N{EN DASH}Smirnov (KS), Anderson\N{EN DASH}Darling (AD) and Cramér\N{EN DASH}"
         f"von Mises (CvM) distances {found.distances_from}."
     )
 
 
-def _notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
+def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     distances = [test for fit in fits for key, test in fit["gof"].items() if key != "g"]
     notes = p_value_notes(distances)
     if any("g" in fit["gof"] for fit in fits):
         notes.append(_G_NOTE)
-    reasons = [
-        (fit, sentence)
+    explained = [
+        (fit, test)
         for fit in fits
         for key, test in fit["gof"].items()
         if "reason" in test and (key == "ks" or test["statistic"] is None)
-        for sentence in test["reason"].split(". ")
     ]
-    return notes + found.remarks(reasons, among=len(fits), general=[NOT_LEADING])
+    reasons = [(fit, each) for fit, test in explained for each in sentences(test["reason"])]
+    low = [test for _, test in explained if cause_of(test) == NOT_LEADING]
+    general = [stopped(sentences(test["reason"])[0]) for test in low]
+    return notes + found.remarks(reasons, among=len(fits), general=general)
 
 
-def fit_verdict(fit: Record) -> Text:
+def fit_verdict(fit: FitRecord) -> Text:
     """Whether the bootstrap rejects a model, which the best of a poor lot may well deserve."""
     tests = {_TESTS[key]: test["p_value"] for key, test in fit["gof"].items()}
     known = {name: value for name, value in tests.items() if value is not None}
@@ -144,24 +139,21 @@ def fit_verdict(fit: Record) -> Text:
     return f"{outcome}: the bootstrap p-values are {values}."
 
 
-def nested_tables(found: Findings) -> list[Block]:
+def nested_tables(found: Analysed) -> list[Block]:
     tests = found.analysis.get("nested", ())
     if not tests:
         return []
     models = list(dict.fromkeys(fit["model"] for fit in found.fits))
-    rows: list[list[Cell]] = [
-        [
-            test["large"],
-            test["small"],
-            test["restriction"],
-            decimals(test["statistic"], 3),
-            whole(test["df"]),
-            probability(test["p_value"]),
-            "bootstrap" if test["on_edge"] else "chi-square",
-        ]
+    rows: list[TableRow] = [
+        {
+            Column("Larger", groups=True): test["large"],
+            "Smaller": test["small"],
+            "Restriction": test["restriction"],
+            **ratio_cells(test),
+            "From": "bootstrap" if test["on_edge"] else "chi-square",
+        }
         for test in sorted(tests, key=lambda test: models.index(test["large"]))
     ]
-    headings = ("Smaller", "Restriction", "LR", "df", "p-value", "From")
     notes: list[Text] = ["A small p-value favours the larger model."]
     if any(test["on_edge"] for test in tests):
         notes.append(
@@ -174,17 +166,20 @@ def nested_tables(found: Findings) -> list[Block]:
             f"Each bootstrap has {runs[0]['draws']:,} resamples; in all, {failed:,} failed and "
             "are left out."
         )
-    pairs: dict[str, list[Text]] = {}
-    for test in (test for test in tests if "reason" in test):
-        pairs.setdefault(test["reason"], []).append(
-            (Code(test["small"]), " in ", Code(test["large"]))
-        )
-    notes += [(joined(names), ": ", stopped(reason)) for reason, names in pairs.items()]
-    which = (
-        ""
-        if found.options["p_values"] == "all" or models == found.leading
-        else " that involve a leading model"
-    )
+    for reason, alike in grouped(
+        (t for t in tests if "reason" in t), lambda t: t["reason"]
+    ).items():
+        pairs = [(Code(test["small"]), " in ", Code(test["large"])) for test in alike]
+        notes.append((joined(pairs), ": ", stopped(reason)))
+    is_every = found.options["p_values"] == "all" or models == found.leading
+    which = "" if is_every else " that involve a leading model"
     caption = f"Likelihood-ratio (LR) tests between nested models{which}."
-    columns = [Column("Larger", groups=True), *map(Column, headings)]
-    return [Table(found.key("nested"), caption, columns, rows, notes)]
+    return [found.table("nested", caption, rows, notes)]
+
+
+def ratio_cells(test: LikelihoodRatio | NestedTest) -> TableRow:
+    return {
+        "LR": decimals(test.get("statistic"), 3),
+        "df": whole(test.get("df")),
+        "p-value": probability(test["p_value"]),
+    }

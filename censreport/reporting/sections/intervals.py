@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
+from typing import Literal
 
 from censreport.inference import INTERVALS
 from censreport.inference.methods import DRAWING_METHODS
-from censreport.inference.summary import ONE_SIDED
-from censreport.reporting.findings import Findings, Record
+from censreport.records.fits import FitRecord, run_of
+from censreport.records.reasons import ONE_SIDED
+from censreport.records.summaries import NO_BOUNDS, BareSummary
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.numbers import brief, significant
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Text, capitalised, listing, stopped
 
 _LONGEST_REMARK = 20
@@ -20,10 +23,10 @@ _LONGEST_REMARK = 20
 
 @dataclass(frozen=True)
 class Entry:
-    fit: Record
-    names: Sequence[Cell]
-    """The cells that say whose estimate it is."""
-    summary: Record
+    fit: FitRecord
+    name: str
+    summary: BareSummary
+    model: TableRow
     remark: str = ""
 
 
@@ -31,25 +34,25 @@ def kind_name(kind: str) -> str:
     return INTERVALS[kind].short if kind in INTERVALS else kind
 
 
-def kinds_in(summaries: Iterable[Record]) -> list[str]:
+def kinds_in(summaries: Iterable[BareSummary]) -> list[str]:
     return list(dict.fromkeys(kind for summary in summaries for kind in summary["intervals"]))
 
 
-def sides_of(found: Findings) -> tuple[str, ...]:
+def sides_of(found: Analysed) -> tuple[Literal["lower", "upper"], ...]:
     sides = found.options["sides"]
     return ("lower", "upper") if sides == "both" else (sides,)
 
 
-def interval_noun(found: Findings) -> str:
+def interval_noun(found: Analysed) -> str:
     sides = found.options["sides"]
     return "intervals" if sides == "both" else f"{sides} bounds"
 
 
 def summary_table(
-    found: Findings,
+    found: Analysed,
     key: str,
     subject: str,
-    columns: Sequence[Column],
+    heading: str,
     entries: Sequence[Entry],
     notes: Sequence[Text] = (),
 ) -> Table:
@@ -63,20 +66,28 @@ def summary_table(
             return reason
         return footnotes.setdefault(reason, f"({ascii_lowercase[len(footnotes) % 26]})")
 
-    rows: list[list[Cell]] = []
+    rows: list[TableRow] = []
     for entry in entries:
         summary = entry.summary
-        values: list[Cell] = [significant(summary["estimate"]), significant(summary["se"])]
+        values: TableRow = {
+            "Estimate": significant(summary["estimate"]),
+            "SE": significant(summary["se"]),
+        }
         remarks = [short(_about_estimate(summary)), entry.remark]
-        for kind, interval in summary["intervals"].items() or [("", {})]:
+        for kind, interval in summary["intervals"].items() or [("", NO_BOUNDS)]:
             if interval.get("reason") not in (None, ONE_SIDED, _reason(summary)):
                 remarks.append(short(interval["reason"]))
-            name = kind_name(kind) if len(kinds) > 1 else ""
-            bounds = [significant(interval.get(side)) if kinds else "" for side in sides]
-            rows.append([*entry.names, *values, name, *bounds, "; ".join(filter(None, remarks))])
-            values, remarks = ["", ""], []
-    headings = ("Estimate", "SE", "Interval", *map(str.capitalize, sides), "Note")
-    columns = [*columns[:-1], Column(columns[-1].heading, groups=stacked), *map(Column, headings)]
+            row: TableRow = {
+                **entry.model,
+                METHOD_COLUMN: found.method_cell(entry.fit),
+                Column(heading, groups=stacked): entry.name,
+                **values,
+                "Interval": kind_name(kind) if len(kinds) > 1 else "",
+                **{s.capitalize(): significant(interval[s]) if kinds else "" for s in sides},
+                "Note": "; ".join(filter(None, remarks)),
+            }
+            rows.append(row)
+            values, remarks = dict.fromkeys(values, ""), []
     kind = f" {kind_name(kinds[0])}" if len(kinds) == 1 else ""
     bounded = f" and {found.level}{kind} {interval_noun(found)}" if kinds else ""
     caption = f"{subject}, with standard errors (SE){bounded}."
@@ -85,18 +96,18 @@ def summary_table(
         *_about_methods(entries, kinds),
         *(f"{mark} {stopped(capitalised(reason))}" for reason, mark in footnotes.items()),
     ]
-    return Table(found.key(key), caption, columns, rows, notes).without_blank_columns()
+    return found.table(key, caption, rows, notes)
 
 
-def _about_estimate(summary: Record) -> str:
+def _about_estimate(summary: BareSummary) -> str:
     if "tends_to" in summary:
         limit = summary["tends_to"]
         return f"tends to {limit if isinstance(limit, str) else brief(limit)}"
     return _reason(summary)
 
 
-def _reason(summary: Record) -> str:
-    reason = str(summary.get("reason", ""))
+def _reason(summary: BareSummary) -> str:
+    reason = summary.get("reason", "")
     # A bound's reason is repeated at the top of the record, and is shown beside the bound.
     of_bounds = (interval.get("reason") for interval in summary["intervals"].values())
     return "" if reason == ONE_SIDED or (summary["se"] and reason in of_bounds) else reason
@@ -106,8 +117,8 @@ def _about_methods(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]
     fits = {entry.fit["method"]: entry.fit for entry in entries}
     notes: list[Text] = []
     for method, fit in fits.items():
-        if method in DRAWING_METHODS:
-            loss = fit[method].get("loss_description")
+        if run := run_of(fit):
+            loss = run.get("loss_description")
             estimate = f"is under {loss}" if loss else "is the mean of the draws"
             spread = DRAWING_METHODS[method].spread
             notes.append(f"For {method}, the estimate {estimate}, and SE is {spread}.")

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.numbers import Number
 from censreport.reporting.sections.data import description
 from censreport.reporting.sections.structure import stress_words
-from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Text, capitalised, stopped
+from censreport.reporting.table import Cell, Column, TableRow
+from censreport.reporting.text import Text, capitalised, sentences, stopped
 
+_GROUP = Column("Group", groups=True)
 _GROUPINGS = ("block", "condition")
 _TIMES_IN_A_ROW = 60
 """A page cannot break within a row."""
@@ -24,34 +25,30 @@ _MARKS = {
 }
 
 
-def blocks(found: Findings) -> list[Block]:
-    columns = {
-        each["column"]: each["values"] for each in found.analysis["plots"].get("listing", ())
-    }
+def blocks(found: Analysed) -> list[Block]:
+    columns = {each["column"]: each["values"] for each in found.plots.get("listing", ())}
     if not columns:
         return []
     lines = [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
-    notes: list[Text] = [f"Times are in {found.data['unit']}."] if "unit" in found.data else []
-    rows: list[list[Cell]]
+    notes = found.unit_notes
     if columns.keys() <= {"time", *_GROUPINGS, *_MARKS}:
-        headings, rows = [Column("Group", groups=True), Column("Times")], _runs(lines)
+        rows = _runs(lines)
         notes += [note for name, note in _MARKS.items() if name in columns]
     else:
-        headings = [Column(capitalised(name), groups=name in _GROUPINGS) for name in columns]
-        rows = [[_cell(value) for value in line.values()] for line in lines]
-    table = Table(found.key("listing"), f"The rows of {found.data['name']}.", headings, rows, notes)
-    return [table.without_blank_columns()]
+        headings = {name: Column(capitalised(name), groups=name in _GROUPINGS) for name in columns}
+        rows = [{headings[name]: _cell(value) for name, value in line.items()} for line in lines]
+    return [found.own_table("listing", "The rows of {}.", rows, notes)]
 
 
-def _runs(lines: Sequence[Record]) -> list[list[Cell]]:
+def _runs(lines: Sequence[Mapping[str, float | str]]) -> list[TableRow]:
     groups = defaultdict(list)
     for line in lines:
         words = f"{line['time']:.15g}{'+' if line.get('status') == 0 else ''}"
         words += f"\N{MULTIPLICATION SIGN}{line['count']}" if line.get("count", 1) != 1 else ""
         words += f"({line['removed']})" if line.get("removed") else ""
-        groups[", ".join(line[name] for name in _GROUPINGS if name in line)].append(words)
+        groups[", ".join(str(line[name]) for name in _GROUPINGS if name in line)].append(words)
     return [
-        [group, ", ".join(times[first : first + _TIMES_IN_A_ROW])]
+        {_GROUP: group, "Times": ", ".join(times[first : first + _TIMES_IN_A_ROW])}
         for group, times in groups.items()
         for first in range(0, len(times), _TIMES_IN_A_ROW)
     ]
@@ -61,9 +58,9 @@ def _cell(value: str | float) -> Cell:
     return value if isinstance(value, str) else Number(value, f"{value:.15g}")
 
 
-def about_samples(samples: Sequence[Findings]) -> list[Block]:
+def about_samples(samples: Sequence[Analysed]) -> list[Block]:
     """Each sample with its design. The sentences that open every credit are given once."""
-    credits = [found.data.get("credit", "").removesuffix(".").split(". ") for found in samples]
+    credits = [sentences(found.data.get("credit", "")) for found in samples]
     shared = [same[0] for same in takewhile(_all_equal, zip(*credits, strict=False))]
     items: list[Text] = []
     for found, credit in zip(samples, credits, strict=True):

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from censreport.inference import METHODS
+from censreport.records.results import Provenance
+from censreport.reporting.analysed import Analysed, formula, software
 from censreport.reporting.blocks import Block, Equation, Paragraph
-from censreport.reporting.findings import Findings, Record, formula
 from censreport.reporting.numbers import brief
 from censreport.reporting.sections import confirmation
 from censreport.reporting.sections.procedures import sentences_on_tests, uncertainty_sentences
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.sections.summary_checks import summary_checks
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Code, Math, Text, listing
+from censreport.reporting.text import Code, Math, Text, continued, listing
 
 _MOST_FAMILIES_NAMED = 6
 
 
-def formula_blocks(found: Findings) -> list[Block]:
+def formula_blocks(found: Analysed) -> list[Block]:
     result: list[Block] = []
     if found.best is not None:
         opening = f"The {found.best['title']} distribution function is"
@@ -29,8 +32,8 @@ def formula_blocks(found: Findings) -> list[Block]:
     return result
 
 
-def methods_blocks(found: Findings, provenance: Record) -> list[Block]:
-    sentences = (
+def methods_blocks(found: Analysed, provenance: Provenance) -> list[Block]:
+    said = (
         _data(found),
         found.analysis["design"]["procedure"],
         stress_words(found),
@@ -43,21 +46,19 @@ def methods_blocks(found: Findings, provenance: Record) -> list[Block]:
         *sentences_on_tests(found),
         _software(found, provenance["versions"]),
     )
-    return [Paragraph(" ".join(filter(None, sentences)))]
+    return [Paragraph(" ".join(filter(None, said)))]
 
 
-def _data(found: Findings) -> str:
-    units, _, outcomes = found.data["description"].partition(": ")
-    words = f"The data comprise {units} ({outcomes})."
+def _data(found: Analysed) -> str:
+    words = f"The data comprise {found.data['size']} ({found.data['outcomes']})."
     design = found.analysis["design"]
-    title = design["title"]
-    if title.startswith("Complete"):
+    if design["type"] == "complete":
         return words
-    title = title if title.startswith("Type") else title[:1].lower() + title[1:]
-    return f"{words} The design was {'taken to be ' if design['assumed'] else ''}{title}."
+    was = "was taken to be" if design["assumed"] else "was"
+    return f"{words} The design {was} {continued(design['title'])}."
 
 
-def _fitting(found: Findings) -> str:
+def _fitting(found: Analysed) -> str:
     titles = list(dict.fromkeys(fit["title"] for fit in found.fits))
     if len(titles) > _MOST_FAMILIES_NAMED:
         subject = f"A total of {len(titles)} lifetime distributions were"
@@ -71,17 +72,17 @@ def _fitting(found: Findings) -> str:
     return f"{subject} fitted by {listing(methods)}."
 
 
-def _fixed(found: Findings) -> str:
+def _fixed(found: Analysed) -> str:
     held = listing(f"{name} at {brief(value, 7)}" for name, value in found.options["fix"].items())
     return f"Wherever a model has the parameter, we fixed {held}." if held else ""
 
 
-def _bounded(found: Findings) -> str:
+def _bounded(found: Analysed) -> str:
     bounds = listing(found.options.get("bounds", ()))
     return f"Wherever a model has the parameter, we required {bounds}." if bounds else ""
 
 
-def _blocks(found: Findings) -> str:
+def _blocks(found: Analysed) -> str:
     if not any("blocks" in fit for fit in found.fits):
         return ""
     return (
@@ -90,7 +91,7 @@ def _blocks(found: Findings) -> str:
     )
 
 
-def _ranking(found: Findings) -> str:
+def _ranking(found: Analysed) -> str:
     if not found.several_models:
         return ""
     words = "Models were ranked by the Akaike information criterion (AIC)."
@@ -99,7 +100,7 @@ def _ranking(found: Findings) -> str:
     return words
 
 
-def _software(found: Findings, versions: Record) -> str:
+def _software(found: Analysed, versions: Mapping[str, str]) -> str:
     words = f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
     confirmed = len(confirmation.with_verdict(found, *confirmation.CONFIRMED))
     if not confirmed:
@@ -121,13 +122,12 @@ def _software(found: Findings, versions: Record) -> str:
     return words
 
 
-def provenance_blocks(found: Findings, provenance: Record) -> list[Block]:
-    versions = ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
+def provenance_blocks(found: Analysed, provenance: Provenance) -> list[Block]:
     rows: list[list[Cell]] = [
         ["Data", found.data["name"]],
         ["SHA-256 of the rows", Code(found.data["sha256"])],
         ["Seed", str(found.options["seed"])],
-        ["Software", versions],
+        ["Software", software(provenance)],
     ]
     caption = "What it takes to repeat this analysis."
     note: Text = ("The numbers of every table are in ", Code("results.json"), ", unrounded.")

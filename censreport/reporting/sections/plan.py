@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
+from typing import Literal
 
-from censreport.reporting.blocks import Block, Bullets, Paragraph, Section
-from censreport.reporting.findings import Record
+from censreport.records.plans import PlanRecord, PlanRow
+from censreport.reporting.blocks import Block, Bullets, Outline, Paragraph
 from censreport.reporting.numbers import brief, decimals, percent, significant, whole
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
 from censreport.reporting.text import Strong, capitalised, listing
 
 CRITERIA = {
@@ -30,21 +32,19 @@ def stem(number: int) -> str:
     return f"plan-{number}"
 
 
-def title(plan: Record) -> str:
-    return str(plan.get("title", f"Test plan for the {plan['model_title']} distribution"))
+def title(plan: PlanRecord) -> str:
+    return plan.get("title", f"Test plan for the {plan['model_title']} distribution")
 
 
-def sections(plan: Record, number: int) -> list[Section]:
-    key = stem(number)
-    outline: list[tuple[str, str, list[Block]]] = [
+def outline(plan: PlanRecord, key: str) -> Outline:
+    return [
         ("plan", "Plan", [*_opening(plan), *_schedule(plan, key)]),
         ("precision", "Expected precision", [_precision(plan, key), Paragraph(METHOD)]),
         ("efficiency", "Efficiency", _efficiency(plan, key)),
     ]
-    return [Section(f"{key}-{name}", words, blocks) for name, words, blocks in outline if blocks]
 
 
-def _opening(plan: Record) -> list[Block]:
+def _opening(plan: PlanRecord) -> list[Block]:
     guess = ", ".join(f"{name} = {brief(value)}" for name, value in plan["parameters"].items())
     meaning = CRITERIA[plan["criterion_name"]][1].format(plan.get("quantile"))
     duration = plan["expected_duration"]
@@ -82,55 +82,61 @@ def _opening(plan: Record) -> list[Block]:
     return [Paragraph(lead), Bullets(items), *warnings]
 
 
-def scheme_text(entries: list[float]) -> str:
+def scheme_text(entries: Sequence[float]) -> str:
     runs = [(brief(entry, 7), len(list(run))) for entry, run in groupby(entries)]
     return ", ".join(f"{entry}*{times}" if times > 1 else entry for entry, times in runs)
 
 
-def _schedule(plan: Record, key: str) -> list[Block]:
+def times_text(times: Sequence[float | None]) -> str:
+    return ", ".join(brief(time) for time in times if time is not None)
+
+
+def _schedule(plan: PlanRecord, key: str) -> list[Block]:
     if "times" not in plan:
         return []
-    rows: list[list[Cell]] = [
-        [
-            whole(at + 1),
-            significant(time),
-            decimals(plan["proportions"][at], 3),
-            *(decimals(counts[at], 2) for counts in plan["inspections"].values()),
-        ]
+    expected = plan["inspections"]
+    rows: list[TableRow] = [
+        {
+            "Inspection": whole(at + 1),
+            "Time": significant(time),
+            "Share to withdraw": decimals(plan["proportions"][at], 3),
+            "At risk": decimals(expected["at_risk"][at], 2),
+            "Failed": decimals(expected["failed"][at], 2),
+            "Withdrawn": decimals(expected["withdrawn"][at], 2),
+        }
         for at, time in enumerate(plan["times"])
     ]
-    headings = ("Inspection", "Time", "Share to withdraw", "At risk", "Failed", "Withdrawn")
     note = "The share is of the survivors. The last three columns are expected numbers of units."
-    return [Table(f"{key}-schedule", "Schedule.", list(map(Column, headings)), rows, [note])]
+    return [tabulated(f"{key}-schedule", "Schedule.", rows, [note])]
 
 
-def _precision(plan: Record, key: str) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            f"quantile({plan['quantile']:g})" if name == "quantile" else name,
-            *(significant(each[part], 4) for part in ("value", "se", "width")),
-            significant(each["wanted_width"], 4) if "wanted_width" in each else "",
-            whole(each["units_needed"]) if "units_needed" in each else "",
-        ]
+def _precision(plan: PlanRecord, key: str) -> Table:
+    rows: list[TableRow] = [
+        {
+            "Target": f"quantile({plan['quantile']:g})" if name == "quantile" else name,
+            "Guess": significant(each["value"], 4),
+            "Standard error": significant(each["se"], 4),
+            "Width": significant(each["width"], 4),
+            "Wanted width": significant(each.get("wanted_width"), 4) or "",
+            "Units needed": whole(each.get("units_needed")) or "",
+        }
         for name, each in plan["precision"].items()
     ]
-    headings = ("Target", "Guess", "Standard error", "Width", "Wanted width", "Units needed")
     note = f"The width is that of a {percent(plan['level'])} Wald interval."
-    if any(row[-1] for row in rows):
+    if any(row["Units needed"] for row in rows):
         note += " The units needed are for a test with the same shares of failures and removals."
-    table = Table(f"{key}-precision", "Precision.", list(map(Column, headings)), rows, [note])
-    return table.without_blank_columns()
+    return tabulated(f"{key}-precision", "Precision.", rows, [note])
 
 
-def _difference(rival: Record, plan: Record) -> str:
-    def differs(key: str) -> bool:
+def _difference(rival: PlanRow, plan: PlanRecord) -> str:
+    def differs(key: Literal["removed", "proportions"]) -> bool:
         return rival["design"].get(key) != plan["design"].get(key) and key in rival
 
     if rival.get("change_time") != plan.get("change_time"):
         return listing(map(brief, rival["change_time"]))
     if "times" not in rival:
         return f"({scheme_text(rival['removed'])})"
-    words = ", ".join(map(brief, rival["times"]))
+    words = times_text(rival["times"])
     if differs("removed"):
         return f"{words}, withdrawing ({scheme_text(rival['removed'])})"
     if differs("proportions"):
@@ -139,20 +145,18 @@ def _difference(rival: Record, plan: Record) -> str:
     return words
 
 
-def _efficiency(plan: Record, key: str) -> list[Block]:
-    rows: list[list[Cell]] = [
-        [
-            each["name"],
-            significant(each["criterion"]),
-            decimals(each["efficiency"], 3),
-            decimals(each["worst_efficiency"], 3),
-            decimals(each["expected_failures"], 1),
-            significant(each["expected_duration"], 4) or "infinite",
-        ]
+def _efficiency(plan: PlanRecord, key: str) -> list[Block]:
+    rows: list[TableRow] = [
+        {
+            "Plan": each["name"],
+            CRITERIA[plan["criterion_name"]][0]: significant(each["criterion"]),
+            "Efficiency": decimals(each["efficiency"], 3),
+            "If 20% off": decimals(each["worst_efficiency"], 3),
+            "Failures": decimals(each["expected_failures"], 1),
+            "Duration": significant(each["expected_duration"], 4) or "infinite",
+        }
         for each in plan["plans"]
     ]
-    headings = ("Plan", CRITERIA[plan["criterion_name"]][0], "Efficiency", "If 20% off")
-    columns = list(map(Column, (*headings, "Failures", "Duration")))
     notes = [
         "Efficiency is the share of the units with which the best plan here would do as well. "
         "If 20% off is the lowest efficiency when one parameter is 20% from its guess."
@@ -161,7 +165,7 @@ def _efficiency(plan: Record, key: str) -> list[Block]:
         notes.append(f"{capitalised(each['name'])}: {_difference(each, plan)}.")
     if len(rows) == 1 and "search" not in plan:
         # With no rival, every efficiency is 1 and says nothing.
-        return [Table(f"{key}-plans", "The plan.", columns, rows).keeping([0, 1, 4, 5])]
+        return [tabulated(f"{key}-plans", "The plan.", rows).keeping([0, 1, 4, 5])]
     errors: list[list[Cell]] = [
         [each["parameter"], significant(each["value"], 4), decimals(each["efficiency"], 3)]
         for each in plan["sensitivity"]
@@ -169,6 +173,6 @@ def _efficiency(plan: Record, key: str) -> list[Block]:
     wrong = [Column("Parameter", groups=True), Column("True value"), Column("Efficiency")]
     against = "Against the best plan for the true value, with the other parameters as guessed."
     return [
-        Table(f"{key}-plans", "Plans compared.", columns, rows, notes),
+        tabulated(f"{key}-plans", "Plans compared.", rows, notes),
         Table(f"{key}-sensitivity", "The plan if the guess is wrong.", wrong, errors, [against]),
     ]

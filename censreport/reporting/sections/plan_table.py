@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from string import ascii_lowercase
-from typing import Any
+from typing import Literal
 
+from censreport.records.plans import GridRecord, GridRow, SettingName
 from censreport.reporting.arrangement import paragraphs
 from censreport.reporting.blocks import Block, Paragraph, Section
-from censreport.reporting.findings import Record
 from censreport.reporting.numbers import brief, decimals, significant, whole
-from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text
+from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text, times_text
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Math, Text, listing
 
-_SETTINGS = {
+_SETTINGS: dict[SettingName, str] = {
     "n": "n",
     "m": "m",
     "censored": "h",
@@ -37,21 +37,23 @@ _AGAINST = {
 _FEW_TIMES, _MOST_TIME_COLUMNS = 5, 10
 _WIDEST_RATIO = 1e4
 """Times that span more than this are too wide for many columns with aligned decimals."""
+_Measure = Literal["efficiency", "worst_efficiency", "expected_failures"]
+_Shown = Literal[_Measure, SettingName, "expected_duration"]
 _Filled = tuple[Column, list[Cell]]
 
 
-def title(grid: Record) -> str:
-    return str(grid.get("title", f"Test plans for the {grid['model_title']} distribution"))
+def title(grid: GridRecord) -> str:
+    return grid.get("title", f"Test plans for the {grid['model_title']} distribution")
 
 
-def sections(grids: list[Record]) -> list[Section]:
+def sections(grids: Sequence[GridRecord]) -> list[Section]:
     blocks: list[Block] = [Paragraph(METHOD)]
     for number, grid in enumerate(grids, start=1):
         blocks += [*paragraphs(grid.get("note")), *_tables(grid, f"plans-{number}")]
     return [Section("plans", "Test plans", blocks)]
 
 
-def _tables(grid: Record, key: str) -> list[Table]:
+def _tables(grid: GridRecord, key: str) -> list[Table]:
     """Many times leave no room for the removals, and then have a table of their own."""
     rows, caption = grid["rows"], title(grid).rstrip(".")
     settings, shared = _settings(grid)
@@ -74,7 +76,7 @@ def _table(key: str, caption: str, columns: list[_Filled], notes: list[str]) -> 
     return table.without_blank_columns()
 
 
-def _legend(grid: Record, shared: list[str]) -> list[str]:
+def _legend(grid: GridRecord, shared: list[str]) -> list[str]:
     model = f"{grid['model_title']} distribution"
     if "step_model" in grid:
         model += f" under the {grid['step_model']} model"
@@ -89,7 +91,7 @@ def _legend(grid: Record, shared: list[str]) -> list[str]:
     return notes
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, list):
         return f"({scheme_text(value)})" if len(value) > 1 else _text(value[0])
     if isinstance(value, dict):
@@ -97,7 +99,7 @@ def _text(value: Any) -> str:
     return brief(value, 7) if isinstance(value, float) else str(value)
 
 
-def _settings(grid: Record) -> tuple[list[_Filled], list[str]]:
+def _settings(grid: GridRecord) -> tuple[list[_Filled], list[str]]:
     """A column for each setting that varies, and words for each that does not."""
     settings = [row["settings"] for row in grid["rows"]]
     guesses: list[Cell] = [_text(each["params"]) for each in settings]
@@ -111,14 +113,7 @@ def _settings(grid: Record) -> tuple[list[_Filled], list[str]]:
             if values[0] != "" and key != "criterion":
                 shared.append(f"{heading.lower()} = {_text(values[0])}")
         elif key != "times" or not all(isinstance(value, list) for value in values):
-            cells: list[Cell] = [
-                whole(value)
-                if isinstance(value, int)
-                else "stated"
-                if key == "times" and isinstance(value, list)
-                else _text(value)
-                for value in values
-            ]
+            cells = [_setting(key, value) for value in values]
             name = Math(heading, heading) if len(heading) == 1 else heading
             columns.append((Column(name, groups=True), cells))
     if columns and not columns[-1][0].banner:
@@ -126,16 +121,28 @@ def _settings(grid: Record) -> tuple[list[_Filled], list[str]]:
     return columns, shared
 
 
-def _filled(rows: list[Record], heading: Text, key: str, show: Callable[[Any], Cell]) -> _Filled:
+def _setting(key: str, value: object) -> Cell:
+    if isinstance(value, int):
+        return whole(value)
+    return "stated" if key == "times" and isinstance(value, list) else _text(value)
+
+
+def _filled(
+    rows: Sequence[GridRow], heading: Text, key: _Shown, show: Callable[[GridRow], Cell]
+) -> _Filled:
     """An infeasible plan has a dash in each column that another plan fills."""
     in_use = any(key in row for row in rows)
     return Column(heading), [
-        show(row[key]) if key in row else None if in_use and row["status"] != "feasible" else ""
+        show(row) if key in row else None if in_use and row["status"] != "feasible" else ""
         for row in rows
     ]
 
 
-def _times(rows: list[Record]) -> list[_Filled]:
+def _number(rows: Sequence[GridRow], heading: Text, key: _Measure, places: int) -> _Filled:
+    return _filled(rows, heading, key, lambda row: decimals(row[key], places))
+
+
+def _times(rows: Sequence[GridRow]) -> list[_Filled]:
     asked = [row["settings"].get("times") for row in rows]
     if isinstance(asked[0], list) and all(each == asked[0] for each in asked):
         return []
@@ -143,15 +150,15 @@ def _times(rows: list[Record]) -> list[_Filled]:
     finite = [time for row in rows for time in row.get("times", ()) if time]
     is_spread = most > _FEW_TIMES and max(finite) > _WIDEST_RATIO * min(finite)
     if most > _MOST_TIME_COLUMNS or is_spread:
-        return [_filled(rows, "Inspections", "times", _times_in_words)]
+        return [_filled(rows, "Inspections", "times", lambda row: times_text(row["times"]))]
 
-    def cell(row: Record, at: int) -> Cell:
+    def cell(row: GridRow, at: int) -> Cell:
         times, feasible = row.get("times", ()), row["status"] == "feasible"
         if at >= len(times):
             return "" if feasible or times else None
-        if times[at] is None:
+        if (time := times[at]) is None:
             return Math(r"\infty", "infinite") if feasible else None
-        return significant(times[at], 4 if 1 <= times[at] < 1e7 else 3)
+        return significant(time, 4 if 1 <= time < 1e7 else 3)
 
     return [
         (Column(Math(f"t_{{{at + 1}}}", f"t{at + 1}")), [cell(row, at) for row in rows])
@@ -159,50 +166,52 @@ def _times(rows: list[Record]) -> list[_Filled]:
     ]
 
 
-def _times_in_words(times: list[float | None]) -> str:
-    return ", ".join(brief(time) for time in times if time is not None)
-
-
-def _removals(rows: list[Record]) -> list[_Filled]:
+def _removals(rows: Sequence[GridRow]) -> list[_Filled]:
     """Only what was sought; what was stated is among the settings."""
     asked = [row["settings"] for row in rows]
     columns = []
     by_shares = any(each.get("proportions") == "optimal" for each in asked)
     unstated = any(not each.keys() & {"times", "removed", "design"} for each in asked)
     if by_shares or unstated or any(each.get("removed") == "optimal" for each in asked):
-        columns.append(_filled(rows, "Removals", "removed", _text))
+        columns.append(_filled(rows, "Removals", "removed", lambda row: _text(row["removed"])))
     if by_shares and any("proportions" in row and "removed" not in row for row in rows):
-        columns.append(
-            _filled(rows, "Best shares", "proportions", lambda s: _text([round(p, 3) for p in s]))
-        )
+        columns.append(_filled(rows, "Best shares", "proportions", _shares))
     if any(each.get("change_time") == "optimal" for each in asked):
-        columns.append(_filled(rows, "Change at", "change_time", lambda t: significant(t[0], 4)))
+        columns.append(_filled(rows, "Change at", "change_time", _change))
     return columns
 
 
-def _measures(rows: list[Record], compact: bool) -> list[_Filled]:
+def _shares(row: GridRow) -> Cell:
+    return _text([round(share, 3) for share in row["proportions"]])
+
+
+def _change(row: GridRow) -> Cell:
+    return significant(row["change_time"][0], 4)
+
+
+def _duration(row: GridRow) -> Cell:
+    return significant(row["expected_duration"], 4) or "infinite"
+
+
+def _measures(rows: Sequence[GridRow], compact: bool) -> list[_Filled]:
     criteria = {row["settings"]["criterion"] for row in rows}
     heading = CRITERIA[criteria.pop()][0] if len(criteria) == 1 and not compact else "Value"
-    columns = [_filled(rows, heading, "criterion", lambda value: significant(value, 4))]
+    columns = [_filled(rows, heading, "criterion", lambda row: significant(row["criterion"], 4))]
     if not all(_is_its_own_best(row) for row in rows):
-        columns.append(_filled(rows, "Efficiency", "efficiency", lambda e: decimals(e, 3)))
-    columns.append(_filled(rows, "If 20% off", "worst_efficiency", lambda e: decimals(e, 3)))
+        columns.append(_number(rows, "Efficiency", "efficiency", 3))
+    columns.append(_number(rows, "If 20% off", "worst_efficiency", 3))
     if not compact:
-        columns.append(_filled(rows, "Failures", "expected_failures", lambda n: decimals(n, 1)))
+        columns.append(_number(rows, "Failures", "expected_failures", 1))
     if any("times" not in row and row["status"] == "feasible" for row in rows):
-        columns.append(
-            _filled(
-                rows, "Duration", "expected_duration", lambda t: significant(t, 4) or "infinite"
-            )
-        )
+        columns.append(_filled(rows, "Duration", "expected_duration", _duration))
     return columns
 
 
-def _is_its_own_best(row: Record) -> bool:
+def _is_its_own_best(row: GridRow) -> bool:
     return "efficiency" not in row or ("search" in row and row["efficiency"] == 1)
 
 
-def _meanings(rows: list[Record]) -> list[str]:
+def _meanings(rows: Sequence[GridRow]) -> list[str]:
     criteria = dict.fromkeys(row["settings"]["criterion"] for row in rows)
     words = [CRITERIA[name][1].format("chosen") for name in criteria]
     notes = [f"The criterion is {'. Or it is '.join(words)}."]
@@ -219,7 +228,7 @@ def _meanings(rows: list[Record]) -> list[str]:
     return [" ".join([*notes, "In a list, a*b is a repeated b times."])]
 
 
-def _remarks(rows: list[Record]) -> tuple[list[Cell], list[str]]:
+def _remarks(rows: Sequence[GridRow]) -> tuple[list[Cell], list[str]]:
     """Each row's letters, and the notes. A note that holds for every row needs no letter."""
     said = [row.get("warnings", [f"Infeasible. {row.get('reason')}"]) for row in rows]
     distinct = list(dict.fromkeys(words for each in said for words in each))

@@ -7,14 +7,16 @@ from collections.abc import Iterator, Sequence
 from censreport.inference import INTERVALS, METHODS
 from censreport.inference.intervals import KIND_ON_EDGE
 from censreport.inference.methods import DRAWING_METHODS
-from censreport.reporting.findings import Findings, Record, Run, drawn_with
+from censreport.records.fits import FitRecord
+from censreport.records.runs import Refits
+from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
 from censreport.reporting.sections.intervals import interval_noun, kinds_in
 from censreport.reporting.text import counted, listing
 
 _MOST_PRIORS_NAMED = 6
 
 
-def uncertainty_sentences(found: Findings) -> Iterator[str]:
+def uncertainty_sentences(found: Analysed) -> Iterator[str]:
     yield from _standard_errors(
         found, [f for f in found.fits if f["method"] not in DRAWING_METHODS]
     )
@@ -26,21 +28,17 @@ def uncertainty_sentences(found: Findings) -> Iterator[str]:
         yield from filter(None, [DRAWING_METHODS[method].sentence])
     if found.options["clip"]:
         yield "Bounds were clipped to the range of each value."
-    if found.analysis["plots"].get("hazard_band"):
+    if found.plots.get("hazard_band"):
         yield "Bands on the fitted curves are pointwise, by the delta method."
 
 
-def _with(found: Findings, key: str) -> list[Record]:
-    return [fit for fit in found.fits if key in fit]
-
-
-def _intervals(found: Findings, fits: Sequence[Record]) -> str:
+def _intervals(found: Analysed, fits: Sequence[FitRecord]) -> str:
     kinds = kinds_in(summary for fit in fits for summary in fit["parameters"].values())
     named = listing(INTERVALS[kind].words.format(noun=interval_noun(found)) for kind in kinds)
     return f"{found.level} {named}" if kinds else ""
 
 
-def _standard_errors(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
+def _standard_errors(found: Analysed, fits: Sequence[FitRecord]) -> Iterator[str]:
     on_edge = [] if found.options["intervals"] else [f for f in fits if f["status"] == "boundary"]
     intervals = _intervals(found, [fit for fit in fits if fit not in on_edge])
     if any(summary["se"] is not None for fit in fits for summary in fit["parameters"].values()):
@@ -58,8 +56,8 @@ def _standard_errors(found: Findings, fits: Sequence[Record]) -> Iterator[str]:
         yield f"A fit on a boundary has {found.level} profile-likelihood {interval_noun(found)}."
 
 
-def _bootstrap(found: Findings) -> Iterator[str]:
-    runs = [fit["bootstrap"] for fit in _with(found, "bootstrap")]
+def _bootstrap(found: Analysed) -> Iterator[str]:
+    runs = [fit["bootstrap"] for fit in found.fits if "bootstrap" in fit]
     if not runs:
         return
     yield (
@@ -70,7 +68,7 @@ def _bootstrap(found: Findings) -> Iterator[str]:
         yield f"Each was studentized by an inner bootstrap of {runs[0]['inner_draws']:,} samples."
 
 
-def _outcome(runs: Sequence[Record]) -> str:
+def _outcome(runs: Sequence[Refits]) -> str:
     total, boundary, failed = (sum(run[k] for run in runs) for k in ("draws", "boundary", "failed"))
     troubles = (
         [f"{boundary:,} reached a boundary and were kept at their limits"] if boundary else []
@@ -79,7 +77,7 @@ def _outcome(runs: Sequence[Record]) -> str:
     return f"Of {total:,} refits, {listing(troubles)}." if troubles else "Every refit converged."
 
 
-def _pivotal(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
+def _pivotal(found: Analysed, runs: Sequence[FitWithRun]) -> Iterator[str]:
     if runs:
         yield (
             f"Pivotal estimates are the means of {runs[0][1]['draws']:,} draws of "
@@ -90,7 +88,7 @@ def _pivotal(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
         yield f"Draws with no root were {runs[0][1]['no_root_rule']}."
 
 
-def _priors(drawn: Sequence[Run]) -> Iterator[str]:
+def _priors(drawn: Sequence[FitWithRun]) -> Iterator[str]:
     runs = [run for _, run in drawn]
     if not runs:
         return
@@ -107,7 +105,7 @@ def _priors(drawn: Sequence[Run]) -> Iterator[str]:
     yield f"Bayes estimates are under {runs[0]['loss_description']}."
 
 
-def _chains(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
+def _chains(found: Analysed, runs: Sequence[FitWithRun]) -> Iterator[str]:
     if not runs:
         return
     run, fits = runs[0][1], [fit for fit, _ in runs]
@@ -118,15 +116,14 @@ def _chains(found: Findings, runs: Sequence[Run]) -> Iterator[str]:
         f"each and {run['draws']:,} kept draws in all{given}."
     )
     targets = [target for _, run in runs for target in run["targets"].values()]
-    known = [target for target in targets if None not in (target["r_hat"], target["ess"])]
-    if known:
+    if pairs := [(t["r_hat"], t["ess"]) for t in targets if t["r_hat"] and t["ess"]]:
         yield (
-            f"The largest split R-hat was {max(target['r_hat'] for target in known):.3f}, and the "
-            f"smallest bulk effective sample size {min(target['ess'] for target in known):,.0f}."
+            f"The largest split R-hat was {max(r for r, _ in pairs):.3f}, and the "
+            f"smallest bulk effective sample size {min(ess for _, ess in pairs):,.0f}."
         )
 
 
-def sentences_on_tests(found: Findings) -> Iterator[str]:
+def sentences_on_tests(found: Analysed) -> Iterator[str]:
     words = (
         "Fit was measured by the Kolmogorov\N{EN DASH}Smirnov, Anderson\N{EN DASH}Darling and "
         f"Cramér\N{EN DASH}von Mises distances {found.distances_from}"
@@ -134,7 +131,7 @@ def sentences_on_tests(found: Findings) -> Iterator[str]:
     if any("g" in fit["gof"] for fit in found.fits):
         words += ", and by the likelihood ratio against a separate risk at each inspection"
     yield f"{words}."
-    if tested := _with(found, "gof_bootstrap"):
+    if tested := [fit for fit in found.fits if "gof_bootstrap" in fit]:
         models = {fit["model"] for fit in tested}
         some = len(models) < len(found.options["models"])
         runs = [fit["gof_bootstrap"] for fit in tested]

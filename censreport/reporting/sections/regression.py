@@ -4,35 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from censreport.inference import INTERVALS
+from censreport.records.fits import FitRecord
+from censreport.records.reasons import LOG_LIFE
+from censreport.records.summaries import CoefficientRecord
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Paragraph
-from censreport.reporting.findings import Findings, Record
-from censreport.reporting.numbers import brief, decimals, p_value, probability, significant, whole
-from censreport.reporting.sections.intervals import interval_noun, kind_name, sides_of
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.numbers import brief, decimals, p_value, probability, significant
+from censreport.reporting.sections.goodness import ratio_cells
+from censreport.reporting.sections.intervals import interval_noun, sides_of
+from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Table, TableRow
 from censreport.reporting.text import Text, counted, listing
 
 _UNITS = {"celsius": "degrees Celsius", "kelvin": "kelvin", "fahrenheit": "degrees Fahrenheit"}
 
 
-def covariate_words(found: Findings) -> str:
+def covariate_words(found: Analysed) -> str:
     """For the description of the data, and the methods paragraph."""
     covariates = found.analysis.get("covariates")
     if covariates is None:
         return ""
     responses = dict.fromkeys(f["regression"]["response"] for f in found.fits if "regression" in f)
-    if list(responses) in ([], ["log(time)"]):
+    if list(responses) in ([], [LOG_LIFE]):
         return f"Log life is linear in {covariates['formula']} (accelerated failure time)."
     subject = "The model's" if len(responses) == 1 else "Depending on the family,"
     return f"{subject} {' or '.join(responses)} is linear in {covariates['formula']}."
 
 
-def where_predicted(found: Findings) -> str:
+def where_predicted(found: Analysed) -> str:
     """Such as "at temp=130"."""
     uses = found.analysis["covariates"]["use"]
     return f"at {uses[0]}" if uses else "at the reference setting"
 
 
-def reference_note(found: Findings) -> str:
+def reference_note(found: Analysed) -> str:
     parts = (
         f"{term['label']} = {term['levels'][0] if 'levels' in term else brief(term['mean'], 6)}"
         for term in found.analysis["covariates"]["terms"]
@@ -43,7 +48,7 @@ def reference_note(found: Findings) -> str:
     )
 
 
-def quantity_notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
+def quantity_notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     covariates = found.analysis["covariates"]
     names = {each["kind"] for fit in fits for each in fit["quantities"].values()}
     notes: list[Text] = [
@@ -66,7 +71,7 @@ def quantity_notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
     return notes
 
 
-def blocks(found: Findings) -> list[Block]:
+def blocks(found: Analysed) -> list[Block]:
     fits = [fit for fit in found.by_method if "regression" in fit]
     if not fits:
         return []
@@ -77,40 +82,39 @@ def blocks(found: Findings) -> list[Block]:
 
 
 def coefficient_table(
-    found: Findings, fits: Sequence[Record], which: str = "", named: bool = True
+    found: Analysed, fits: Sequence[FitRecord], which: str = "", named: bool = True
 ) -> Table:
-    sides = sides_of(found)
-    rows: list[list[Cell]] = []
-    kinds: dict[str, None] = {}
-    for fit in fits:
-        for term, summary in fit["regression"]["coefficients"].items():
-            kinds |= dict.fromkeys(map(kind_name, list(summary["intervals"])[:1]))
-            tested = "z" in summary
-            limit = f"tends to {summary['tends_to']}" if "tends_to" in summary else ""
-            rows.append(
-                [
-                    fit["model"] if named else "",
-                    found.method_cell(fit),
-                    term,
-                    *(significant(summary.get(key)) for key in ("estimate", "se", *sides)),
-                    decimals(summary["z"], 2) if tested else "",
-                    probability(summary["p_value"]) if tested else "",
-                    limit or (summary.get("reason", "") if summary["se"] is None else ""),
-                ]
-            )
-    headings = ("Term", "Estimate", "SE", *map(str.capitalize, sides), "z", "p-value", "Note")
-    columns = [Column("Model", groups=True), Column("Method", groups=True), *map(Column, headings)]
-    # A coefficient may have any sign, so its log-Wald interval is the plain one.
-    kind = " or ".join(dict.fromkeys(kind.removeprefix("log-") for kind in kinds))
+    entries = [(fit, *each) for fit in fits for each in fit["regression"]["coefficients"].items()]
+    rows: list[TableRow] = [
+        {
+            MODEL_COLUMN: fit["model"] if named else "",
+            METHOD_COLUMN: found.method_cell(fit),
+            "Term": term,
+            "Estimate": significant(summary["estimate"]),
+            "SE": significant(summary["se"]),
+            **{side.capitalize(): significant(summary[side]) for side in sides_of(found)},
+            "z": decimals(summary.get("z"), 2) or "",
+            "p-value": probability(summary.get("p_value")) or "",
+            "Note": _remark(summary),
+        }
+        for fit, term, summary in entries
+    ]
+    kinds = [INTERVALS[kind] for *_, each in entries for kind in list(each["intervals"])[:1]]
+    kind = " or ".join(dict.fromkeys(kind.short_if_unbounded or kind.short for kind in kinds))
     bounded = f" and {found.level} {kind} {interval_noun(found)}" if kinds else ""
     caption = f"Regression coefficients{which}, with standard errors (SE){bounded}."
-    table = Table(found.key("coefficients"), caption, columns, rows, _notes(found, fits))
-    return table.without_blank_columns()
+    return found.table("coefficients", caption, rows, _notes(found, fits))
 
 
-def _notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
+def _remark(summary: CoefficientRecord) -> str:
+    if "tends_to" in summary:
+        return f"tends to {summary['tends_to']}"
+    return summary.get("reason", "") if summary["se"] is None else ""
+
+
+def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     def meaning(response: str) -> str:
-        if response == "log(time)":
+        if response == LOG_LIFE:
             return "Coefficients are of log life, as in R's survreg: a positive one lengthens life."
         return f"Coefficients are of {response}."
 
@@ -132,9 +136,9 @@ def _notes(found: Findings, fits: Sequence[Record]) -> list[Text]:
     return notes
 
 
-def verdict(fit: Record) -> Text:
-    test = fit.get("regression", {}).get("test", {})
-    if test.get("p_value") is None:
+def verdict(fit: FitRecord) -> Text:
+    test = fit.get("regression", {}).get("test")
+    if test is None or test["p_value"] is None:
         return ""
     return (
         f"Against the same model with every coefficient at 0, the likelihood ratio is "
@@ -144,20 +148,11 @@ def verdict(fit: Record) -> Text:
     )
 
 
-def _test_tables(found: Findings, fits: Sequence[Record]) -> list[Block]:
+def _test_tables(found: Analysed, fits: Sequence[FitRecord]) -> list[Block]:
     tests = [(fit, fit["regression"]["test"]) for fit in fits if "test" in fit["regression"]]
     if len(tests) < 2:
         return [Paragraph(words) for fit, _ in tests if (words := verdict(fit))]
-    rows: list[list[Cell]] = [
-        [
-            fit["model"],
-            decimals(test.get("statistic"), 3),
-            whole(test.get("df")),
-            probability(test["p_value"]),
-        ]
-        for fit, test in tests
-    ]
+    rows: list[TableRow] = [{"Model": fit["model"], **ratio_cells(test)} for fit, test in tests]
     notes = found.remarks((fit, test["reason"]) for fit, test in tests if "reason" in test)
     caption = "Likelihood-ratio (LR) tests against each model with every coefficient at 0."
-    columns = [*map(Column, ("Model", "LR", "df", "p-value"))]
-    return [Table(found.key("covariate-tests"), caption, columns, rows, notes)]
+    return [found.table("covariate-tests", caption, rows, notes)]

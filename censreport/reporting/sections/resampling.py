@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import Literal
 
-from censreport.reporting.blocks import Block, Gallery, Paragraph
+from censreport.records.fits import FitRecord
+from censreport.records.runs import Run, estimate_under
+from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
+from censreport.reporting.blocks import Block, Gallery, Outline, Paragraph
 from censreport.reporting.figures.chains import chain_charts
-from censreport.reporting.findings import Findings, Record, drawn_with
 from censreport.reporting.numbers import decimals, significant, whole
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import MODEL_COLUMN, Table, TableRow
 from censreport.reporting.text import Code, Math, Text, counted, joined
 from censreport.study.fit_record import summaries_in
 
 _R_HAT = Math(r"\hat{R}", "R-hat")
-_PURPOSES = {"bootstrap": "intervals", "gof_bootstrap": "tests of fit"}
-_COUNTS = ("draws", "converged", "boundary", "failed")
+_PURPOSES: dict[Literal["bootstrap", "gof_bootstrap"], str] = {
+    "bootstrap": "intervals",
+    "gof_bootstrap": "tests of fit",
+}
 
 
-def sections(found: Findings) -> list[tuple[str, str, list[Block]]]:
-    """Each with its key and title."""
+def sections(found: Analysed) -> Outline:
     charts = chain_charts(found)
     figures: list[Block] = [Gallery(charts)] if charts else []
     return [
@@ -28,54 +31,45 @@ def sections(found: Findings) -> list[tuple[str, str, list[Block]]]:
     ]
 
 
-def _owner(found: Findings, fit: Record) -> str:
-    return found.name(fit) if len(found.fits) > 1 else ""
+def _whose(found: Analysed, fit: FitRecord) -> TableRow:
+    return {MODEL_COLUMN: found.name(fit) if len(found.fits) > 1 else ""}
 
 
-def _table(
-    found: Findings,
-    key: str,
-    caption: Text,
-    headings: Sequence[Text],
-    rows: list[list[Cell]],
-    notes: Sequence[Text] = (),
-) -> list[Block]:
-    """Each row begins with its fit's name."""
-    columns = [Column("Model", groups=True), *map(Column, headings)]
-    table = Table(found.key(key), caption, columns, rows, notes)
-    return [table.without_blank_columns()] if rows else []
-
-
-def posterior_blocks(found: Findings) -> list[Block]:
+def posterior_blocks(found: Analysed) -> list[Block]:
     runs = drawn_with(found.by_method, "priors")
     if not runs:
         return []
-    priors: list[list[Cell]] = [
-        [fit["model"] if found.several_models else "", name, prior]
+    priors: list[TableRow] = [
+        {
+            MODEL_COLUMN: fit["model"] if found.several_models else "",
+            "Parameter": name,
+            "Prior": prior,
+        }
         for fit, run in {fit["model"]: (fit, run) for fit, run in runs}.values()
         for name, prior in run["priors"].items()
     ]
     caption = "The priors, which are independent and cut to each parameter's range."
-    return [
-        *_table(found, "priors", caption, ("Parameter", "Prior"), priors),
+    tables = [
+        found.table("priors", caption, priors),
         *_chain_table(found),
         *_loss_table(found, runs),
     ]
+    return [table for table in tables if table.rows]
 
 
-def _chain_table(found: Findings) -> list[Block]:
+def _chain_table(found: Analysed) -> list[Table]:
     runs = [(fit, run) for fit, run in drawn_with(found.by_method, "chains") if run["targets"]]
     if not runs:
         return []
-    rows: list[list[Cell]] = [
-        [
-            _owner(found, fit),
-            name,
-            decimals(target["r_hat"], 3),
-            whole(target["ess"]),
-            whole(target["ess_tail"]),
-            significant(target["mcse"], 2),
-        ]
+    rows: list[TableRow] = [
+        {
+            **_whose(found, fit),
+            "Quantity": name,
+            _R_HAT: decimals(target["r_hat"], 3),
+            "Bulk ESS": whole(target["ess"]),
+            "Tail ESS": whole(target["ess_tail"]),
+            "MCSE": significant(target["mcse"], 2),
+        }
         for fit, run in runs
         for name, target in run["targets"].items()
         if name in fit["parameters"] or fit["model"] in found.leading
@@ -103,37 +97,39 @@ def _chain_table(found: Findings) -> list[Block]:
         ),
         *found.remarks(accepted, among=len(runs)),
     ]
-    headings = ("Quantity", _R_HAT, "Bulk ESS", "Tail ESS", "MCSE")
-    return _table(found, "chains", caption, headings, rows, notes)
+    return [found.table("chains", caption, rows, notes)]
 
 
-def _loss_table(found: Findings, runs: list[tuple[Record, Record]]) -> list[Block]:
+def _loss_table(found: Analysed, runs: list[FitWithRun]) -> list[Table]:
     losses = found.options["losses"]
     if len(losses) < 2:
         return []
-    rows: list[list[Cell]] = [
-        [_owner(found, fit), name, *(significant(target["estimates"][loss]) for loss in losses)]
+    rows: list[TableRow] = [
+        {
+            **_whose(found, fit),
+            "Quantity": name,
+            **{loss: significant(estimate_under(target, loss)) for loss in losses},
+        }
         for fit, run in runs
         for name, target in run["targets"].items()
     ]
     note = f"Only the expectations under the first loss, {losses[0]}, were checked to exist."
-    caption = "Bayes estimates under each loss."
-    return _table(found, "losses", caption, ("Quantity", *losses), rows, [note])
+    return [found.table("losses", "Bayes estimates under each loss.", rows, [note])]
 
 
-def pivotal_blocks(found: Findings) -> list[Block]:
+def pivotal_blocks(found: Analysed) -> list[Block]:
     runs = drawn_with(found.by_method, "multipliers")
     shown = [(fit, run) for fit, run in runs if fit["model"] in found.leading] or runs
     if not runs:
         return []
-    rows: list[list[Cell]] = [
-        [
-            _owner(found, fit),
-            name,
-            significant(summaries_in(fit)[name]["estimate"]),
-            significant(target["median"]),
-            significant(target["mcse"], 2),
-        ]
+    rows: list[TableRow] = [
+        {
+            **_whose(found, fit),
+            "Quantity": name,
+            "Mean": significant(summaries_in(fit)[name]["estimate"]),
+            "Median": significant(target["median"]),
+            "MCSE": significant(target["mcse"], 2),
+        }
         for fit, run in shown
         for name, target in run["targets"].items()
     ]
@@ -141,11 +137,11 @@ def pivotal_blocks(found: Findings) -> list[Block]:
         f"The mean and median of {runs[0][1]['draws']:,} pivotal draws, and the Monte Carlo "
         "standard error (MCSE) of the mean."
     )
-    table = _table(found, "pivotal", caption, ("Quantity", "Mean", "Median", "MCSE"), rows)
+    table = [found.table("pivotal", caption, rows)] if rows else []
     return [*(Paragraph(_about_pivots(fit, run)) for fit, run in shown), *table]
 
 
-def _about_pivots(fit: Record, run: Record) -> Text:
+def _about_pivots(fit: FitRecord, run: Run) -> Text:
     multipliers = joined([Code(name) for name in run["multipliers"]])
     opening = f"For the {fit['title']} model, each draw solves "
     if "inner" not in run:
@@ -159,24 +155,24 @@ def _about_pivots(fit: Record, run: Record) -> Text:
     )
 
 
-def bootstrap_blocks(found: Findings) -> list[Block]:
+def bootstrap_blocks(found: Analysed) -> list[Block]:
     runs = [
-        (found.name(fit), purpose, fit[key])
+        (fit, purpose, fit[key])
         for fit in found.by_method
         for key, purpose in _PURPOSES.items()
         if key in fit
     ]
-    rows: list[list[Cell]] = [
-        [
-            name if len(found.fits) > 1 else "",
-            purpose,
-            *(whole(run[count]) for count in _COUNTS),
-            whole(run["inner_draws"]) if "inner_draws" in run else "",
-        ]
-        for name, purpose, run in runs
+    rows: list[TableRow] = [
+        {
+            **_whose(found, fit),
+            "Used for": purpose,
+            "Resamples": whole(run["draws"]),
+            **{end.capitalize(): whole(run[end]) for end in ("converged", "boundary", "failed")},
+            "Inner resamples": whole(run.get("inner_draws")) or "",
+        }
+        for fit, purpose, run in runs
     ]
-    headings = ("Used for", "Resamples", "Converged", "Boundary", "Failed", "Inner resamples")
     caption = "How the refits of each parametric bootstrap ended."
     # The longest account of the treatment includes the others.
     notes = sorted({run["treatment"] for *_, run in runs}, key=len)[-1:]
-    return _table(found, "bootstrap", caption, headings, rows, notes)
+    return [found.table("bootstrap", caption, rows, notes)] if rows else []

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 from censreport.inference import METHODS
 from censreport.inference.intervals import any_resamples
+from censreport.records.results import Provenance
+from censreport.records.simulations import EstimatorRecord, SimulationRecord
 from censreport.reporting import simulation_tables
+from censreport.reporting.analysed import software
 from censreport.reporting.arrangement import marked_quick
-from censreport.reporting.blocks import Block, Bullets, Gallery, Paragraph, Section
+from censreport.reporting.blocks import Block, Bullets, Gallery, Outline, Paragraph
 from censreport.reporting.design_tables import design_table
 from censreport.reporting.figures.simulation import charts
-from censreport.reporting.findings import Record
 from censreport.reporting.numbers import brief, percent
 from censreport.reporting.text import TableLink, counted, listing, stopped
 
@@ -22,25 +24,27 @@ def stem(number: int) -> str:
     return f"simulation-{number}"
 
 
-def sections(simulation: Record, earlier: Sequence[Record], provenance: Record) -> list[Section]:
+def outline(
+    simulation: SimulationRecord, earlier: Sequence[SimulationRecord], provenance: Provenance
+) -> Outline:
     key = stem(len(earlier) + 1)
-    versions = ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
     drawn = charts(simulation, key)
     figures: list[Block] = [Gallery(drawn[:_MOST_FIGURES])] if drawn else []
     if drawn[_MOST_FIGURES:]:
         left_out = counted(len(drawn) - _MOST_FIGURES, "more figure")
         figures.append(Paragraph(f"Not drawn: {left_out}. Name fewer measures in the study file."))
     tables: list[Block] = [*simulation_tables.tables(simulation, key)]
-    software = [] if earlier else [Paragraph(f"Software: {versions}.")]
-    outline: list[tuple[str, str, list[Block]]] = [
-        ("settings", "Settings", [*settings(simulation, key, earlier), *software]),
+    versions = [] if earlier else [Paragraph(f"Software: {software(provenance)}.")]
+    return [
+        ("settings", "Settings", [*settings(simulation, key, earlier), *versions]),
         ("results", "Results", marked_quick(tables) if simulation.get("quick") else tables),
         ("figures", "Figures", figures),
     ]
-    return [Section(f"{key}-{name}", title, blocks) for name, title, blocks in outline if blocks]
 
 
-def settings(simulation: Record, key: str, earlier: Sequence[Record] = ()) -> list[Block]:
+def settings(
+    simulation: SimulationRecord, key: str, earlier: Sequence[SimulationRecord] = ()
+) -> list[Block]:
     rows = simulation["rows"]
     truths = list(dict.fromkeys(map(simulation_tables.truth_label, rows)))
     named = [f"{truth} (T{place})" for place, truth in enumerate(truths, start=1)]
@@ -63,7 +67,7 @@ def settings(simulation: Record, key: str, earlier: Sequence[Record] = ()) -> li
     ]
 
 
-def _estimator(own: Record) -> str:
+def _estimator(own: EstimatorRecord) -> str:
     name = ", ".join(filter(None, (own["method"], own.get("prior"))))
     words = [own["title"]]
     if own["fix"]:

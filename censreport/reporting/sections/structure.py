@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from censreport.records.fits import FitRecord
+from censreport.records.summaries import SummaryRecord
+from censreport.reporting.analysed import Analysed, pooled_in
 from censreport.reporting.blocks import Block, Paragraph
-from censreport.reporting.findings import Findings, Record, pooled_in
-from censreport.reporting.numbers import brief, decimals, probability, significant, whole
+from censreport.reporting.numbers import brief, decimals, significant
 from censreport.reporting.sections.estimates import stress_tables
 from censreport.reporting.sections.finding import block_verdict
+from censreport.reporting.sections.goodness import ratio_cells
 from censreport.reporting.sections.regression import covariate_words
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import METHOD_COLUMN, Table, TableRow
 from censreport.reporting.text import Code, Text, listing
 
 _STEP_MODELS = {
@@ -20,7 +23,7 @@ _STEP_MODELS = {
 }
 
 
-def block_blocks(found: Findings) -> list[Block]:
+def block_blocks(found: Analysed) -> list[Block]:
     fits = [fit for fit in found.by_method if "blocks" in fit]
     if not fits:
         return []
@@ -33,59 +36,53 @@ def block_blocks(found: Findings) -> list[Block]:
     return [Paragraph(opening), *pooling, block_test_table(found, fits)]
 
 
-def pooling_blocks(found: Findings, fit: Record) -> list[Block]:
+def pooling_blocks(found: Analysed, fit: FitRecord) -> list[Block]:
     """One fit's pooled values beside those of the fit that ignores the blocks."""
     vary, common = fit["blocks"]["vary"], fit["blocks"]["common"]
-    pooled = {**fit["parameters"], vary: pooled_in(fit) or {}}
-    rows: list[list[Cell]] = [
-        [
-            name,
-            *(significant(pooled.get(name, {}).get(part)) for part in ("estimate", "se")),
-            *(significant(summary.get(part)) for part in ("estimate", "se")),
-        ]
+    pooled = {**fit["parameters"], vary: pooled_in(fit)}
+    rows: list[TableRow] = [
+        {"Parameter": name, **_with_se("Pooled", pooled.get(name)), **_with_se("Common", summary)}
         for name, summary in common["parameters"].items()
     ]
     verdict: list[Block] = [Paragraph(words)] if (words := block_verdict(fit)) else []
     if not rows:
         return verdict
     notes: list[Text] = []
-    if weights := pooled.get(vary, {}).get("weights"):
+    if (own := pooled[vary]) and (weights := own.get("weights")):
         shares = listing(f"{weight:.3f} for block {name}" for name, weight in weights.items())
         notes.append(f"The weights, in proportion to inverse variance, are {shares}.")
-    headings = ("Parameter", "Pooled", "Pooled SE", "Common", "Common SE")
     caption = (
         f"The {fit['title']} fit with ",
         Code(vary),
         " pooled over the blocks, beside the fit with one common value.",
     )
-    return [*verdict, Table(found.key("pooling"), caption, [*map(Column, headings)], rows, notes)]
+    return [*verdict, found.table("pooling", caption, rows, notes)]
 
 
-def block_test_table(found: Findings, fits: Sequence[Record]) -> Table:
-    headings = ("Model", "Varies", "Log-lik. by block", "Log-lik. common", "LR", "df", "p-value")
-    rows: list[list[Cell]] = []
-    for fit in fits:
-        blocks, test = fit["blocks"], fit["blocks"]["test"]
-        rows.append(
-            [
-                found.method_cell(fit),
-                fit["model"],
-                blocks["vary"],
-                decimals(fit["loglik"], 3),
-                decimals(blocks["common"]["loglik"], 3),
-                decimals(test.get("statistic"), 3),
-                whole(test.get("df")),
-                probability(test["p_value"]),
-            ]
-        )
+def _with_se(heading: str, summary: SummaryRecord | None) -> TableRow:
+    estimate, se = (summary["estimate"], summary["se"]) if summary else (None, None)
+    return {heading: significant(estimate), f"{heading} SE": significant(se)}
+
+
+def block_test_table(found: Analysed, fits: Sequence[FitRecord]) -> Table:
+    rows: list[TableRow] = [
+        {
+            METHOD_COLUMN: found.method_cell(fit),
+            "Model": fit["model"],
+            "Varies": fit["blocks"]["vary"],
+            "Log-lik. by block": decimals(fit["loglik"], 3),
+            "Log-lik. common": decimals(fit["blocks"]["common"]["loglik"], 3),
+            **ratio_cells(fit["blocks"]["test"]),
+        }
+        for fit in fits
+    ]
     tests = ((fit, fit["blocks"]["test"]) for fit in fits)
     notes = found.remarks((fit, test["reason"]) for fit, test in tests if "reason" in test)
-    columns = [Column("Method", groups=True), *map(Column, headings)]
     caption = "Likelihood-ratio (LR) tests of whether the blocks differ."
-    return Table(found.key("blocks"), caption, columns, rows, notes).without_blank_columns()
+    return found.table("blocks", caption, rows, notes)
 
 
-def stress_words(found: Findings) -> str:
+def stress_words(found: Analysed) -> str:
     stress = found.analysis.get("stress")
     if stress is None:
         return covariate_words(found)
@@ -102,7 +99,7 @@ def stress_words(found: Findings) -> str:
     )
 
 
-def stress_blocks(found: Findings) -> list[Block]:
+def stress_blocks(found: Analysed) -> list[Block]:
     if "stress" not in found.analysis:
         return []
     opening = Paragraph(f"{stress_words(found)} Derived quantities are at use conditions.")

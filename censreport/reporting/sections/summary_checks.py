@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from censreport.records.checks import GapRecord, SummaryCheckRecord
+from censreport.records.fits import FitRecord
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
-from censreport.reporting.findings import Findings, Record
 from censreport.reporting.numbers import significant, whole
-from censreport.reporting.table import Cell, Column, Table
+from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow
 from censreport.reporting.text import Text
 
+_ABOUT_GAP: tuple[Text | Column, ...] = ("Nearest its tolerance", "Gap", "Tolerance", "Unit")
 
-def summary_checks(found: Findings) -> list[tuple[Record, Record]]:
+
+def summary_checks(found: Analysed) -> list[tuple[FitRecord, SummaryCheckRecord]]:
     return [
         (fit, fit["r_check"][part])
         for fit in found.by_method
@@ -18,21 +22,20 @@ def summary_checks(found: Findings) -> list[tuple[Record, Record]]:
     ]
 
 
-def summary_check_tables(found: Findings) -> list[Block]:
+def summary_check_tables(found: Analysed) -> list[Block]:
     checks = summary_checks(found)
     if not checks:
         return []
-    rows: list[list[Cell]] = [
-        [
-            found.method_cell(fit),
-            fit["model"],
-            check["verdict"],
-            whole(check["compared"]),
-            *_gap(check),
-        ]
+    rows: list[TableRow] = [
+        {
+            METHOD_COLUMN: found.method_cell(fit),
+            "Model": fit["model"],
+            "Verdict": check["verdict"],
+            "Values": whole(check["compared"]),
+            **dict(zip(_ABOUT_GAP, _gap(check), strict=True)),
+        }
         for fit, check in checks
     ]
-    headings = ("Model", "Verdict", "Values", "Nearest its tolerance", "Gap", "Tolerance", "Unit")
     omissions = [
         (fit, f"Not checked: {omission['reason']}")
         for fit, check in checks
@@ -42,14 +45,13 @@ def summary_check_tables(found: Findings) -> list[Block]:
     if any(check["verdict"] == "partial" for _, check in checks):
         notes.insert(0, "partial: all that R checked agrees.")
     caption = "Derived quantities, intervals and posterior summaries, worked out again in R."
-    columns = [Column("Method", groups=True), *map(Column, headings)]
-    return [Table(found.key("r-intervals"), caption, columns, rows, notes).without_blank_columns()]
+    return [found.table("r-intervals", caption, rows, notes)]
 
 
-def _gap(check: Record) -> list[Cell]:
-    def share(gap: Record) -> float:
+def _gap(check: SummaryCheckRecord) -> list[Cell]:
+    def share(gap: GapRecord) -> float:
         difference = gap["difference"]
-        return float("inf") if difference is None else float(difference / gap["tolerance"])
+        return float("inf") if difference is None else difference / gap["tolerance"]
 
     if not check["largest"]:
         return ["", "", "", ""]

@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from itertools import chain
+from typing import TYPE_CHECKING, cast
 
 from censreport.estimation.estimate import Estimate
+from censreport.records.absent import ABSENT, optional
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.claims import (
+    Address,
+    ClaimRecord,
+    ClaimSummary,
+    Diagnosis,
+    Judged,
+    cell_settings,
+)
+from censreport.records.results import Parts
 from censreport.study.analysis import Analysis
 from censreport.study.claims import diagnoses
 from censreport.study.claims.claim import Claim, Printed
 from censreport.study.claims.fit_places import ON_LOG_SCALE, analysis_places
-from censreport.study.claims.grid_places import description_places, outline, simulation_places
+from censreport.study.claims.grid_places import description_places, simulation_places
 from censreport.study.claims.locating import Located, Locator
-from censreport.study.claims.places import Place
 from censreport.study.claims.plan_places import plan_places
 from censreport.study.claims.verdicts import (
     ASSUMED_SIZE,
@@ -25,24 +36,16 @@ from censreport.study.claims.verdicts import (
     Judgement,
     judge,
 )
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 
 if TYPE_CHECKING:
     from censreport.study.plan_grid import PlanGrid
-    from censreport.study.simulation_grid import Simulation
-
-_KINDS = {
-    "analyses": "analysis",
-    "descriptions": "describe",
-    "plan_tables": "plan",
-    "simulations": "simulation",
-}
 
 
 @dataclass(frozen=True)
 class Claims:
     claims: Sequence[Claim] = ()
-    names: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    names: Mapping[str, Sequence[str]] = field(default_factory=lambda: {"analyses": ["analysis 1"]})
     """Of the study's parts, in the order of their records, under the keys of results.json."""
     plans: Sequence[PlanGrid] = ()
 
@@ -53,29 +56,23 @@ class Claims:
         kept = [each for each in self.claims if is_all or each.address.get("part") in names]
         return replace(self, claims=kept)
 
-    def rehearse(
-        self, analyses: Sequence[Analysis], simulations: Sequence[Simulation], **done: list[Record]
-    ) -> None:
-        """Raise now what `judged` would raise once the simulations had run."""
-        if self.claims and simulations:
-            results = {"analyses": [each.to_dict() for each in analyses], **done}
-            self._locate(results | {"simulations": list(map(outline, simulations))}, analyses)
-
-    def judged(self, results: Record, analyses: Sequence[Analysis] = ()) -> Record:
-        """The keys that the claims add to `results`, whose analyses are these."""
+    def judged(
+        self, analyses: Sequence[Analysis], checked: Sequence[AnalysisRecord], parts: Parts
+    ) -> Judged:
+        """`checked` has the analyses' records, with R's values if R was asked."""
         if not self.claims:
             return {}
-        pairs = list(zip(self.claims, self._locate(results, analyses), strict=True))
+        pairs = list(zip(self.claims, self.located(analyses, checked, parts), strict=True))
         estimates: dict[tuple[str, Estimate], dict[str, Printed]] = {}
         for claim, located in pairs:
             if located and located.place.estimate and located.value.parameter:
                 own = estimates.setdefault((claim.source, located.place.estimate), {})
                 own[located.value.parameter] = located.restored(claim.numbers[0])
-        of_fits: dict[tuple[str, Estimate], list[Record]] = {}
+        of_fits: dict[tuple[str, Estimate], list[Diagnosis]] = {}
         records = []
         for claim, located in pairs:
             found = judge(claim, located.value if located else None)
-            causes: list[Record] = []
+            causes: list[Diagnosis] = []
             if located and found.verdict in ("close", "differs"):
                 causes += diagnoses.of_claim(claim, located, found)
                 if located.place.estimate and not causes:
@@ -86,56 +83,54 @@ class Claims:
             records.append(_record(claim, located, found, causes))
         return {"claims": records, "claim_summary": _summary(records)}
 
-    def _locate(self, results: Record, analyses: Sequence[Analysis]) -> list[Located | None]:
-        locator = Locator(self._places(results, analyses))
+    def located(
+        self, analyses: Sequence[Analysis], checked: Sequence[AnalysisRecord], parts: Parts
+    ) -> list[Located | None]:
+        """Raises for a claim that addresses nothing."""
+        names = self.names
+        places = chain(
+            *map(analysis_places, names["analyses"], analyses, checked),
+            *map(description_places, names.get("descriptions", ()), parts.get("descriptions", ())),
+            *map(
+                plan_places, names.get("plan_tables", ()), self.plans, parts.get("plan_tables", ())
+            ),
+            *map(simulation_places, names.get("simulations", ()), parts.get("simulations", ())),
+        )
+        locator = Locator(places)
         return [locator.locate(claim) for claim in self.claims]
-
-    def _places(self, results: Record, analyses: Sequence[Analysis]) -> Iterator[Place]:
-        for key, kind in _KINDS.items():
-            names = self.names.get(key, ())
-            for at, record in enumerate(results.get(key, ())):
-                part = names[at] if names else f"{kind} {at + 1}"
-                if key == "analyses":
-                    yield from analysis_places(part, analyses[at], record)
-                elif key == "plan_tables":
-                    yield from plan_places(part, self.plans[at], record)
-                elif key == "simulations":
-                    yield from simulation_places(part, record)
-                else:
-                    yield from description_places(part, record)
 
 
 def _record(
-    claim: Claim, located: Located | None, found: Judgement, causes: list[Record]
-) -> Record:
+    claim: Claim, located: Located | None, found: Judgement, causes: list[Diagnosis]
+) -> ClaimRecord:
     labels = {**claim.address, **(located.place.labels if located else {})}
-    numbers = [each.number for each in claim.numbers]
-    record = {
-        "model": labels.pop("model", ""),
-        "quantity": claim.quantity,
-        "claimed": numbers if numbers[1:] else numbers[0],
-        "value": located.value.python if located else None,
-        "verdict": found.verdict,
-        "printed": claim.text,
-    }
-    optional = {
-        "r": located.value.r if located else None,
-        "source": claim.source or None,
-        **labels,
-        "basis": found.basis,
-        "allowed": found.allowed,
-        "mcse": found.mcse,
-        "source_size": None if found.mcse is None else claim.size or ASSUMED_SIZE,
-        "size_assumed": None if found.mcse is None else claim.size is None,
-        "tolerance": str(found.tolerance) if found.tolerance else None,
-        "reason": found.reason,
-        "diagnoses": causes or None,
-        "remark": claim.remark or None,
-    }
-    return plain(record | {key: value for key, value in optional.items() if value is not None})
+    numbers, is_random = [each.number for each in claim.numbers], found.mcse is not None
+    record = ClaimRecord(
+        model=labels.pop("model", ""),
+        quantity=claim.quantity,
+        claimed=numbers if numbers[1:] else numbers[0],
+        value=located.value.python if located else None,
+        verdict=found.verdict,
+        printed=claim.text,
+        r=optional(located.value.r) if located else ABSENT,
+        source=claim.source or ABSENT,
+        **cast(Address, labels),
+        cell_settings=cell_settings(labels["cell"]) if "cell" in labels else ABSENT,
+        basis=optional(found.basis),
+        allowed=optional(found.allowed),
+        mcse=optional(found.mcse),
+        source_size=(claim.size or ASSUMED_SIZE) if is_random else ABSENT,
+        size_assumed=claim.size is None if is_random else ABSENT,
+        tolerance=str(found.tolerance) if found.tolerance else ABSENT,
+        reason=optional(found.reason),
+        cause=ABSENT,
+        diagnoses=causes or ABSENT,
+        remark=claim.remark or ABSENT,
+    )
+    return plain(record)
 
 
-def _summary(records: Sequence[Record]) -> Record:
+def _summary(records: Sequence[ClaimRecord]) -> ClaimSummary:
     counts = Counter(record["verdict"] for record in records)
     random = [record for record in records if "mcse" in record]
     return {

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from censreport.data.table import shorten
-from censreport.errors import InputError
+from censreport.errors import InputError, placed
 
 ADDRESS = ("part", "data", "model", "method", "interval", "loss", "prior", "cell")
 COLUMNS = (
@@ -71,7 +71,7 @@ class Claim:
 
 def build_claim(cells: Mapping[str, str], origin: str, precision: float = 0.0) -> Claim:
     given = {name: text.strip() for name, text in cells.items() if text.strip()}
-    try:
+    with placed(origin):
         for name in ("quantity", "value"):
             if name not in given:
                 raise InputError(f"the {name} is missing.")
@@ -90,8 +90,6 @@ def build_claim(cells: Mapping[str, str], origin: str, precision: float = 0.0) -
             given.get("omits", ""),
             precision,
         )
-    except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
 
 
 def _printed(text: str) -> Printed:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from censreport.errors import InputError
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.profile import surface_of
 from censreport.inference import METHODS
+from censreport.records.claims import Diagnosis
 from censreport.study.claims.claim import Claim, Printed
 from censreport.study.claims.locating import Located
 from censreport.study.claims.verdicts import Judgement, judge
-from censreport.study.plain import Record
 
 _MISTAKES = {
     "se-is-variance": "The claimed standard error or deviation agrees with the variance.",
@@ -21,15 +22,13 @@ _MISTAKES = {
     "rmse-is-mse": "The claimed RMSE agrees with the MSE.",
     "mse-is-rmse": "The claimed MSE agrees with the RMSE.",
 }
+_TRUNCATED = "The claim is what cutting the value short gives, not rounding it."
 _NEGLIGIBLE = 1e-4
 
 
-def of_claim(claim: Claim, located: Located, found: Judgement) -> Iterator[Record]:
+def of_claim(claim: Claim, located: Located, found: Judgement) -> Iterator[Diagnosis]:
     if found.is_truncated:
-        yield {
-            "code": "truncated",
-            "text": "The claim is what cutting the value short gives, not rounding it.",
-        }
+        yield {"code": "truncated", "text": _TRUNCATED}
     for code, other in located.value.mistaken_for.items() if found.verdict == "differs" else ():
         if judge(claim, other).verdict == "agrees":
             yield {"code": code, "text": _MISTAKES[code], "value": other.python}
@@ -41,7 +40,7 @@ def of_claim(claim: Claim, located: Located, found: Judgement) -> Iterator[Recor
             yield {"code": "efficiency", "text": text, "efficiency": efficiency}
 
 
-def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Record]:
+def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagnosis]:
     """`claimed` holds the estimates that one source gives for this fit."""
     goal, model = METHODS[estimate.method].goal, estimate.model
     if goal is None or not goal.has_profile:
@@ -55,7 +54,7 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Recor
     if ours is None or not free or any(name not in claimed for name in free):
         return
     theirs = _objective(estimate, {name: claimed[name] for name in free})
-    record = {"objective": noun, "at_claimed": theirs, "at_maximum": ours}
+    found = partial(Diagnosis, objective=noun, at_claimed=theirs, at_maximum=ours)
     if not math.isfinite(theirs):
         text = f"For {about}, the claimed estimates are out of range, or rule out these data."
         yield {"code": "not-maximum", "text": text, "objective": noun, "at_maximum": ours}
@@ -64,14 +63,14 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Recor
             f"For {about}, the claimed estimates are better than those computed here: the "
             f"{noun} is {theirs:.5f} there, against {ours:.5f}. Give them as the option start."
         )
-        yield {"code": "higher", "text": text} | record
+        yield found(code="higher", text=text)
     elif _objective(estimate, _unrounded(estimate, claimed, free)) < ours - _NEGLIGIBLE:
         best = "maximum" if estimate.status == "converged" else "supremum"
         text = (
             f"For {about}, the claimed estimates are not the maximum: the {noun} is "
             f"{theirs:.5f} there, and its {best} is {ours:.5f}."
         )
-        yield {"code": "not-maximum", "text": text} | record
+        yield found(code="not-maximum", text=text)
 
 
 def _unrounded(

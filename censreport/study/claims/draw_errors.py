@@ -6,16 +6,19 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import NormalDist, stdev
+from typing import Literal
 
 import numpy as np
 
 from censreport.estimation import POINT_METHODS
 from censreport.inference import INTERVALS, Inference, IntervalRequest
 from censreport.inference.summarising import summarise
-from censreport.study.analysis import Fit
+from censreport.records.absent import known
+from censreport.records.fits import run_of
+from censreport.records.summaries import NO_BOUNDS, BareSummary, SummaryRecord
+from censreport.study.analysis import RankedFit
 from censreport.study.claims.places import Chance
 from censreport.study.options import Options
-from censreport.study.plain import Record
 
 _NORMAL = NormalDist()
 _RERUNS = 12
@@ -25,10 +28,10 @@ _RERUNS = 12
 class DrawErrors:
     """Each method gives None for a value that no random number went into."""
 
-    fit: Fit
+    fit: RankedFit
     options: Options
 
-    def of_estimate(self, name: str, summary: Record) -> Chance | None:
+    def of_estimate(self, name: str, summary: SummaryRecord) -> Chance | None:
         if self._averages:
             return self._between_reruns(name, "estimate")
         size = self._draws(name, "ess")
@@ -36,24 +39,25 @@ class DrawErrors:
             return None
         return Chance(summary["se"] and summary["se"] / math.sqrt(size), size)
 
-    def of_se(self, name: str, summary: Record) -> Chance | None:
+    def of_se(self, name: str, summary: SummaryRecord) -> Chance | None:
         """That of the mean is also that of the standard deviation of draws of kurtosis 5."""
         if self._averages:
             return self._between_reruns(name, "se")
         return self.of_estimate(name, summary)
 
-    def of_interval(self, name: str, summary: Record, kind: str) -> dict[str, Chance]:
+    def of_interval(self, name: str, summary: SummaryRecord, kind: str) -> dict[str, Chance]:
         record, tail = self.fit.record, self.options.interval_request().tail
+        size: float | None
         if INTERVALS[kind].resamples:
             size = record.get("bootstrap", {}).get("draws")
             if own := record.get("bootstrap", {}).get("mcse", {}).get(name, {}).get(kind):
-                errors = own | {"length": math.hypot(*own.values())}
-                return {side: Chance(error, size) for side, error in errors.items()}
+                errors = {**own} | {"length": math.hypot(*own.values())}
+                return {side: Chance(error, known(size)) for side, error in errors.items()}
         else:
             size = self._draws(name, "ess_tail")
         if size is not None:
-            bounds = summary["intervals"].get(kind, {})
-            ends = (bounds.get("lower"), summary["estimate"], bounds.get("upper"))
+            bounds = summary["intervals"].get(kind, NO_BOUNDS)
+            ends = (bounds["lower"], summary["estimate"], bounds["upper"])
             return quantile_errors(*ends, tail, size, is_shortest=INTERVALS[kind].is_shortest)
         if not self._averages:
             return {}
@@ -69,13 +73,14 @@ class DrawErrors:
         method = POINT_METHODS.get(self.fit.record["method"])
         return 0 if method is None else method.averages
 
-    def _draws(self, name: str, effective: str) -> float | None:
-        details = self.fit.record.get(self.fit.record["method"])
+    def _draws(self, name: str, effective: Literal["ess", "ess_tail"]) -> float | None:
+        details = run_of(self.fit.record)
         if not details or "draws" not in details:
             return None
-        return float(details.get("targets", {}).get(name, {}).get(effective) or details["draws"])
+        target = details["targets"].get(name)
+        return float((target and target.get(effective)) or details["draws"])
 
-    def _between_reruns(self, name: str, measure: str) -> Chance:
+    def _between_reruns(self, name: str, measure: Literal["estimate", "se"]) -> Chance:
         runs = _reruns(self.fit.found, self.options.seed + 1)
         found = [run[name][measure] for run in runs if name in run]
         values = [value for value in found if value is not None and math.isfinite(value)]
@@ -83,7 +88,7 @@ class DrawErrors:
 
 
 @lru_cache(maxsize=16)
-def _reruns(inference: Inference | None, first_seed: int) -> list[dict[str, Record]]:
+def _reruns(inference: Inference | None, first_seed: int) -> list[dict[str, BareSummary]]:
     """A mean of random steps keeps no record of them, so it is run again with other seeds."""
     if inference is None or inference.estimate.status != "converged":
         return []

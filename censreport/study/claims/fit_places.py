@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from censreport.data import Sample
 from censreport.inference.methods import METHODS, kinds_of
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.checks import RValues
+from censreport.records.comparisons import CRITERIA
+from censreport.records.fits import FitRecord, run_of
+from censreport.records.reasons import INFINITE, INFINITY, ONE_SIDED, Explained, cause_of
+from censreport.records.runs import estimate_under
+from censreport.records.summaries import NO_BOUNDS, IntervalRecord, SummaryRecord
 from censreport.study.analysis import Analysis
 from censreport.study.claims.claim import Tolerance
 from censreport.study.claims.derivatives import derivative
 from censreport.study.claims.draw_errors import DrawErrors
 from censreport.study.claims.names import Key, key_of
-from censreport.study.claims.paths import every_number, says_infinite
-from censreport.study.claims.places import Chance, Named, Place, Value, confusable
+from censreport.study.claims.paths import every_number
+from censreport.study.claims.places import Chance, Named, Place, Value, confusable, missing
 from censreport.study.fit_record import summaries_in
-from censreport.study.plain import Record
 
 ON_LOG_SCALE = Tolerance(0.05, False)
 """A log-likelihood has no natural zero, so a share of it means nothing."""
 _NO_MAXIMUM = ("boundary", "unbounded", "unidentified")
-_CRITERIA = ("aic", "aicc", "bic", "caic", "hqic")
 
 
-def analysis_places(part: str, analysis: Analysis, record: Record) -> Iterator[Place]:
+def analysis_places(part: str, analysis: Analysis, record: AnalysisRecord) -> Iterator[Place]:
     """`record` is the analysis as results.json holds it, with R's values if R was asked."""
     about = {"part": part, "data": analysis.sample.name}
     yield Place(about, partial(_facts, analysis.sample, record))
@@ -47,12 +51,14 @@ def analysis_places(part: str, analysis: Analysis, record: Record) -> Iterator[P
         yield place(labels, values.others, computed=values.computed)
 
 
-def _facts(sample: Sample, record: Record) -> Named:
+def _facts(sample: Sample, record: AnalysisRecord) -> Named:
     counts = {"n": sample.n, "failures": sample.failures, "censored": sample.n - sample.failures}
-    facts: Record = counts | {"m": record["design"].get("m", sample.failures)}
+    facts: dict[str, object] = {**counts, "m": record["design"].get("m", sample.failures)}
     for group in record["data"]["groups"]:
         if "label" in group:
-            facts |= {f"{name}[{group['label']}]": group[name] for name in counts}
+            facts |= {
+                f"{key}[{group['label']}]": group[key] for key in ("n", "failures", "censored")
+            }
     if sample.layout in ("progressive", "inspection"):
         rows, removed = sample.rows.split_removals()
         facts |= {"times": rows.upper.tolist(), "total_removed": int(removed.sum())}
@@ -61,16 +67,16 @@ def _facts(sample: Sample, record: Record) -> Named:
             "removed": removed.astype(int).tolist(),
         }
     yield from every_number(facts)
-    yield from every_number({key: record[key] for key in record.keys() - {"fits", "plots"}})
+    yield from every_number({k: item for k, item in record.items() if k not in ("fits", "plots")})
 
 
 @dataclass(frozen=True)
 class _FitValues:
-    record: Record
+    record: FitRecord
     errors: DrawErrors
 
     @property
-    def summaries(self) -> dict[str, Record]:
+    def summaries(self) -> dict[str, SummaryRecord]:
         return summaries_in(self.record)
 
     @property
@@ -87,16 +93,16 @@ class _FitValues:
         given = [kind for each in self.summaries.values() for kind in each["intervals"]]
         return list(dict.fromkeys(asked + given))
 
-    def estimates(self, loss: str | None) -> Named:
-        targets = self.record.get(self.record["method"], {}).get("targets", {}) if loss else {}
+    def estimates(self, loss: str | None) -> Iterator[tuple[str, Value]]:
+        run = run_of(self.record)
         for name, summary in self.summaries.items():
-            found = targets.get(name, {}).get("estimates", {}).get(loss, summary["estimate"])
+            found = summary["estimate"]
+            if loss and run and name in run["targets"]:
+                found = estimate_under(run["targets"][name], loss)
             r = self._from_r(name).get("estimate") if loss == self.losses[0] else None
             value = self._value(found, r, summary, self.errors.of_estimate(name, summary))
-            yield (
-                name,
-                replace(value, parameter=name if name in self.record["parameters"] else None),
-            )
+            is_parameter = name in self.record["parameters"]
+            yield name, replace(value, parameter=name if is_parameter else None)
 
     def squared_error(self, loss: str | None, key: Key) -> Value | None:
         """As in squared_error(alpha; 1.5), where 1.5 is the true value."""
@@ -114,28 +120,29 @@ class _FitValues:
 
     def bounds(self, kind: str) -> Named:
         for name, summary in self.summaries.items():
-            ours = _with_length(summary["intervals"].get(kind, {}))
-            theirs = _with_length(self._from_r(name).get("intervals", {}).get(kind, {}))
+            bounds = summary["intervals"].get(kind, NO_BOUNDS)
+            theirs = _ends(self._from_r(name).get("intervals", {}).get(kind, NO_BOUNDS))
             chances = self.errors.of_interval(name, summary, kind)
-            about = ours if "reason" in ours else summary
-            for end in ("lower", "upper", "length"):
-                value = self._value(ours.get(end), theirs.get(end), about, chances.get(end))
-                yield f"{end}({name})", value
+            about = bounds if "reason" in bounds else summary
+            for end, ours in _ends(bounds).items():
+                yield (end, name), self._value(ours, theirs[end], about, chances.get(end))
 
     def others(self) -> Named:
-        record, check = self.record, self.record.get("r_check", {})
+        record, check = self.record, self.record.get("r_check")
+        by_r = {key: number for key, number in (check or {}).items() if isinstance(number, float)}
         for name, summary in self.summaries.items():
             chance = self.errors.of_se(name, summary)
             se = self._value(summary["se"], self._from_r(name).get("se"), summary, chance)
             se, variance = confusable(se, se.squared(), "se", "variance")
-            yield from {f"se({name})": se, f"sd({name})": se, f"variance({name})": variance}.items()
+            yield from {("se", name): se, ("sd", name): se, ("variance", name): variance}.items()
         yield from self._covariances()
         measures = {key: record[key] for key in ("loglik", "objective") if key in record}
-        for name, number in (measures | {c: record["criteria"][c] for c in _CRITERIA}).items():
-            value = self._value(number, check.get(name), record["criteria"])
+        criteria = {key: record["criteria"][key] for key in CRITERIA}
+        for name, number in (measures | criteria).items():
+            value = self._value(number, by_r.get(name), record["criteria"])
             yield name, replace(value, tolerance=ON_LOG_SCALE)
         for name, test in record["gof"].items():
-            yield name, self._value(test["statistic"], check.get(name), test)
+            yield name, self._value(test["statistic"], by_r.get(name), test)
             yield f"{name}_p", Value(test["p_naive"], reason=_why(test["p_naive"], test))
             draws = record.get("gof_bootstrap", {}).get("draws")
             chance = Chance(test.get("mcse"), draws, is_share=True) if draws else None
@@ -157,10 +164,10 @@ class _FitValues:
         model, matrix = estimate.model, estimate.covariance
         slopes = [each.slope(at) for each, at in zip(model.parameters, estimate.point, strict=True)]
         for i, j in permutations(np.flatnonzero(model.free), 2):
-            pair = f"({model.names[i]}; {model.names[j]})"
-            yield f"covariance{pair}", Value(float(matrix[i, j] * slopes[i] * slopes[j]))
+            pair = f"{model.names[i]}; {model.names[j]}"
+            yield ("covariance", pair), Value(float(matrix[i, j] * slopes[i] * slopes[j]))
             spread = np.sqrt(matrix[i, i] * matrix[j, j])
-            yield f"correlation{pair}", Value(float(matrix[i, j] / spread))
+            yield ("correlation", pair), Value(float(matrix[i, j] / spread))
 
     @property
     def _is_checked_by_parts(self) -> bool:
@@ -168,32 +175,36 @@ class _FitValues:
         options = METHODS[self.record["method"]].options
         return "draws" in options and "priors" not in options
 
-    def _from_r(self, name: str) -> Mapping[str, Any]:
+    def _from_r(self, name: str) -> RValues:
         """R's summaries by a method that it does not refit are taken at our estimate."""
-        check = self.record.get("r_check", {})
-        summaries = (check.get("posterior") or check.get("intervals") or {}).get("values", {})
-        if check.get("verdict") == "unchecked" and not self._is_checked_by_parts:
-            summaries = {}
-        return {**summaries.get(name, {}), **check.get("parameters", {}).get(name, {})}
+        if (check := self.record.get("r_check")) is None:
+            return {}
+        part = check.get("posterior") or check.get("intervals")
+        is_usable = check["verdict"] != "unchecked" or self._is_checked_by_parts
+        summary = part["values"].get(name, {}) if part and is_usable else RValues()
+        return summary | check["parameters"].get(name, {})
 
     def _value(
-        self, number: float | None, r: float | None, about: Record, chance: Chance | None = None
+        self, number: float | None, r: float | None, about: Explained, chance: Chance | None = None
     ) -> Value:
         if number is not None:
             return Value(number, r, chance=chance)
-        if "tends_to" in about and not isinstance(about["tends_to"], str):
-            about = {"reason": f"it tends to {about['tends_to']:g}"}
-        reason = about.get("reason") or self.record.get("reason") or "it was not computed"
-        is_absent = self.record["status"] in _NO_MAXIMUM and reason != "one-sided"
-        if about.get("tends_to") == "infinity":
-            reason = "infinite"
-        return Value(None, r, reason, is_absent or says_infinite(reason))
+        limit = about.get("tends_to")
+        if limit == INFINITY:
+            about = {"reason": INFINITE}
+        elif isinstance(limit, int | float):
+            about = {"reason": f"it tends to {limit:g}"}
+        value = missing(about)
+        reason = value.reason or self.record.get("reason") or "it was not computed"
+        is_absent = self.record["status"] in _NO_MAXIMUM and cause_of(about) != ONE_SIDED
+        return replace(value, r=r, reason=reason, is_absent=is_absent or value.is_absent)
 
 
-def _why(number: float | None, about: Record) -> str | None:
+def _why(number: float | None, about: Explained) -> str | None:
     return about.get("reason") if number is None else None
 
 
-def _with_length(bounds: Mapping[str, Any]) -> Record:
-    lower, upper = bounds.get("lower"), bounds.get("upper")
-    return {**bounds, "length": None if lower is None or upper is None else upper - lower}
+def _ends(bounds: IntervalRecord) -> dict[str, float | None]:
+    lower, upper = bounds["lower"], bounds["upper"]
+    length = None if lower is None or upper is None else upper - lower
+    return {"lower": lower, "upper": upper, "length": length}

@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from censreport.estimation.estimate import Estimate
+from censreport.records.reasons import INFINITE, Explained, cause_of
 from censreport.study.claims.claim import Tolerance
 from censreport.study.claims.names import Key, key_of
 
@@ -34,6 +35,8 @@ class Value:
     """Why there is no value, or why the one given is doubtful."""
     is_absent: bool = False
     """Whether it is known not to exist, as opposed to not having been found."""
+    is_infinite: bool = False
+    """Whether that is why it does not exist."""
     chance: Chance | None = None
     tolerance: Tolerance | None = None
     """In place of the default."""
@@ -54,10 +57,10 @@ class Value:
 
     def reciprocal(self) -> Value:
         if self.python == 0 or self.r == 0:
-            return Value(None, reason="infinite", is_absent=True, parameter=self.parameter)
+            return replace(missing({"reason": INFINITE}), parameter=self.parameter)
         found = self._through(lambda x: 1 / x, lambda x: 1 / x**2)
         if self.python is None and self.is_absent:
-            found = replace(found, reason="the value to be inverted does not exist")
+            found = Value(None, reason="the value to be inverted does not exist", is_absent=True)
         return replace(found, parameter=self.parameter)
 
     def _through(
@@ -73,7 +76,14 @@ class Value:
         return Value(function(self.python), r, self.reason, chance=chance)
 
 
-Named: TypeAlias = Iterator[tuple[str, Value]]
+Named: TypeAlias = Iterator[tuple[str | tuple[str, str], Value]]
+"""A name may be a measure and its target, which is written se(alpha) or alpha_se."""
+
+
+def missing(about: Explained) -> Value:
+    """A null of that record."""
+    is_infinite = cause_of(about) == INFINITE
+    return Value(None, None, about.get("reason"), is_infinite, is_infinite)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +91,7 @@ class Place:
     labels: Mapping[str, str]
     """Only those of a claim's columns on which the values here depend."""
     named: Callable[[], Named]
-    facts: Mapping[str, Any] = field(default_factory=dict)
+    facts: Mapping[str, object] = field(default_factory=dict)
     """What the column `cell` may say of it."""
     estimate: Estimate | None = None
     efficiency: Callable[[str, list[float]], float | None] | None = None
@@ -92,13 +102,13 @@ class Place:
     @cached_property
     def values(self) -> dict[Key, tuple[str, Value]]:
         found: dict[Key, tuple[str, Value]] = {}
+        aliases: dict[Key, tuple[str, Value]] = {}
         for name, value in self.named():
-            found.setdefault(key_of(name), (name, value))
-        for name, value in list(found.values()):
-            measure, bracket, target = name.partition("(")
-            if bracket and target[:1].isalpha():
-                found.setdefault(key_of(f"{target} {measure}"), (name, value))
-        return found
+            written = name if isinstance(name, str) else "{}({})".format(*name)
+            found.setdefault(key_of(written), (written, value))
+            if not isinstance(name, str):
+                aliases.setdefault(key_of(" ".join(name[::-1])), (written, value))
+        return found | {key: each for key, each in aliases.items() if key not in found}
 
     @cached_property
     def fact_keys(self) -> dict[Key, Key]:

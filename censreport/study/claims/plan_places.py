@@ -6,16 +6,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from censreport.designs import parse_design
 from censreport.errors import InputError
 from censreport.planning import Guess, Request, make_plan
+from censreport.records.absent import known
+from censreport.records.plans import GridRecord, GridRow, PlanSettings
 from censreport.study.claims.grid_places import cell_words
 from censreport.study.claims.names import Key
 from censreport.study.claims.paths import every_number
 from censreport.study.claims.places import Named, Place, Value
-from censreport.study.plain import Record
 
 if TYPE_CHECKING:
     from censreport.study.plan_grid import PlanGrid
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _LISTS = ("times", "removed", "proportions")
 
 
-def plan_places(part: str, grid: PlanGrid, record: Record) -> Iterator[Place]:
+def plan_places(part: str, grid: PlanGrid, record: GridRecord) -> Iterator[Place]:
     settings = [_settings(row["settings"]) for row in record["rows"]]
     varying = [
         name
@@ -41,9 +42,8 @@ def plan_places(part: str, grid: PlanGrid, record: Record) -> Iterator[Place]:
         )
 
 
-def _settings(settings: Record) -> Record:
-    design = settings.get("design", {})
-    flat = settings["params"] | design | settings
+def _settings(settings: PlanSettings) -> dict[str, object]:
+    flat: dict[str, Any] = {**settings["params"], **settings.get("design", {}), **settings}
     return {
         name: ";".join(f"{entry:g}" for entry in value) if _are_numbers(value) else value
         for name, value in flat.items()
@@ -55,7 +55,7 @@ def _are_numbers(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(entry, int | float) for entry in value)
 
 
-def _planned(row: Record) -> Named:
+def _planned(row: GridRow) -> Named:
     if row["status"] != "feasible":
         for number, time in enumerate(row.get("times", ()), start=1):
             yield f"times[{number}]", Value(time, reason=row["reason"], is_absent=time is None)
@@ -70,14 +70,14 @@ def _planned(row: Record) -> Named:
     yield from every_number({key: item for key, item in row.items() if item is not None})
 
 
-def _of_infeasible(row: Record, key: Key) -> Value | None:
+def _of_infeasible(row: GridRow, key: Key) -> Value | None:
     if row["status"] == "feasible" or key[:1] not in [(name,) for name in (*_LISTS, "criterion")]:
         return None
     return Value(None, reason=row["reason"], is_absent=True)
 
 
 def _efficiency(
-    guess: Guess, request: Request, row: Record, name: str, claimed: list[float]
+    guess: Guess, request: Request, row: GridRow, name: str, claimed: list[float]
 ) -> float | None:
     """The share of its units with which our plan would do as well as the claimed one."""
     if name not in _LISTS or row["status"] != "feasible":
@@ -88,7 +88,7 @@ def _efficiency(
     stated = replace(request, choose_removals=False, choose_change_time=False)
     try:
         if name == "times":
-            design = parse_design(row["design"] | {"times": claimed})
+            design = parse_design({**row["design"], "times": claimed})
             stated = replace(stated, design=design, timing=None, is_fixed=True)
         else:
             settings = request.design.to_dict()
@@ -100,4 +100,4 @@ def _efficiency(
     except InputError:
         return None
     power = 1 / len(guess.names) if request.criterion == "D" else -1
-    return math.exp(merit - power * math.log(row["criterion"]))
+    return math.exp(merit - power * math.log(known(row["criterion"])))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError, placed, unknown_name
 from censreport.study.claims.checking import Claims
 from censreport.study.claims.claim import COLUMNS, Claim, build_claim
 from censreport.study.claims.grid_places import cell_words
@@ -26,10 +26,8 @@ def study_claims(study: StudyTable, file: Path, plans: Sequence[PlanGrid]) -> Cl
     for number, table in enumerate(stated if isinstance(stated, list) else [stated], start=1):
         origin = f"{file}, claims {number}"
         table = {"file": table} if isinstance(table, str) else table
-        try:
+        with placed(origin):
             shared, values = _checked(table)
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
         if "file" in table:
             claims += read_claims(file.parent / Path(shared.pop("file")).expanduser(), shared)
         for quantity, value in values.items():

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, replace
 
 from censreport.study.claims.claim import Claim, Printed, Tolerance
-from censreport.study.claims.paths import says_infinite
 from censreport.study.claims.places import EXACT, Value
 
 VERDICTS = ("agrees", "close", "differs", "unchecked")
@@ -53,7 +52,7 @@ def _without_value(printed: Printed, value: Value) -> Judgement:
     reason = (value.reason or "not defined").rstrip(".")
     if not value.is_absent:
         return Judgement("unchecked", reason=f"There is no result to compare: {reason}.")
-    is_right = printed.number is None or (printed.number == math.inf and says_infinite(reason))
+    is_right = printed.number is None or (printed.number == math.inf and value.is_infinite)
     return Judgement("agrees" if is_right else "differs", reason=f"No such value exists: {reason}.")
 
 

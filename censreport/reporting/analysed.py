@@ -2,53 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Literal, TypeAlias
 
 from censreport.models.grouped import POOLED
+from censreport.records.analyses import AnalysisRecord, OptionsRecord
+from censreport.records.data import DataRecord
+from censreport.records.fits import FitRecord, run_of
+from censreport.records.layout import FormulaRecord
+from censreport.records.plots import Plots
+from censreport.records.results import Provenance
+from censreport.records.runs import Run
+from censreport.records.summaries import SummaryRecord
 from censreport.reporting.numbers import percent
+from censreport.reporting.table import Table, TableRow, tabulated
 from censreport.reporting.text import Code, Math, Text, joined, stopped
-from censreport.study.fit_tests import LEADING_MODELS
+from censreport.study.fit_tests import leading_models
 
-Record: TypeAlias = Mapping[str, Any]
-Run: TypeAlias = tuple[Record, Record]
+FitWithRun: TypeAlias = tuple[FitRecord, Run]
 """A fit by a method that draws, and its account of the draws."""
 
 
 @dataclass(frozen=True)
-class Findings:
-    analysis: Record
+class Analysed:
+    analysis: AnalysisRecord
     prefix: str = ""
     """Keeps apart the file names and labels of several analyses in one report."""
 
     def key(self, name: str) -> str:
         return self.prefix + name
 
-    @property
-    def data(self) -> Record:
-        data: Record = self.analysis["data"]
-        return data
+    def table(
+        self, name: str, caption: Text, rows: Sequence[TableRow], notes: Sequence[Text] = ()
+    ) -> Table:
+        return tabulated(self.key(name), caption, rows, notes)
+
+    def own_table(
+        self, name: str, caption: str, rows: Sequence[TableRow], notes: Sequence[Text]
+    ) -> Table:
+        """Its caption has {} for the sample's name."""
+        own, joint = caption.format(self.data["name"]), caption.format("each sample")
+        return replace(self.table(name, own, rows, notes), joint_caption=joint)
 
     @property
-    def options(self) -> Record:
-        options: Record = self.analysis["options"]
-        return options
+    def data(self) -> DataRecord:
+        return self.analysis["data"]
 
     @property
-    def fits(self) -> Sequence[Record]:
+    def options(self) -> OptionsRecord:
+        return self.analysis["options"]
+
+    @property
+    def plots(self) -> Plots:
+        return self.analysis["plots"]
+
+    @property
+    def fits(self) -> Sequence[FitRecord]:
         """Best first."""
-        fits: Sequence[Record] = self.analysis["fits"]
-        return fits
+        return self.analysis["fits"]
 
     @cached_property
-    def by_method(self) -> list[Record]:
+    def by_method(self) -> list[FitRecord]:
         """The fits of each method together, in the order in which the methods were asked for."""
         return sorted(self.fits, key=lambda fit: self.options["methods"].index(fit["method"]))
 
     @cached_property
-    def ranked(self) -> list[Record]:
+    def ranked(self) -> list[FitRecord]:
         """The fits that have a rank, by the method of the best."""
         method = self.fits[0]["method"]
         return [fit for fit in self.fits if fit["method"] == method and fit["rank"] is not None]
@@ -56,10 +77,10 @@ class Findings:
     @cached_property
     def leading(self) -> list[str]:
         """The few models that are reported in most detail."""
-        return list(dict.fromkeys(fit["model"] for fit in self.fits))[:LEADING_MODELS]
+        return leading_models(self.fits)
 
     @property
-    def best(self) -> Record | None:
+    def best(self) -> FitRecord | None:
         return self.ranked[0] if self.ranked else None
 
     @property
@@ -74,11 +95,11 @@ class Findings:
     def level(self) -> str:
         return percent(self.options["level"])
 
-    def name(self, fit: Record) -> str:
-        return f"{fit['model']} ({fit['method']})" if self.several_methods else str(fit["model"])
+    def name(self, fit: FitRecord) -> str:
+        return f"{fit['model']} ({fit['method']})" if self.several_methods else fit["model"]
 
     def remarks(
-        self, remarks: Iterable[tuple[Record, str]], among: int = 0, general: Container[str] = ()
+        self, remarks: Iterable[tuple[FitRecord, str]], among: int = 0, general: Container[str] = ()
     ) -> list[Text]:
         """Each remark once, after the names of its fits unless it is about them all.
 
@@ -97,16 +118,16 @@ class Findings:
 
         return [named(remark, names) for remark, names in about.items()]
 
-    def method_cell(self, fit: Record) -> str:
+    def method_cell(self, fit: FitRecord) -> str:
         """Blank, and so left out of a table, where there is only one method."""
         return fit["method"] if self.several_methods else ""
 
     def method_title(self, method: str) -> str:
-        return str(self.analysis["methods"][method])
+        return self.analysis["methods"][method]
 
     def group_name(self, group: int) -> str:
         label = self.data["groups"][group]["label"]
-        return f"block {label}" if self.data["grouping"] != "condition" else str(label)
+        return f"block {label}" if self.data["grouping"] != "condition" else label
 
     @property
     def distances_from(self) -> str:
@@ -115,29 +136,39 @@ class Findings:
             return "of the Cox\N{EN DASH}Snell residuals from the unit exponential distribution"
         return f"from the {self.data['nonparametric']} distribution function"
 
+    @property
+    def unit_notes(self) -> list[Text]:
+        return [f"Times are in {self.data['unit']}."] if "unit" in self.data else []
+
     def with_unit(self, words: str) -> str:
         return f"{words} ({self.data['unit']})" if "unit" in self.data else words
 
 
-def drawn_with(fits: Iterable[Record], key: str) -> list[Run]:
-    """The runs that tell of this, such as their `priors` or their `chains`."""
-    return [(fit, fit[fit["method"]]) for fit in fits if key in fit.get(fit["method"], {})]
+def drawn_with(
+    fits: Iterable[FitRecord], key: Literal["priors", "chains", "multipliers", "targets"]
+) -> list[FitWithRun]:
+    """The runs that tell of this."""
+    return [(fit, run) for fit in fits if (run := run_of(fit)) and key in run]
 
 
-def pooled_in(fit: Record) -> Record | None:
+def software(provenance: Provenance) -> str:
+    return ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
+
+
+def pooled_in(fit: FitRecord) -> SummaryRecord | None:
     """The summary of the parameter that is pooled over the blocks."""
     return next((each for each in fit["quantities"].values() if each["kind"] == POOLED), None)
 
 
-def formula(record: Record) -> Math:
+def formula(record: FormulaRecord) -> Math:
     return Math(record["tex"], record["text"], display=True)
 
 
-def is_attained(fit: Record) -> bool:
+def is_attained(fit: FitRecord) -> bool:
     """Whether every parameter has a value: at a regular maximum, or on a study's bound."""
     return fit["status"] == "converged" or ("on_bound" in fit and "edge" not in fit)
 
 
-def has_numbers(fit: Record) -> bool:
+def has_numbers(fit: FitRecord) -> bool:
     """A method that draws may give intervals although some parameter has no mean."""
     return fit["status"] != "failed" or any(s["intervals"] for s in fit["parameters"].values())

@@ -1,0 +1,93 @@
+"""One sample under several models or methods: what `compare` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NotRequired
+
+from typing_extensions import ReadOnly, TypedDict
+
+from censreport.records.checks import TolerancesRecord
+from censreport.records.comparisons import NestedTest
+from censreport.records.data import DataRecord
+from censreport.records.designs import DesignRecord
+from censreport.records.fits import FitRecord
+from censreport.records.layout import FormulaRecord, Presentation
+from censreport.records.plots import Plots
+
+
+class OptionsRecord(TypedDict):
+    """`study.Options` explains each key."""
+
+    models: ReadOnly[Sequence[str]]
+    methods: ReadOnly[Sequence[str]]
+    fix: ReadOnly[Mapping[str, float]]
+    start: ReadOnly[Mapping[str, float]]
+    bounds: ReadOnly[NotRequired[Sequence[str]]]
+    intervals: ReadOnly[Sequence[str]]
+    level: ReadOnly[float]
+    sides: ReadOnly[Literal["both", "lower", "upper"]]
+    clip: ReadOnly[bool]
+    at: ReadOnly[Sequence[float]]
+    quantiles: ReadOnly[Sequence[float]]
+    ties: ReadOnly[str]
+    vary: ReadOnly[NotRequired[str]]
+    covariates: ReadOnly[NotRequired[str]]
+    use: ReadOnly[NotRequired[Sequence[Mapping[str, float | str]]]]
+    change_times: ReadOnly[Sequence[float]]
+    step_model: ReadOnly[str]
+    seed: ReadOnly[int]
+    draws: ReadOnly[NotRequired[int]]
+    inner_draws: ReadOnly[NotRequired[int]]
+    chains: ReadOnly[NotRequired[int]]
+    burn_in: ReadOnly[NotRequired[int]]
+    priors: ReadOnly[NotRequired[Sequence[str]]]
+    losses: ReadOnly[NotRequired[Sequence[str]]]
+    properties: ReadOnly[NotRequired[bool]]
+    p_values: ReadOnly[NotRequired[str]]
+    quantities: ReadOnly[NotRequired[Sequence[str]]]
+
+
+class StressRecord(TypedDict):
+    kind: ReadOnly[Literal["step", "constant"]]
+    change_times: ReadOnly[NotRequired[Sequence[float]]]
+    step_model: ReadOnly[NotRequired[str]]
+
+
+class TermRecord(TypedDict):
+    label: ReadOnly[str]
+    function: ReadOnly[str]
+    levels: ReadOnly[NotRequired[Sequence[str]]]
+    mean: ReadOnly[NotRequired[float]]
+    unit: ReadOnly[NotRequired[str]]
+
+
+class CovariatesRecord(TypedDict):
+    formula: ReadOnly[str]
+    terms: ReadOnly[Sequence[TermRecord]]
+    use: ReadOnly[Sequence[str]]
+    extrapolated: ReadOnly[Sequence[str]]
+
+
+class Context(TypedDict):
+    """What the fits share."""
+
+    title: ReadOnly[NotRequired[str]]
+    data: ReadOnly[DataRecord]
+    design: ReadOnly[DesignRecord]
+    stress: ReadOnly[NotRequired[StressRecord]]
+    covariates: ReadOnly[NotRequired[CovariatesRecord]]
+    options: ReadOnly[OptionsRecord]
+    methods: ReadOnly[Mapping[str, str]]
+    """The title of each."""
+    nested: ReadOnly[NotRequired[Sequence[NestedTest]]]
+    shown: ReadOnly[NotRequired[Presentation]]
+    r_tolerances: ReadOnly[NotRequired[TolerancesRecord]]
+
+
+class AnalysisRecord(Context):
+    fits: ReadOnly[Sequence[FitRecord]]
+    """Best first."""
+    formulas: ReadOnly[NotRequired[Sequence[FormulaRecord]]]
+    """Only in results.json, as are the plots."""
+    plots: ReadOnly[NotRequired[Plots]]

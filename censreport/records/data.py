@@ -1,0 +1,45 @@
+"""A sample."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NotRequired
+
+from typing_extensions import ReadOnly, TypedDict
+
+from censreport.records.reasons import Explained
+
+
+class Counts(Explained):
+    label: ReadOnly[NotRequired[str]]
+    n: ReadOnly[int]
+    failures: ReadOnly[int]
+    censored: ReadOnly[int]
+    first_failure: ReadOnly[float | None]
+    last_failure: ReadOnly[float | None]
+    last_time: ReadOnly[float]
+
+
+class Reading(TypedDict):
+    """How the data were read."""
+
+    name: ReadOnly[str]
+    layout: ReadOnly[str]
+    description: ReadOnly[str]
+    unit: ReadOnly[NotRequired[str]]
+    reading: ReadOnly[NotRequired[Sequence[str]]]
+
+
+class DataRecord(Reading):
+    size: ReadOnly[str]
+    """What the description says before its colon, as `outcomes` is what follows."""
+    outcomes: ReadOnly[str]
+    n: ReadOnly[int]
+    failures: ReadOnly[int]
+    credit: ReadOnly[NotRequired[str]]
+    grouping: ReadOnly[NotRequired[str]]
+    nonparametric: ReadOnly[str]
+    groups: ReadOnly[Sequence[Counts]]
+    sha256: ReadOnly[str]
+    settings: ReadOnly[NotRequired[Sequence[Counts]]]
+    """Of the covariates, where they are few."""

@@ -1,0 +1,37 @@
+"""A censoring design."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, NotRequired
+
+from typing_extensions import ReadOnly, TypedDict
+
+
+class DesignSettings(TypedDict):
+    """What `parse_design` reads back. Which keys there are depends on the type."""
+
+    block: ReadOnly[NotRequired[str]]
+    condition: ReadOnly[NotRequired[str]]
+    type: ReadOnly[str]
+    n: ReadOnly[NotRequired[int]]
+    m: ReadOnly[NotRequired[int]]
+    removed: ReadOnly[NotRequired[str | Sequence[int]]]
+    threshold: ReadOnly[NotRequired[float]]
+    stop: ReadOnly[NotRequired[float]]
+    group_size: ReadOnly[NotRequired[int]]
+    probability: ReadOnly[NotRequired[float]]
+    times: ReadOnly[NotRequired[Sequence[float] | Literal["random"]]]
+    proportions: ReadOnly[NotRequired[Sequence[float]]]
+    rounding: ReadOnly[NotRequired[str]]
+    censor_mean: ReadOnly[NotRequired[float]]
+    censor_max: ReadOnly[NotRequired[float]]
+    share: ReadOnly[NotRequired[float]]
+    groups: ReadOnly[NotRequired[Sequence[DesignSettings]]]
+
+
+class DesignRecord(DesignSettings):
+    assumed: ReadOnly[bool]
+    title: ReadOnly[str]
+    procedure: ReadOnly[str]
+    description: ReadOnly[str]

@@ -1,0 +1,107 @@
+"""One model fitted by one method: what `fit` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NotRequired, cast
+
+from typing_extensions import ReadOnly, TypedDict
+
+from censreport.records.checks import CheckRecord
+from censreport.records.comparisons import Criteria, FitTest, LikelihoodRatio, RankedCriteria
+from censreport.records.data import Reading
+from censreport.records.descriptions import DescriptionRecord, NoDescription
+from censreport.records.designs import DesignRecord
+from censreport.records.layout import FormulaRecord
+from censreport.records.reasons import Explained
+from censreport.records.runs import Refits, Run, Runs
+from censreport.records.summaries import CoefficientRecord, SummaryRecord, Tendency
+
+Status = Literal["converged", "boundary", "unbounded", "unidentified", "failed"]
+
+
+class Estimates(Explained):
+    status: ReadOnly[Status]
+    loglik: ReadOnly[float | None]
+    free_parameters: ReadOnly[int | None]
+    parameters: ReadOnly[Mapping[str, SummaryRecord]]
+    criteria: ReadOnly[Criteria]
+
+
+class CovarianceRecord(Explained):
+    """Of the free parameters, on the natural scale."""
+
+    names: ReadOnly[Sequence[str]]
+    matrix: ReadOnly[Sequence[Sequence[float]] | None]
+
+
+class EdgeRecord(TypedDict):
+    tends: ReadOnly[Mapping[str, Tendency]]
+    law: ReadOnly[NotRequired[str]]
+    law_parameters: ReadOnly[NotRequired[Mapping[str, float | str | None]]]
+    """The only text is the `reason` for a null."""
+
+
+class BlocksRecord(TypedDict):
+    vary: ReadOnly[str]
+    common: ReadOnly[Estimates]
+    test: ReadOnly[LikelihoodRatio]
+
+
+class RegressionRecord(TypedDict):
+    formula: ReadOnly[str]
+    response: ReadOnly[str]
+    use: ReadOnly[Sequence[str]]
+    coefficients: ReadOnly[Mapping[str, CoefficientRecord]]
+    test: ReadOnly[NotRequired[LikelihoodRatio]]
+
+
+class StressEffect(TypedDict):
+    parameters: ReadOnly[Sequence[str]]
+
+
+class Extras(Runs):
+    """What only some methods, models and statuses give."""
+
+    objective: ReadOnly[NotRequired[float | None]]
+    settings: ReadOnly[NotRequired[Mapping[str, object]]]
+    """Those of the method, under the names of its options."""
+    edge: ReadOnly[NotRequired[EdgeRecord]]
+    local: ReadOnly[NotRequired[Estimates]]
+    on_bound: ReadOnly[NotRequired[Mapping[str, float]]]
+    unidentified: ReadOnly[NotRequired[Sequence[str]]]
+    regression: ReadOnly[NotRequired[RegressionRecord]]
+    blocks: ReadOnly[NotRequired[BlocksRecord]]
+    stress: ReadOnly[NotRequired[StressEffect]]
+
+
+class LoneFit(Estimates, Extras):
+    """All that does not depend on the other fits."""
+
+    model: ReadOnly[str]
+    title: ReadOnly[str]
+    method: ReadOnly[str]
+    n: ReadOnly[int]
+    failures: ReadOnly[int]
+    has_scale: ReadOnly[bool]
+    cdf: ReadOnly[FormulaRecord]
+    quantities: ReadOnly[Mapping[str, SummaryRecord]]
+    covariance: ReadOnly[NotRequired[CovarianceRecord]]
+    """Absent from the first release's files."""
+    gof: ReadOnly[Mapping[str, FitTest]]
+    warnings: ReadOnly[Sequence[str]]
+
+
+class FitRecord(LoneFit):
+    criteria: ReadOnly[RankedCriteria]
+    rank: ReadOnly[int | None]
+    design: ReadOnly[DesignRecord]
+    data: ReadOnly[Reading]
+    gof_bootstrap: ReadOnly[NotRequired[Refits]]
+    properties: ReadOnly[NotRequired[DescriptionRecord | NoDescription]]
+    r_check: ReadOnly[NotRequired[CheckRecord]]
+
+
+def run_of(fit: FitRecord) -> Run | None:
+    """What a method that draws says of its draws."""
+    return cast(Run | None, fit.get(fit["method"]))

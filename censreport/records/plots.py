@@ -1,0 +1,159 @@
+"""The numbers behind the figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NotRequired
+
+from typing_extensions import ReadOnly, TypedDict
+
+from censreport.records.summaries import SummaryRecord
+
+_Events = Literal["on_test", "failures", "removals"]
+_Curves = Literal["cdf", "density", "hazard", "methods", "survival_band", "hazard_band", "slices"]
+_Checks = Literal["pp", "qq", "probability", "ttt", "residuals"]
+_Lives = Literal["life", "life_band", "life_failed", "life_censored"]
+SeriesKind = Literal[_Events, _Curves, _Checks, _Lives, "by_setting", "use_survival", "use_band"]
+
+
+class Whose(TypedDict):
+    """`fit`, `group` and `member` are places in their lists. Without `fit`, it shows the data."""
+
+    fit: ReadOnly[NotRequired[int]]
+    group: ReadOnly[NotRequired[int]]
+    member: ReadOnly[NotRequired[int]]
+    percent: ReadOnly[NotRequired[int]]
+    label: ReadOnly[NotRequired[str]]
+    parameter: ReadOnly[NotRequired[str]]
+
+
+class Series(Whose):
+    x: ReadOnly[Sequence[float]]
+    y: ReadOnly[Sequence[float]]
+
+
+class Profile(Series):
+    parameters: ReadOnly[Sequence[str]]
+    cut: ReadOnly[float]
+
+
+class Contour(TypedDict):
+    level: ReadOnly[float]
+    z: ReadOnly[float]
+
+
+class SurfacePlot(TypedDict):
+    fit: ReadOnly[int]
+    parameters: ReadOnly[Sequence[str]]
+    cuts: ReadOnly[Sequence[Contour]]
+    x: ReadOnly[Sequence[float]]
+    y: ReadOnly[Sequence[float]]
+    z: ReadOnly[Sequence[Sequence[float]]]
+
+
+class ByChain(TypedDict):
+    draw: ReadOnly[Sequence[int]]
+    chains: ReadOnly[Sequence[Sequence[float]]]
+
+
+class Histogram(TypedDict):
+    edges: ReadOnly[Sequence[float]]
+    heights: ReadOnly[Sequence[float]]
+
+
+class Autocorrelation(TypedDict):
+    """Empty for a chain that never moved."""
+
+    lag: ReadOnly[Sequence[int]]
+    value: ReadOnly[Sequence[float]]
+
+
+class Traces(TypedDict):
+    trace: ReadOnly[ByChain]
+    running_mean: ReadOnly[ByChain]
+    density: ReadOnly[Series]
+    histogram: ReadOnly[NotRequired[Histogram]]
+    autocorrelation: ReadOnly[Autocorrelation]
+
+
+class ChainPlots(Traces):
+    fit: ReadOnly[int]
+    parameter: ReadOnly[str]
+    summary: ReadOnly[NotRequired[SummaryRecord]]
+    """Of a derived quantity."""
+
+
+class BoxPlot(TypedDict):
+    group: ReadOnly[int]
+    quartiles: ReadOnly[Sequence[float]]
+    whiskers: ReadOnly[Sequence[float]]
+    beyond: ReadOnly[Sequence[float]]
+
+
+class ListedColumn(TypedDict):
+    column: ReadOnly[str]
+    values: ReadOnly[Sequence[float | str]]
+
+
+class StressScale(TypedDict):
+    scale: ReadOnly[Literal["levels", "reciprocal", "log", "linear"]]
+    levels: ReadOnly[NotRequired[Sequence[str]]]
+    zero: ReadOnly[NotRequired[float]]
+    unit: ReadOnly[NotRequired[str]]
+
+
+class LifeAxis(StressScale):
+    fit: ReadOnly[int]
+    column: ReadOnly[str]
+    held: ReadOnly[str]
+    use: ReadOnly[Sequence[float]]
+
+
+class Omitted(TypedDict):
+    figure: ReadOnly[str]
+    reason: ReadOnly[str]
+
+
+class Plots(TypedDict):
+    on_test: ReadOnly[NotRequired[Sequence[Series]]]
+    failures: ReadOnly[NotRequired[Sequence[Series]]]
+    removals: ReadOnly[NotRequired[Sequence[Series]]]
+    cdf: ReadOnly[NotRequired[Sequence[Series]]]
+    density: ReadOnly[NotRequired[Sequence[Series]]]
+    hazard: ReadOnly[NotRequired[Sequence[Series]]]
+    pp: ReadOnly[NotRequired[Sequence[Series]]]
+    qq: ReadOnly[NotRequired[Sequence[Series]]]
+    probability: ReadOnly[NotRequired[Sequence[Series]]]
+    ttt: ReadOnly[NotRequired[Sequence[Series]]]
+    residuals: ReadOnly[NotRequired[Sequence[Series]]]
+    methods: ReadOnly[NotRequired[Sequence[Series]]]
+    survival_band: ReadOnly[NotRequired[Sequence[Series]]]
+    hazard_band: ReadOnly[NotRequired[Sequence[Series]]]
+    slices: ReadOnly[NotRequired[Sequence[Series]]]
+    life: ReadOnly[NotRequired[Sequence[Series]]]
+    life_band: ReadOnly[NotRequired[Sequence[Series]]]
+    life_failed: ReadOnly[NotRequired[Sequence[Series]]]
+    life_censored: ReadOnly[NotRequired[Sequence[Series]]]
+    by_setting: ReadOnly[NotRequired[Sequence[Series]]]
+    use_survival: ReadOnly[NotRequired[Sequence[Series]]]
+    use_band: ReadOnly[NotRequired[Sequence[Series]]]
+    life_axis: ReadOnly[NotRequired[Sequence[LifeAxis]]]
+    profile: ReadOnly[NotRequired[Sequence[Profile]]]
+    surface: ReadOnly[NotRequired[Sequence[SurfacePlot]]]
+    chains: ReadOnly[NotRequired[Sequence[ChainPlots]]]
+    box: ReadOnly[NotRequired[Sequence[BoxPlot]]]
+    listing: ReadOnly[NotRequired[Sequence[ListedColumn]]]
+    omitted: ReadOnly[NotRequired[Sequence[Omitted]]]
+
+
+Plotted = Iterator[
+    tuple[SeriesKind, Series]
+    | tuple[Literal["life_axis"], LifeAxis]
+    | tuple[Literal["profile"], Profile]
+    | tuple[Literal["surface"], SurfacePlot]
+    | tuple[Literal["chains"], ChainPlots]
+    | tuple[Literal["box"], BoxPlot]
+    | tuple[Literal["listing"], ListedColumn]
+    | tuple[Literal["omitted"], Omitted]
+]
+"""Entries of `Plots`, each with the key of its list."""

@@ -1,0 +1,50 @@
+"""An estimate with its standard error and intervals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NotRequired
+
+from typing_extensions import ReadOnly
+
+from censreport.records.reasons import INFINITY, Explained
+
+Tendency = float | Literal["infinity", "-infinity"]
+
+
+class IntervalRecord(Explained):
+    lower: ReadOnly[float | None]
+    upper: ReadOnly[float | None]
+
+
+NO_BOUNDS = IntervalRecord(lower=None, upper=None)
+
+
+class BareSummary(IntervalRecord):
+    """`lower` and `upper` are those of the first interval."""
+
+    estimate: ReadOnly[float | None]
+    se: ReadOnly[float | None]
+    intervals: ReadOnly[Mapping[str, IntervalRecord]]
+    fixed: ReadOnly[NotRequired[bool]]
+    tends_to: ReadOnly[NotRequired[Tendency]]
+    weights: ReadOnly[NotRequired[Mapping[str, float]]]
+    """Of the blocks, for a value that is pooled over them."""
+
+
+class SummaryRecord(BareSummary):
+    """It says what it is, so that nothing need read its name."""
+
+    kind: ReadOnly[str]
+    argument: ReadOnly[NotRequired[float]]
+    place: ReadOnly[NotRequired[str]]
+
+
+class CoefficientRecord(BareSummary):
+    z: ReadOnly[NotRequired[float]]
+    p_value: ReadOnly[NotRequired[float]]
+
+
+def as_limit(end: float) -> Tendency:
+    return INFINITY if end == math.inf else "-infinity" if end == -math.inf else end

@@ -1,0 +1,23 @@
+"""The numbers, which every report has: results.json, and each table as CSV."""
+
+from __future__ import annotations
+
+from censreport.reporting.formats.format import Draft, Format
+from censreport.reporting.sections import simulation
+from censreport.reporting.sections.claims import every_claim
+from censreport.reporting.simulation_tables import every_number
+from censreport.study import dumps
+
+
+def _write(draft: Draft) -> None:
+    results, tables = draft.results, draft.document.tables
+    draft.save("results.json", dumps(results))
+    for number, study in enumerate(results.get("simulations", ()), start=1):
+        tables.append(every_number(study["rows"], f"{simulation.stem(number)}-rows"))
+    if "claims" in results:
+        tables.append(every_claim(results["claims"]))
+    for table in tables:
+        draft.save(f"tables/{table.key}.csv", table.csv())
+
+
+CSV = Format("csv", _write)

@@ -1,0 +1,81 @@
+"""report.html: one page that needs no network. A notebook shows the same blocks."""
+
+from __future__ import annotations
+
+import base64
+import html
+import re
+from pathlib import Path
+
+from censreport.reporting.figures.forms import SVG
+from censreport.reporting.formats.format import Draft, Format
+from censreport.reporting.layout import ColumnNeeds
+from censreport.reporting.numbers import Number
+from censreport.reporting.render import Templates
+from censreport.reporting.table import Cell
+from censreport.reporting.text import Code, Math, Strong, TableLink, Text, to_plain
+
+_CAPITAL_GREEK = re.compile("<mi>(?=&#x003(9|A))")
+
+
+def to_html(text: Text) -> str:
+    match text:
+        case str():
+            return html.escape(to_plain(text))
+        case Math():
+            return _mathml(text)
+        case Code():
+            return f"<code>{to_html(text.text)}</code>"
+        case Strong():
+            return f"<strong>{to_html(text.text)}</strong>"
+        case TableLink():
+            return f'<a href="#table-{text.key}">{to_html(text.words)}</a>'
+        case _:
+            return "".join(map(to_html, text))
+
+
+def _mathml(math: Math) -> str:
+    from latex2mathml.converter import convert
+
+    style = ' displaystyle="true"' if math.display else ""
+    # MathML does not know, as TeX does, that a minus after a bracket is a sign, or that a
+    # function's name needs room.
+    tex = math.tex.replace(r"\left(", r"\left({").replace(r"\right)", r"}\right)")
+    tex = re.sub(r"(?:\\log )+", lambda logs: r"\," + logs[0].replace(" ", r"\,"), tex)
+    element = convert(tex, display="block" if math.display else "inline")
+    body = _CAPITAL_GREEK.sub('<mi mathvariant="normal">', element.partition(">")[2])
+    return f'<math{style} alttext="{html.escape(math.plain)}">{body}'
+
+
+def _cell(cell: Cell, column: ColumnNeeds) -> str:
+    if not isinstance(cell, Number):
+        return "&ndash;" if cell is None else to_html(cell)
+    whole, fraction, power = (to_html(part).replace("-", "&minus;") for part in cell.parts)
+    tail = fraction + (f"&times;10<sup>{power}</sup>" if power else "")
+    if not column.tail:
+        return whole
+    return f'{whole}<span class="tail" style="min-width:{column.tail - 0.5}ch">{tail}</span>'
+
+
+def html_templates(overrides: Path | None = None) -> Templates:
+    return Templates("html", to_html, _cell, overrides)
+
+
+def _write(draft: Draft) -> None:
+    document, figures = draft.document, draft.figures[SVG]
+    images = {
+        key: "data:image/svg+xml;base64," + base64.b64encode(figure).decode()
+        for key, figure in figures.items()
+    }
+    page = html_templates(draft.overrides).render(
+        "report.html",
+        document=document,
+        results=draft.results,
+        images=images,
+        table_numbers={table.key: place for place, table in enumerate(document.tables, start=1)},
+        figure_numbers={key: place for place, key in enumerate(figures, start=1)},
+    )
+    draft.save("report.html", page)
+
+
+HTML = Format("html", _write, is_default=True, figures=SVG)

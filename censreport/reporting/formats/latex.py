@@ -1,0 +1,77 @@
+"""report.tex, with its tables and figures as files of their own, and the PDF that it makes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from censreport.reporting.figures.forms import FigureForm
+from censreport.reporting.formats.format import Draft, Format
+from censreport.reporting.layout import ColumnNeeds, tex_layout
+from censreport.reporting.numbers import Number
+from censreport.reporting.render import Templates
+from censreport.reporting.table import Cell
+from censreport.reporting.tex_build import TexError, build_pdf
+from censreport.reporting.tex_escape import about_missing_fonts, escape_tex
+from censreport.reporting.tex_outlines import with_outlines
+from censreport.reporting.text import Code, Math, Strong, TableLink, Text, to_plain
+from censreport.study import dumps
+
+DRAWING = FigureForm("pdf", {"CreationDate": None})
+_DELIMITERS = {
+    "block_start_string": r"\BLOCK{",
+    "block_end_string": "}",
+    "variable_start_string": r"\VAR{",
+    "variable_end_string": "}",
+    "comment_start_string": r"\#{",
+    "comment_end_string": "}",
+}
+
+
+def to_tex(text: Text) -> str:
+    match text:
+        case str():
+            return escape_tex(to_plain(text))
+        case Math():
+            return rf"$\displaystyle {text.tex}$" if text.display else f"${text.tex}$"
+        case Code():
+            return rf"\texttt{{{to_tex(text.text)}}}"
+        case Strong():
+            return rf"\textbf{{{to_tex(text.text)}}}"
+        case TableLink():
+            return rf"{to_tex(text.words)} (Table~\ref{{tab:{text.key}}})"
+        case _:
+            return "".join(map(to_tex, text))
+
+
+def _cell(cell: Cell, column: ColumnNeeds) -> str:
+    if isinstance(cell, Number):
+        return cell.tex.replace("<", "{<}")
+    text = "--" if cell is None else to_tex(cell)
+    return rf"\multicolumn{{1}}{{c}}{{{text}}}" if column.numeric and text else text
+
+
+def tex_templates(overrides: Path | None = None) -> Templates:
+    functions = {"tex_layout": tex_layout}
+    return Templates("latex", to_tex, _cell, overrides, with_outlines, functions, **_DELIMITERS)
+
+
+def _write_source(draft: Draft) -> None:
+    templates, document, results = tex_templates(draft.overrides), draft.document, draft.results
+    draft.save("report.tex", templates.render("report.tex", document=document, results=results))
+    for table in document.tables:
+        draft.save(f"tables/{table.key}.tex", templates.render("table.tex", table=table))
+    for key, figure in draft.figures[DRAWING].items():
+        draft.save(f"figures/{key}.pdf", figure)
+    draft.messages.extend(about_missing_fonts(dumps(results)))
+
+
+def _build(draft: Draft) -> None:
+    try:
+        pdf = build_pdf(draft.folder / "report.tex", draft.folder.with_name("tex"))
+        pdf.replace(draft.folder / "report.pdf")
+    except TexError as error:
+        draft.messages.append(str(error))
+
+
+TEX = Format("tex", _write_source, is_default=True, figures=DRAWING)
+PDF = Format("pdf", _build, is_default=True, needs=(TEX,))
