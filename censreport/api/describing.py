@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Unpack
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated
-from censreport.api.results import Shown, warned_of
+from censreport.api.results import Reported, warned_of
 from censreport.errors import InputError, unknown_name
 from censreport.keywords import FilePath, FormulaKeywords, Numbers, Values
 from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import DescriptionRecord
+from censreport.records.results import Parts
 from censreport.reporting.figures.members import KINDS, charts
 from censreport.reporting.sections import description as sections
-from censreport.study import build_results
 from censreport.study.options import one_model
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _Numbers = Numbers | str | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Description(Shown):
+class Description(Reported):
     """The properties of some members of a family."""
 
     members: tuple[Member, ...]
@@ -52,11 +52,8 @@ class Description(Shown):
         tables = sections.tables(self._record, sections.stem(1))
         return reporting.View([*sections.opening(self._record), *tables])
 
-    def write(
-        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
-    ) -> reporting.Written:
-        results = build_results([], verify=False, descriptions=[self._record])
-        return reporting.write_report(results, out, formats, templates)
+    def _parts(self) -> Parts:
+        return {"descriptions": [self._record]}
 
 
 @documented(FormulaKeywords)

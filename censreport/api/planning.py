@@ -10,21 +10,22 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated
-from censreport.api.results import Comparison, Fit, Shown, warned_of
+from censreport.api.results import Comparison, Fit, Reported, warned_of
 from censreport.errors import InputError
 from censreport.keywords import FilePath, PlanKeywords
 from censreport.records.designs import DesignSettings
 from censreport.records.plans import PlanRecord
+from censreport.records.results import Parts
 from censreport.reporting.sections import plan as sections
-from censreport.study import build_results
 from censreport.study.options import one_model
+from censreport.study.results import read_json
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Planned(Shown):
+class Planned(Reported):
     """A plan for a life test, with its rivals and the precision that it promises."""
 
     _record: PlanRecord
@@ -53,11 +54,8 @@ class Planned(Shown):
         parts = sections.outline(self._record, sections.stem(1))
         return reporting.View([block for *_, blocks in parts for block in blocks])
 
-    def write(
-        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
-    ) -> reporting.Written:
-        results = build_results([], verify=False, plans=[self._record])
-        return reporting.write_report(results, out, formats, templates)
+    def _parts(self) -> Parts:
+        return {"plans": [self._record]}
 
 
 def as_study(source: Planned | Mapping[str, Any] | FilePath) -> Mapping[str, Any] | FilePath:
@@ -65,8 +63,6 @@ def as_study(source: Planned | Mapping[str, Any] | FilePath) -> Mapping[str, Any
     if isinstance(source, Planned):
         source = source.to_dict()
     elif not isinstance(source, Mapping) and Path(source).suffix.lower() == ".json":
-        from censreport.study.plan_guess import read_json
-
         found = read_json(source)
         if not _is_plan(found):
             raise InputError(f"{source} is not what `censreport plan --json` printed.")

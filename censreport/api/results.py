@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,11 +16,13 @@ from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.families import Distribution
+from censreport.keywords import FilePath
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.checks import CheckRecord
 from censreport.records.comparisons import FitTest, RankedCriteria
 from censreport.records.fits import FitRecord, Status
-from censreport.study import Analysis, with_plots
+from censreport.records.results import Parts
+from censreport.study import Analysis, build_results, with_plots
 from censreport.study.fit_record import summaries_in
 
 if TYPE_CHECKING:
@@ -43,6 +45,18 @@ class Shown(ABC):
 
     def _repr_html_(self) -> str:
         return self.view().html()
+
+
+class Reported(Shown):
+    """One that makes a report with no fits."""
+
+    @abstractmethod
+    def _parts(self) -> Parts: ...
+
+    def write(
+        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
+    ) -> reporting.Written:
+        return reporting.write_report(build_results([], **self._parts()), out, formats, templates)
 
 
 def warned_of(written: reporting.Written) -> reporting.Written:

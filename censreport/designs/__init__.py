@@ -3,14 +3,11 @@
 from censreport.designs.design import Design
 from censreport.designs.registry import DESIGN_TYPES, design_of, parse_design
 from censreport.designs.sampling import censor, draw_sample
-from censreport.designs.timeline import Timeline, timeline
-from censreport.families.distribution import Lifetime
+from censreport.designs.timeline import timeline
 
 __all__ = [
     "DESIGN_TYPES",
     "Design",
-    "Lifetime",
-    "Timeline",
     "censor",
     "design_of",
     "draw_sample",

@@ -20,6 +20,7 @@ from censreport.families.distribution import Lifetime
 from censreport.records.designs import DesignSettings
 
 MOST_DRAWS = 10_000_000
+_NO_FILE = "This design is drawn only to resample a fit."
 _SMALLEST_UNIFORM = 2.0**-54
 
 
@@ -64,9 +65,9 @@ class Design(ABC):
     def layout(self) -> Layout:
         """The file layout that suits its samples."""
 
-    @abstractmethod
     def file_order(self) -> Ints:
         """The drawn columns in the order of a file: each removal after its failure."""
+        raise InputError(self.cannot_draw or _NO_FILE)
 
     def draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         """One sample for each row of `uniforms`, which alone decides it, with a law for each group.
@@ -103,15 +104,15 @@ class Design(ABC):
     def procedure(self) -> str:
         """How the test was run."""
 
-    @abstractmethod
     def run(self, survivors: Survivors) -> Rows:
         """Put units of known lifetime on test: a batch of one replicate."""
+        raise InputError(self.cannot_draw or _NO_FILE)
 
     @abstractmethod
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows: ...
 
-    @abstractmethod
-    def _settings(self) -> dict[str, Any]: ...
+    def _settings(self) -> dict[str, Any]:
+        return {}
 
 
 def exponentials(uniforms: Floats) -> Floats:

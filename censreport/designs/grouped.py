@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -101,15 +101,12 @@ class Grouped(Design):
         )
 
     def to_dict(self) -> DesignSettings:
-        return {"type": self.type, "groups": self._settings()["groups"]}
-
-    def _settings(self) -> dict[str, Any]:
         columns = label_columns(self.column, self.labels)
         groups = [
             {key: labels[at] for key, labels in columns.items()} | dict(design.to_dict())
             for at, design in enumerate(self.designs)
         ]
-        return {"groups": groups}
+        return {"type": self.type, "groups": cast(list[DesignSettings], groups)}
 
     def procedure(self) -> str:
         procedures = [design.procedure() for design in self.designs]

@@ -166,17 +166,8 @@ class IntervalCensoring(Design):
             "shared them, state a design of type 'inspection'."
         )
 
-    def file_order(self) -> Ints:
-        raise InputError(self.cannot_draw)
-
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         raise InputError(self.cannot_draw)
-
-    def run(self, survivors: Survivors) -> Rows:
-        raise InputError(self.cannot_draw)
-
-    def _settings(self) -> dict[str, Any]:
-        return {}
 
     def procedure(self) -> str:
         text = f"Each of {self.n:,} units was inspected at times independent of its lifetime."

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from censreport.arrays import Floats, Ints
+from censreport.arrays import Floats
 from censreport.data import Rows, Sample
 from censreport.data.sample import Layout
 from censreport.designs.design import Design
 from censreport.designs.grouped import side_by_side
 from censreport.designs.independent import RandomCensoring
-from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
 from censreport.models.predictors import describe, predictors_of
@@ -24,7 +22,6 @@ MOST_SEPARATE = 30
 _FEWEST_UNITS = 3
 """On average at each setting, for the settings to count as tests of their own."""
 _UNIT_BY_UNIT = ("complete", "type1", "random")
-_NO_FILE = "A test with covariates is drawn only to resample a fit."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,15 +83,6 @@ class AtSettings(Design):
 
     def to_dict(self) -> DesignSettings:
         return self.whole.to_dict()
-
-    def _settings(self) -> dict[str, Any]:
-        return {}
-
-    def file_order(self) -> Ints:
-        raise InputError(_NO_FILE)
-
-    def run(self, survivors: Survivors) -> Rows:
-        raise InputError(_NO_FILE)
 
 
 def design_at_settings(sample: Sample, design_of: Callable[[Sample, str | None], Design]) -> Design:

@@ -108,7 +108,7 @@ def between(given: Mapping[str, Any], key: str, upper: float = math.inf) -> floa
     return None if value is None else float(value)
 
 
-def _word(value: object) -> str | None:
+def as_word(value: object) -> str | None:
     is_word = isinstance(value, str) and value.strip()[:1].isalpha()
     return str(value).strip().lower() if is_word else None
 
@@ -127,11 +127,11 @@ def _stated(design: Design) -> Request:
 
 def _inspected(given: Mapping[str, Any], max_time: float | None) -> Request:
     settings = {key: given[key] for key in ("n", "m", "proportions", "removed") if key in given}
-    chosen = [key for key in ("proportions", "removed") if _word(given.get(key)) == OPTIMAL]
+    chosen = [key for key in ("proportions", "removed") if as_word(given.get(key)) == OPTIMAL]
     if "proportions" in given and "removed" in given:
         raise InputError("Give the removals as proportions or as removed, not both.")
     settings = {key: value for key, value in settings.items() if key not in chosen}
-    timing = _word(given.get("times", OPTIMAL))
+    timing = as_word(given.get("times", OPTIMAL))
     if timing is None:
         times = number_list("times", given["times"])
         if max_time is not None and max(times) > max_time:
@@ -165,8 +165,8 @@ def _watched(given: Mapping[str, Any], max_time: float | None, keep_scheme: bool
     """With neither m nor removed, every failure is awaited."""
     settings = {key: given[key] for key in ("n", "m", "removed") if key in given}
     removed = settings.setdefault("removed", "right" if keep_scheme else OPTIMAL)
-    choose = _word(removed) == OPTIMAL
-    if _word(removed):
+    choose = as_word(removed) == OPTIMAL
+    if as_word(removed):
         settings = {"m": given["n"]} | settings | ({"removed": "right"} if choose else {})
     kind = {"type": "progressive-hybrid", "stop": max_time} if max_time else {"type": "progressive"}
     design = parse_design(kind | settings)

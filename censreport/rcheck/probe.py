@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from importlib import metadata
-from typing import Any
 
 from censreport.rcheck.installation import (
     PACKAGES,
@@ -47,9 +46,6 @@ class RProbe:
     def ready(self) -> bool:
         """Whether fits can be checked, through rpy2 or else Rscript."""
         return self.problem is None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"ready": self.ready, **asdict(self), "missing_packages": [*self.missing_packages]}
 
 
 def rpy2_version() -> str | None:

@@ -24,6 +24,11 @@ def present(record: AnyRecord) -> AnyRecord:
     return cast(AnyRecord, {key: value for key, value in record.items() if value is not ABSENT})
 
 
+def part_of(record: Mapping[str, object], kind: type[AnyRecord]) -> AnyRecord:
+    """The items whose keys that type has."""
+    return cast(AnyRecord, {key: v for key, v in record.items() if key in kind.__annotations__})
+
+
 def known(value: _Value | None) -> _Value:
     """A value that the rest of its record rules out being null, such as a ranked fit's AIC."""
     assert value is not None

@@ -32,6 +32,14 @@ class PlanSchedule(Explained):
     search: ReadOnly[NotRequired[str]]
 
 
+class Prospect(TypedDict):
+    """What a feasible plan promises."""
+
+    expected_failures: ReadOnly[NotRequired[float]]
+    expected_duration: ReadOnly[NotRequired[float | None]]
+    design: ReadOnly[NotRequired[DesignSettings]]
+
+
 class PlanRow(PlanSchedule):
     name: ReadOnly[str]
     n: ReadOnly[int]
@@ -103,12 +111,9 @@ class PlanSettings(TypedDict):
     search: ReadOnly[NotRequired[str]]
 
 
-class GridRow(PlanSchedule):
+class GridRow(PlanSchedule, Prospect):
     settings: ReadOnly[PlanSettings]
     status: ReadOnly[Literal["feasible", "infeasible"]]
-    expected_failures: ReadOnly[NotRequired[float]]
-    expected_duration: ReadOnly[NotRequired[float | None]]
-    design: ReadOnly[NotRequired[DesignSettings]]
     against: ReadOnly[NotRequired[str]]
     efficiency: ReadOnly[NotRequired[float]]
     best: ReadOnly[NotRequired[PlanSchedule]]
@@ -116,11 +121,16 @@ class GridRow(PlanSchedule):
     warnings: ReadOnly[NotRequired[Sequence[str]]]
 
 
-class GridHeading(TypedDict):
+class GridWords(TypedDict):
+    """As the study file has them."""
+
     name: ReadOnly[NotRequired[str]]
     title: ReadOnly[NotRequired[str]]
     note: ReadOnly[NotRequired[str]]
     step_model: ReadOnly[NotRequired[str]]
+
+
+class GridHeading(GridWords):
     model: ReadOnly[str]
     model_title: ReadOnly[str]
     labels: ReadOnly[Mapping[SettingName, Mapping[str, str | Sequence[float]]]]

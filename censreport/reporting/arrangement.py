@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from censreport.grouping import grouped
@@ -11,6 +11,7 @@ from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import using
 from censreport.records.analyses import AnalysisRecord, OptionsRecord
 from censreport.records.layout import Presentation
+from censreport.records.plots import Omitted
 from censreport.records.reasons import BANDS
 from censreport.records.results import Results
 from censreport.reporting.analysed import Analysed, software
@@ -133,17 +134,17 @@ def _own_outline(found: Analysed, usual: Outline) -> Iterator[tuple[str, str, li
         if figures is None:
             yield name, title, blocks
         elif name == "figures":
-            yield name, title, _figure_blocks(found, figures)
+            yield name, title, _chosen_blocks(found, figures)
         else:
             yield name, title, [block for block in blocks if not isinstance(block, Gallery)]
 
 
-def _figure_blocks(found: Analysed, figures: Sequence[tuple[str, str]]) -> list[Block]:
+def _chosen_blocks(found: Analysed, figures: Sequence[tuple[str, str]]) -> list[Block]:
     plots = found.plots
     offered = [chart for chart in (*fit_charts(found), timeline_chart(found)) if chart]
     charts: dict[str, Chart] = {}
-    missing = [(each["figure"], each["reason"]) for each in plots.get("omitted", ())]
-    missing = [each for each in missing if each[0] != BANDS or _has_bands(figures)]
+    has_bands = any(kind in ("survival", "hazard") for kind, _ in figures)
+    missing = [each for each in plots.get("omitted", ()) if has_bands or each["figure"] != BANDS]
     for kind, target in figures:
         if kind in CHAIN_FIGURES:
             own = chain_charts(found, kind, target)
@@ -153,13 +154,13 @@ def _figure_blocks(found: Analysed, figures: Sequence[tuple[str, str]]) -> list[
         charts |= {chart.key: chart for chart in own}
         if not own and not (kind == "box" and "box" in plots):
             figure = f"{kind}:{target}" if target else kind
-            missing.append((figure, "This analysis has nothing to show in it."))
-    gallery: list[Block] = [Gallery(list(charts.values()))] if charts else []
-    return gallery + [Paragraph(f"Not drawn ({figure}): {reason}") for figure, reason in missing]
+            missing.append({"figure": figure, "reason": "This analysis has nothing to show in it."})
+    return figure_blocks(list(charts.values()), missing)
 
 
-def _has_bands(figures: Sequence[tuple[str, str]]) -> bool:
-    return any(kind in ("survival", "hazard") for kind, _ in figures)
+def figure_blocks(charts: Sequence[Chart], missing: Iterable[Omitted]) -> list[Block]:
+    gallery: list[Block] = [Gallery(charts)] if charts else []
+    return gallery + [Paragraph(f"Not drawn ({e['figure']}): {e['reason']}") for e in missing]
 
 
 def _with_chart(chart: Chart, blocks: Sequence[Block]) -> list[Block]:

@@ -10,7 +10,7 @@ from censreport.records.results import Provenance, Results
 from censreport.reporting import arrangement
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.arrangement import as_shown
-from censreport.reporting.blocks import Block, Document, Gallery, Outline, Paragraph, Part
+from censreport.reporting.blocks import Document, Outline, Part
 from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.sections import (
     claims,
@@ -84,10 +84,7 @@ def _about_samples(analyses: Sequence[AnalysisRecord]) -> str:
 
 
 def _outline(found: Analysed, provenance: Provenance) -> Outline:
-    charts = fit_charts(found)
-    figures: list[Block] = [Gallery(charts)] if charts else []
-    for omitted in found.plots.get("omitted", ()):
-        figures.append(Paragraph(f"Not drawn ({omitted['figure']}): {omitted['reason']}"))
+    figures = arrangement.figure_blocks(fit_charts(found), found.plots.get("omitted", ()))
     parameters = estimates.parameter_blocks(found) + finding.lesser_cautions(found)
     properties = description.fitted_blocks(found.fits, found.key("fitted"))
     return [

@@ -73,7 +73,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0) -> View:
         blocks += structure.pooling_blocks(found, fit)
     if fit["loglik"] is not None:
         blocks.append(_measures(found, fit))
-    blocks += goodness.single_fit_tables(found, fit) + _draws(found)
+    blocks += goodness.single_fit_tables(found, fit) + resampling.blocks(found)
     blocks += description.fitted_blocks([fit], "fitted")
     if fit["warnings"]:
         blocks.append(Bullets([f"Caution: {stopped(warning)}" for warning in fit["warnings"]]))
@@ -84,7 +84,7 @@ def comparison_view(analysis: AnalysisRecord) -> View:
     found = Analysed(analysis)
     blocks: list[Block] = [_about_data(found), comparison.comparison_table(found, with_ks=True)]
     if not found.several_models:
-        blocks += estimates.parameter_blocks(found) + _draws(found)
+        blocks += estimates.parameter_blocks(found) + resampling.blocks(found)
     if found.best is not None and "regression" in found.best:
         blocks.append(regression.coefficient_table(found, [found.best]))
     blocks += goodness.nested_tables(found)
@@ -117,14 +117,6 @@ def plot(analysis: AnalysisRecord, kind: str = "cdf", ax: Axes | None = None) ->
     if kind not in charts:
         raise unknown_name("figure", kind, charts)
     return draw(charts[kind], ax)
-
-
-def _draws(found: Analysed) -> list[Block]:
-    return [
-        *resampling.posterior_blocks(found),
-        *resampling.pivotal_blocks(found),
-        *resampling.bootstrap_blocks(found),
-    ]
 
 
 def _about_data(found: Analysed) -> Paragraph:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from itertools import chain, islice, product
 from typing import NamedTuple, cast
 
@@ -72,21 +72,17 @@ def summarise(job: Job, blocks: Callable[[], Iterable[Floats]]) -> list[Measured
         return chain(opening, () if whole else (_series(job, b) for b in islice(blocks(), 2, None)))
 
     tallies = tally(series, lambda name: name[0] in ("estimate", "length"))
-    return [_row(job, tallies, loss, kind, at) for loss, kind, at in _rows_of(job)]
+    rows = product(job.losses, job.request.kinds or [None], range(len(job.targets)))
+    return [_row(job, tallies, *row) for row in rows]
 
 
 def unmeasured(job: Job) -> list[Measured]:
-    """The rows that it will have, before any replicate is run."""
-    none = Used(estimate=0, se=0, interval=0)
-    return [_record(job, *row, {}, 0, none, {}) for row in _rows_of(job)]
+    """The rows that it will have: those of one replicate that gave no numbers."""
+    return summarise(job, lambda: [np.full((job.height, 1), np.nan)])
 
 
 def of_topic(topic: str) -> list[MeasureName]:
     return [name for name, measure in MEASURES.items() if measure.about == topic]
-
-
-def _rows_of(job: Job) -> Iterable[tuple[str | None, str | None, int]]:
-    return product(job.losses, job.request.kinds or [None], range(len(job.targets)))
 
 
 def _loss(job: Job, name: str | None) -> Loss:
@@ -158,20 +154,8 @@ def _row(
         }
         cautions["interval"] = _length_caution(length)
     measures |= {n: _share(tallies[n, None, 0].total, replicates) for n in of_topic("outcome")}
-    measures["true_value"] = (truth if math.isfinite(truth) else math.nan), math.nan
-    return _record(job, loss, kind, at, measures, replicates, counts, cautions)
+    measures["true_value"] = truth, math.nan
 
-
-def _record(
-    job: Job,
-    loss: str | None,
-    kind: str | None,
-    at: int,
-    measures: _Measures,
-    replicates: int,
-    counts: Used,
-    cautions: Mapping[str, str | None],
-) -> Measured:
     finite = {name: pair for name, pair in measures.items() if math.isfinite(pair[0])}
     row: Measured = {
         "method": job.estimator.method,

@@ -1,6 +1,5 @@
 """Options in, plain results out."""
 
-from censreport.estimation import DEFAULT_SEED
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.options import Options, parse_values
 from censreport.study.plain import dumps
@@ -8,7 +7,6 @@ from censreport.study.results import build_results, load_results, reproduce_file
 from censreport.study.study_file import Study, read_study
 
 __all__ = [
-    "DEFAULT_SEED",
     "Analysis",
     "Options",
     "Study",

@@ -6,7 +6,7 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import cast
 
 from censreport import rcheck
 from censreport.comparison import akaike_weights, differences
@@ -15,12 +15,13 @@ from censreport.data.covariates import under_formula
 from censreport.estimation.estimate import Estimate
 from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS, Inference
-from censreport.records.absent import ABSENT, optional, present
+from censreport.records.absent import ABSENT, optional, part_of, present
 from censreport.records.analyses import AnalysisRecord, Context, OptionsRecord
 from censreport.records.comparisons import RankedCriteria
+from censreport.records.data import Reading
 from censreport.records.fits import FitRecord, LoneFit
 from censreport.records.layout import Presentation
-from censreport.study.data_record import data_record, design_record, reading_record, stress_record
+from censreport.study.data_record import data_record, design_record, stress_record
 from censreport.study.fit_record import lone_fit
 from censreport.study.fit_tests import leading_models, nested_records, tests_of_fit
 from censreport.study.fitted_properties import fitted_properties
@@ -112,25 +113,24 @@ def analyse(
     sample = under_formula(sample, options.covariates)
     if sample.covariates is not None:
         options = replace(options, covariates=sample.covariates.formula)
-    data, design, how_read = data_record(sample), design_record(sample), reading_record(sample)
+    data, design = data_record(sample), design_record(sample)
     tried = [(each, lone_fit(each, sample, options)) for each in attempt_all(sample, options)]
     tried.sort(key=lambda pair: _merit(pair[1]))
     fitted = [(attempt.estimate, lone) for attempt, lone in tried]
-    standings, tests = (
-        _standings([lone for _, lone in tried]),
-        tests_of_fit(fitted, sample, options),
-    )
+    standings = _standings([lone for _, lone in tried])
+    tests = tests_of_fit(fitted, sample, options)
     properties = fitted_properties([estimate for estimate, _ in fitted], options)
     fits = []
     for at, (attempt, lone) in enumerate(tried):
+        rank, criteria = standings[at]
         record: FitRecord = {
             **lone,
-            "criteria": standings[at].criteria,
+            "criteria": criteria,
             "gof": tests[at].tests,
             "warnings": [*lone["warnings"], *tests[at].warnings],
-            "rank": standings[at].rank,
+            "rank": rank,
             "design": design,
-            "data": how_read,
+            "data": part_of(data, Reading),
             "gof_bootstrap": optional(tests[at].refits),
             "properties": properties.get(at, ABSENT),
             "r_check": ABSENT,
@@ -181,13 +181,8 @@ def _merit(record: LoneFit) -> tuple[float, bool]:
     return math.inf if aic is None else round(aic, _TIED_DECIMALS), record["status"] != "converged"
 
 
-class _Standing(NamedTuple):
-    rank: int | None
-    criteria: RankedCriteria
-
-
-def _standings(fits: Sequence[LoneFit]) -> dict[int, _Standing]:
-    """Among the fits by the same method, for each place in the list. They come best first."""
+def _standings(fits: Sequence[LoneFit]) -> dict[int, tuple[int | None, RankedCriteria]]:
+    """The rank and criteria of each, by its place, among those by its method. Best come first."""
     found = {}
     for places in grouped(range(len(fits)), lambda at: fits[at]["method"]).values():
         aic, bic = ([fits[at]["criteria"][key] for at in places] for key in ("aic", "bic"))
@@ -195,5 +190,5 @@ def _standings(fits: Sequence[LoneFit]) -> dict[int, _Standing]:
         for rank, (at, by_aic, by_bic, weight) in enumerate(relative, start=1):
             own = fits[at]["criteria"]
             criteria = RankedCriteria(**own, delta_aic=by_aic, delta_bic=by_bic, weight=weight)
-            found[at] = _Standing(None if weight is None else rank, criteria)
+            found[at] = None if weight is None else rank, criteria
     return found

@@ -9,22 +9,12 @@ from censreport.designs import design_of
 from censreport.models.predictors import describe, predictors_of
 from censreport.records.absent import ABSENT, optional
 from censreport.records.analyses import StressRecord
-from censreport.records.data import Counts, DataRecord, Reading
+from censreport.records.data import Counts, DataRecord
 from censreport.records.designs import DesignRecord
 from censreport.study.migration import size_and_outcomes
 from censreport.study.options import Options
 
 _MOST_SETTINGS = 20
-
-
-def reading_record(sample: Sample) -> Reading:
-    return Reading(
-        name=sample.name,
-        layout=sample.layout,
-        description=sample.describe(),
-        unit=sample.unit or ABSENT,
-        reading=sample.reading or ABSENT,
-    )
 
 
 def data_record(sample: Sample) -> DataRecord:
@@ -38,7 +28,11 @@ def data_record(sample: Sample) -> DataRecord:
 
     size, outcomes = size_and_outcomes(sample.describe())
     return DataRecord(
-        **reading_record(sample),
+        name=sample.name,
+        layout=sample.layout,
+        description=sample.describe(),
+        unit=sample.unit or ABSENT,
+        reading=sample.reading or ABSENT,
         size=size,
         outcomes=outcomes,
         n=sample.n,

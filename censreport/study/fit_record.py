@@ -42,7 +42,7 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
     # A regression gives a scale to a family that has none.
     family = attempt.family if attempt.estimate is None else attempt.estimate.model.family
 
-    def failed(reason: str) -> LoneFit:
+    def blank(reason: str) -> LoneFit:
         return LoneFit(
             model=attempt.family.name,
             title=attempt.family.title,
@@ -64,22 +64,21 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
         )
 
     if attempt.found is None:
-        return failed(explain(known(attempt.error)))
+        return blank(explain(known(attempt.error)))
     found, estimate = attempt.found, attempt.found.estimate
     try:
+        derived = [target for target in found.targets if target.column is None]
         return {
-            **failed(ABSENT),
+            **blank(ABSENT),
             **_estimates(estimate, found.parameters),
-            "quantities": _as_records(
-                [t for t in found.targets if t.column is None], found.summaries
-            ),
+            "quantities": _as_records(derived, found.summaries),
             "covariance": _covariance(estimate),
             "gof": textbook_tests(estimate),
             "warnings": estimate.warnings,
             **_extras(found, attempt.common, options),
         }
     except Exception as error:  # One family must never stop the others.
-        return failed(explain(error))
+        return blank(explain(error))
 
 
 def _extras(found: Inference, common: Inference | None, options: Options) -> Extras:
@@ -87,12 +86,11 @@ def _extras(found: Inference, common: Inference | None, options: Options) -> Ext
     request = replace(options.interval_request(), kinds=(USUAL_KIND,))
     # A setting that does not apply is left out, since a null would need a reason.
     runs = {name: {k: optional(v) for k, v in run.items()} for name, run in found.details.items()}
+    is_loglik = METHODS[estimate.method].is_plain_ml
     added = [name for name in model.names if name not in model.family.names]
     return {
         **cast(Runs, runs),
-        "objective": ABSENT
-        if METHODS[estimate.method].is_plain_ml
-        else optional(estimate.objective),
+        "objective": ABSENT if is_loglik else optional(estimate.objective),
         "settings": estimate.options or ABSENT,
         "edge": _edge(estimate.edge) if estimate.edge else ABSENT,
         "local": _estimates(local, parameter_summaries(local, request)) if local else ABSENT,

@@ -15,14 +15,17 @@ from censreport.errors import InputError, placed
 from censreport.planning import Guess, Request, make_plan, misjudged
 from censreport.planning.inspections import UnitsRunOutError
 from censreport.planning.planner import freed, freedoms
-from censreport.records.absent import ABSENT
+from censreport.planning.request import as_word
+from censreport.records.absent import ABSENT, part_of
 from censreport.records.plans import (
     GridHeading,
     GridRecord,
     GridRow,
+    GridWords,
     PlanRow,
     PlanSchedule,
     PlanSettings,
+    Prospect,
     SettingName,
 )
 from censreport.records.reasons import INFINITE
@@ -59,22 +62,14 @@ class _Cell:
         except InputError as error:
             return row | {"reason": str(error)}
         found, plans = plan_row(guess, request, plan), [plan]
-        row = {
-            **row,
-            "status": "feasible",
-            "reason": found.get("reason", ABSENT),
-            "cause": found.get("cause", ABSENT),
-            **self._schedule(found),
-            "expected_failures": found["expected_failures"],
-            "expected_duration": found["expected_duration"],
-            "design": found["design"],
-        }
+        row = {**row, "status": "feasible", **self._schedule(found), **part_of(found, Prospect)}
         if self.against != "none":
             # The limits can rule out every other plan.
             with suppress(InputError):
                 plans.append(make_plan(guess, self.best))
             merits = [each.merit(guess, request) for each in plans]
-            best = self._schedule(plan_row(guess, request, plans[merits.index(max(merits))]))
+            top = plan_row(guess, request, plans[merits.index(max(merits))])
+            best = self._schedule({**top, "reason": ABSENT, "cause": ABSENT})
             efficiency = math.exp(merits[0] - max(merits))
             row = row | {"against": self.against, "efficiency": efficiency, "best": best}
         if sensitivity:
@@ -83,21 +78,12 @@ class _Cell:
         return row | {"warnings": plan_warnings(guess, request, plan, brief=True)}
 
     def _schedule(self, found: PlanRow) -> PlanSchedule:
-        schedule = PlanSchedule(
-            times=found.get("times", ABSENT),
-            proportions=ABSENT if "removed" in found else found.get("proportions", ABSENT),
-            removed=found.get("removed", ABSENT),
-            change_time=found.get("change_time", ABSENT),
-            criterion=found["criterion"],
-            search=found.get("search", ABSENT),
-        )
-        asked = self.request.design
+        schedule, asked = part_of(found, PlanSchedule), self.request.design
+        if "removed" in schedule:
+            schedule = {**schedule, "proportions": ABSENT}
         if isinstance(asked, Inspection) and len(found["times"]) < asked.m:
-            return schedule | {
-                "times": [*found["times"], None],
-                "reason": _ENDLESS,
-                "cause": INFINITE,
-            }
+            times = [*found["times"], None]
+            return schedule | {"times": times, "reason": _ENDLESS, "cause": INFINITE}
         return schedule
 
 
@@ -134,10 +120,7 @@ def build_plan_grid(content: Mapping[str, Any]) -> PlanGrid:
                     raise InputError(f"the label {label!r} stands for two values of {key!r}.")
     guess = cells[0].guess
     heading = GridHeading(
-        name=shared.get("name", ABSENT),
-        title=shared.get("title", ABSENT),
-        note=shared.get("note", ABSENT),
-        step_model=shared.get("step_model", ABSENT),
+        **part_of(shared, GridWords),
         model=guess.model.family.name,
         model_title=guess.model.family.title,
         labels=labels,
@@ -189,7 +172,7 @@ def _setting(key: str, value: Any) -> Any:
     """Numbers become a list, however they were written."""
     if key not in SCHEMES:
         return value
-    if isinstance(value, str) and value.strip()[:1].isalpha():
-        return value.strip().lower()
+    if word := as_word(value):
+        return word
     numbers = number_list(key, value)
     return [int(each) for each in numbers] if key == "removed" else numbers

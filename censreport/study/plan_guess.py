@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import json
-import math
 import os
 from collections.abc import Mapping
 from functools import lru_cache
-from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,19 +16,10 @@ from censreport.models import build_model
 from censreport.planning import Guess, Request, read_request
 from censreport.planning.request import OPTIMAL
 from censreport.study.migration import upgraded_parameters
-from censreport.study.options import parse_values
+from censreport.study.options import checked_values
+from censreport.study.results import read_json
 
 _Pairs = tuple[tuple[str, float], ...]
-
-
-def read_json(path: str | os.PathLike[str]) -> Any:
-    try:
-        # From bytes, so that the UTF-16 of a Windows shell's redirection is read too.
-        return json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except ValueError as error:
-        raise InputError(f"{path} is not JSON: {error}.") from None
 
 
 def fitted_guess(
@@ -103,13 +90,7 @@ def read_guess(
 
 
 def read_values(option: str, given: Any) -> dict[str, float]:
-    if isinstance(given, list | tuple):
-        given = ",".join(map(str, given))
-    values = parse_values(given) if isinstance(given, str) else dict(given)
-    for name, value in values.items():
-        if not isinstance(value, Real) or not math.isfinite(value):
-            raise InputError(f"{option}: {name} must be a finite number, not {value!r}.")
-    return {name: float(value) for name, value in values.items()}
+    return checked_values(option, list(given) if isinstance(given, tuple) else given)
 
 
 @lru_cache(maxsize=32)

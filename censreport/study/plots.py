@@ -9,9 +9,9 @@ from typing import Unpack, cast
 import numpy as np
 from scipy.special import chdtri
 
-from censreport import comparison
 from censreport.arrays import Floats
-from censreport.comparison import Curve
+from censreport.comparison import plotting
+from censreport.comparison.residuals import residual_curve
 from censreport.designs import timeline
 from censreport.estimation import profile, surface
 from censreport.estimation.estimate import Estimate
@@ -19,6 +19,7 @@ from censreport.estimation.profile import has_surface
 from censreport.estimation.search.condensing import HUGE, is_huge
 from censreport.families import Distribution
 from censreport.inference.bands import curve_bands
+from censreport.nonparametric.curves import Curve, group_curves
 from censreport.records.plots import Contour, Omitted, Plots, Plotted, Profile, SurfacePlot, Whose
 from censreport.records.reasons import BANDS
 from censreport.study.analysis import Analysis
@@ -89,7 +90,7 @@ def _timeline(analysis: Analysis) -> Plotted:
 
 def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
     """With several groups, only the best fit is drawn, once for each group."""
-    curves = comparison.group_curves(analysis.sample)[:MOST_GROUPS]
+    curves = group_curves(analysis.sample)[:MOST_GROUPS]
     drawn = dict(list(leading.items())[:1]) if len(curves) > 1 else leading
     best = next((estimate.model.family.name for estimate in leading.values()), None)
     by_method = {p: e for p, e in _drawable(analysis).items() if e.model.family.name == best}
@@ -115,12 +116,12 @@ def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
 def _observed(curve: Curve, group: int) -> Plotted:
     times, survival = curve.outline()
     yield "cdf", series(times, 1 - survival, group=group)
-    edges, masses = comparison.histogram(curve)
+    edges, masses = plotting.histogram(curve)
     heights = np.hstack([0, np.repeat(masses / np.diff(edges), 2), 0])
     yield "density", series(np.repeat(edges, 2), heights, group=group)
-    times, cdf = comparison.plotting_positions(curve)
+    times, cdf = plotting.plotting_positions(curve)
     yield "probability", series(times, np.log(-np.log1p(-cdf)), MOST_POINTS, group=group)
-    yield "ttt", series(*comparison.scaled_ttt(curve), group=group)
+    yield "ttt", series(*plotting.scaled_ttt(curve), group=group)
 
 
 def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: Unpack[Whose]) -> Plotted:
@@ -128,9 +129,9 @@ def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: Unpack[Whose
     yield "cdf", series(grid, -np.expm1(-cumhaz), **about)
     yield "density", series(grid, np.exp(law.logpdf(grid) + law.cumhaz(curve.origin)), **about)
     yield "hazard", series(grid, law.hazard(grid), **about)
-    yield "pp", series(*comparison.pp_points(curve, law), MOST_POINTS, **about)
-    yield "qq", series(*comparison.qq_points(curve, law), MOST_POINTS, **about)
-    times, _ = comparison.plotting_positions(curve)
+    yield "pp", series(*plotting.pp_points(curve, law), MOST_POINTS, **about)
+    yield "qq", series(*plotting.qq_points(curve, law), MOST_POINTS, **about)
+    times, _ = plotting.plotting_positions(curve)
     if len(times):
         spanned = np.geomspace(0.85 * times[0], 1.15 * times[-1], _GRID_POINTS // 2)
         yield "probability", series(spanned, np.log(_cumhaz(law, curve, spanned)), **about)
@@ -176,8 +177,8 @@ def _residuals(leading: dict[int, Estimate]) -> Plotted:
             reason = f"With intervals in over {HUGE:,} rows, their curves would take too long."
             yield "omitted", Omitted(figure="residuals", reason=reason)
             return
-        if (curve := comparison.residual_curve(estimate)) is not None:
-            residuals, cdf = comparison.plotting_positions(curve)
+        if (curve := residual_curve(estimate)) is not None:
+            residuals, cdf = plotting.plotting_positions(curve)
             yield "residuals", series(residuals, -np.log1p(-cdf), MOST_POINTS, fit=place)
 
 

@@ -8,8 +8,8 @@ from typing import cast
 import numpy as np
 from scipy import special
 
-from censreport import comparison
 from censreport.arrays import Floats
+from censreport.comparison.plotting import plotting_positions
 from censreport.data import Sample
 from censreport.data.covariate_formula import BOLTZMANN, THERMAL
 from censreport.estimation import Estimate
@@ -19,6 +19,7 @@ from censreport.inference.delta import covariance_axes
 from censreport.inference.resampling import fitted_laws
 from censreport.models.predictors import Predictors, describe, predictors_of, shown
 from censreport.models.regression import Regression
+from censreport.nonparametric.curves import nonparametric
 from censreport.records.plots import LifeAxis, Plotted, StressScale
 from censreport.study.series import MOST_POINTS, series
 
@@ -124,8 +125,8 @@ def _by_setting(sample: Sample, laws: Distribution, place: int) -> Plotted:
     if len(predictors.units) > _MOST_SETTINGS:
         return
     for setting in np.flatnonzero(predictors.units).tolist():
-        curve = comparison.nonparametric(rows.take(rows.group == setting))
-        times, cdf = comparison.plotting_positions(curve)
+        curve = nonparametric(rows.take(rows.group == setting))
+        times, cdf = plotting_positions(curve)
         if len(times):
             law, label = laws.of_units(np.array([setting])), describe(predictors.setting(setting))
             grid = np.geomspace(0.6 * times[0], 1.5 * times[-1], _GRID_POINTS // 2)

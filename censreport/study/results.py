@@ -71,14 +71,19 @@ def reproduce_files(analyses: Sequence[Analysis]) -> dict[str, str | bytes]:
     return rcheck.reproduce_files([each for analysis in analyses for each in analysis.inferences])
 
 
-def load_results(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """A plain dict, which may be edited and given to `write_report`."""
+def read_json(path: str | os.PathLike[str]) -> Any:
     try:
-        results = json.loads(Path(path).read_text(encoding="utf-8"))
+        # From bytes, so that the UTF-16 of a Windows shell's redirection is read too.
+        return json.loads(Path(path).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except ValueError as error:
         raise InputError(f"{path} is not JSON: {error}.") from None
+
+
+def load_results(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A plain dict, which may be edited and given to `write_report`."""
+    results = read_json(path)
     stated = results.get("format") if isinstance(results, dict) else None
     if isinstance(stated, int) and stated > RESULTS_FORMAT:
         raise InputError(

@@ -45,7 +45,6 @@ class Request:
 @dataclass(frozen=True)
 class Study:
     title: str | None
-    seed: int
     requests: Sequence[Request]
     simulations: Sequence[Simulation]
     descriptions: Sequence[DescriptionRequest]
@@ -115,9 +114,7 @@ def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = F
     is_cut = quick and (bool(simulations) or any("quick" in each.shown for each in requests))
     preface = present(Parts(introduction=study.introduction or ABSENT, quick=is_cut or ABSENT))
     claims = study_claims(study, file, plans)
-    return Study(
-        study.title, study.seed, requests, simulations, descriptions, plans, claims, preface
-    )
+    return Study(study.title, requests, simulations, descriptions, plans, claims, preface)
 
 
 def _requests(

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from censreport.comparison import (
-    group_curves,
+from censreport.comparison.plotting import (
     histogram,
-    nonparametric,
     plotting_positions,
     pp_points,
     qq_points,
@@ -15,6 +13,7 @@ from censreport.comparison import (
 )
 from censreport.data import read
 from censreport.families import get_family
+from censreport.nonparametric.curves import group_curves, nonparametric
 from censreport.nonparametric.turnbull import turnbull
 
 TRUNCATED = {

@@ -9,19 +9,15 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from censreport.comparison import (
-    distance_statistics,
-    distances,
-    nonparametric,
-    product_limit,
-    residual_curve,
-)
+from censreport.comparison import distance_statistics, distances
 from censreport.comparison.pvalues import ad_p_value, cvm_p_value
+from censreport.comparison.residuals import residual_curve
 from censreport.data import read
 from censreport.designs import design_of, parse_design
 from censreport.estimation import Estimate, estimate_model
 from censreport.families import get_family
 from censreport.models import Model, build_model
+from censreport.nonparametric.curves import nonparametric, product_limit
 
 WEIBULL, EXPONENTIAL = get_family("weibull"), get_family("exponential")
 EIGHT = [0.3, 0.7, 1.1, 1.6, 2.4, 3.9, 0.2, 5.5]

@@ -6,10 +6,11 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from censreport.comparison import criteria, distances, nonparametric
+from censreport.comparison import criteria, distances
 from censreport.data import datasets, read
 from censreport.estimation.methods.stochastic_em import observed_covariance, stochastic_em_batch
 from censreport.inference import IntervalRequest, parameter_summaries, quantity_summaries
+from censreport.nonparametric.curves import nonparametric
 from tests.papers.published import rows
 
 ESTIMATORS = {"ml", "mle", "newton", "mps", "em", "sem", "midpoint", "probability-plot", "moments"}

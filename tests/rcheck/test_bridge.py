@@ -105,7 +105,7 @@ def test_a_hung_r_is_stopped_and_its_finished_fits_kept(estimates, altered_refer
 @needs_r
 def test_the_probe_describes_a_working_r():
     probe = probe_r()
-    assert probe.to_dict()["ready"]
+    assert probe.ready
     assert (tuple(probe.packages), probe.install_command) == (PACKAGES, None)
     assert probe.rpy2_requirement == rpy2_requirement(probe.r_version)
 

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -147,3 +148,16 @@ def test_a_missing_r_has_its_remedy_apart_from_its_reason(tmp_path, monkeypatch)
     assert check["reason"].endswith(f". To install R: {check['remedy']['command']}")
     assert check_view(results["analyses"][0]).text(width=1000).count("To install R") == 1
     assert upgraded(as_first_released(results)) == results
+
+
+def test_each_key_that_a_report_gets_is_declared():
+    """A type checker refuses `record["misspelt"]`, but not `record.get("misspelt")`."""
+    package = Path(cr.__file__).parent
+
+    def found(pattern, folder):
+        texts = (path.read_text(encoding="utf-8") for path in (package / folder).rglob("*.py"))
+        return {key for text in texts for key in re.findall(pattern, text)}
+
+    asked = found(r"""\.get\(["'](\w+)["']""", "reporting")
+    # The name of a program among the versions, and of a column in a listing.
+    assert asked - found(r"(\w+): ReadOnly", "records") == {"R", "count"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS
 from censreport.inference.intervals import KIND_ON_EDGE
 from censreport.inference.methods import DRAWING_METHODS
@@ -92,10 +93,8 @@ def _priors(drawn: Sequence[FitWithRun]) -> Iterator[str]:
     runs = [run for _, run in drawn]
     if not runs:
         return
-    names: dict[str, dict[str, None]] = {}
-    for run in runs:
-        for name, prior in run["priors"].items():
-            names.setdefault(prior, {})[name] = None
+    stated = dict.fromkeys(pair for run in runs for pair in run["priors"].items())
+    names = {k: [name for name, _ in own] for k, own in grouped(stated, lambda p: p[1]).items()}
     priors = (
         f"{prior} for "
         + (listing(own) if len(own) <= _MOST_PRIORS_NAMED else counted(len(own), "parameter"))

@@ -31,6 +31,11 @@ def sections(found: Analysed) -> Outline:
     ]
 
 
+def blocks(found: Analysed) -> list[Block]:
+    """With no figures."""
+    return posterior_blocks(found) + pivotal_blocks(found) + bootstrap_blocks(found)
+
+
 def _whose(found: Analysed, fit: FitRecord) -> TableRow:
     return {MODEL_COLUMN: found.name(fit) if len(found.fits) > 1 else ""}
 

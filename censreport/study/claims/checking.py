@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import chain
 from typing import TYPE_CHECKING, cast
 
@@ -68,7 +69,11 @@ class Claims:
             if located and located.place.estimate and located.value.parameter:
                 own = estimates.setdefault((claim.source, located.place.estimate), {})
                 own[located.value.parameter] = located.restored(claim.numbers[0])
-        of_fits: dict[tuple[str, Estimate], list[Diagnosis]] = {}
+
+        @cache
+        def of_fit(source: str, estimate: Estimate) -> list[Diagnosis]:
+            return list(diagnoses.of_fit(estimate, estimates.get((source, estimate), {})))
+
         records = []
         for claim, located in pairs:
             found = judge(claim, located.value if located else None)
@@ -76,10 +81,7 @@ class Claims:
             if located and found.verdict in ("close", "differs"):
                 causes += diagnoses.of_claim(claim, located, found)
                 if located.place.estimate and not causes:
-                    fit = (claim.source, located.place.estimate)
-                    if fit not in of_fits:
-                        of_fits[fit] = list(diagnoses.of_fit(fit[1], estimates.get(fit, {})))
-                    causes += of_fits[fit]
+                    causes += of_fit(claim.source, located.place.estimate)
             records.append(_record(claim, located, found, causes))
         return {"claims": records, "claim_summary": _summary(records)}
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from censreport.designs import parse_design
 from censreport.errors import InputError
 from censreport.planning import Guess, Request, make_plan
+from censreport.planning.search import count_schemes
 from censreport.records.absent import known
 from censreport.records.plans import GridRecord, GridRow, PlanSettings
 from censreport.study.claims.grid_places import cell_words
@@ -64,8 +65,8 @@ def _planned(row: GridRow) -> Named:
         times = tuple(math.inf if time is None else time for time in row["times"])
         yield "times", Value(times)
     if "removed" in row:
-        total, stages = sum(row["removed"]), len(row["removed"])
-        schemes = math.comb(total + stages - 1, stages - 1)
+        total = sum(row["removed"])
+        schemes = count_schemes(total, len(row["removed"]))
         yield from every_number({"total_removed": total, "schemes": schemes})
     yield from every_number({key: item for key, item in row.items() if item is not None})
 
