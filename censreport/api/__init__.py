@@ -14,26 +14,3 @@ from censreport.families import Distribution
 from censreport.keywords import ReadKeywords
 
 documented(ReadKeywords)(read)
-
-__all__ = [
-    "Comparison",
-    "Covariance",
-    "Description",
-    "Distribution",
-    "Fit",
-    "InputError",
-    "Planned",
-    "Sample",
-    "Simulated",
-    "Verified",
-    "compare",
-    "describe",
-    "distribution",
-    "draw",
-    "fit",
-    "plan",
-    "read",
-    "report",
-    "simulate",
-    "verify",
-]

@@ -9,15 +9,3 @@ from censreport.comparison.criteria import (
 from censreport.comparison.distances import distance_statistics, distances
 from censreport.comparison.goodness import goodness_of_fit, p_values_batch
 from censreport.comparison.nested import nested_tests
-
-__all__ = [
-    "akaike_weights",
-    "criteria",
-    "differences",
-    "distance_statistics",
-    "distances",
-    "goodness_of_fit",
-    "likelihood_ratio_test",
-    "nested_tests",
-    "p_values_batch",
-]

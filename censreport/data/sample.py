@@ -140,6 +140,9 @@ class Sample(HasGroups):
 
     def describe(self) -> str:
         """Such as "38 units: 11 failed, 27 right-censored"."""
+        return ": ".join(self.size_and_outcomes())
+
+    def size_and_outcomes(self) -> tuple[str, str]:
         rows = self.rows
         from_zero = rows.bracketed & (rows.lower == 0)
         kinds = {"failed": rows.exact}
@@ -149,12 +152,12 @@ class Sample(HasGroups):
             kinds |= {"left-censored": from_zero, "interval-censored": rows.bracketed & ~from_zero}
         kinds["right-censored"] = rows.survived
         totals = {kind: rows.count[chosen].sum() for kind, chosen in kinds.items()}
-        text = _counted(self.n, "unit")
+        size = _counted(self.n, "unit")
         if self.grouping is not None:
-            text += f" in {_counted(len(self.group_labels), self.grouping)}"
-        text += ": " + ", ".join(f"{total:,.0f} {kind}" for kind, total in totals.items() if total)
+            size += f" in {_counted(len(self.group_labels), self.grouping)}"
+        outcomes = ", ".join(f"{total:,.0f} {kind}" for kind, total in totals.items() if total)
         late = rows.count[rows.entry > 0].sum()
-        return f"{text}; {late:,.0f} left-truncated" if late else text
+        return size, f"{outcomes}; {late:,.0f} left-truncated" if late else outcomes
 
     def digest(self) -> str:
         """SHA-256 of the rows in their order, the same on every platform."""

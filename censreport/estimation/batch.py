@@ -59,11 +59,16 @@ class Fits:
         )
 
     @classmethod
-    def none(cls, model: Model, status: Ints) -> Fits:
+    def none(cls, model: Model, replicates: int, status: Ints | int = FAILED) -> Fits:
         """Replicates with no values."""
-        shape = (len(status), len(model.parameters))
+        shape = (replicates, len(model.parameters))
         blank = np.full(shape, np.nan)
-        return cls(blank, blank[:, 0].copy(), np.full((*shape, shape[1]), np.nan), status)
+        return cls(
+            blank,
+            blank[:, 0].copy(),
+            np.full((*shape, shape[1]), np.nan),
+            np.full(replicates, status),
+        )
 
     @classmethod
     def joined(cls, parts: Sequence[Fits]) -> Fits:
@@ -101,8 +106,7 @@ class Fits:
         return np.where(far, np.sign(travel), 0.0)
 
     def counts(self) -> dict[str, int]:
-        totals = np.bincount(self.status, minlength=len(STATUSES))
-        return dict(zip(STATUSES, map(int, totals), strict=True))
+        return {name: int(np.sum(self.status == at)) for at, name in enumerate(STATUSES)}
 
 
 def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = None) -> Fits:
@@ -113,7 +117,7 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
     replicates, size = len(rows.count), len(model.parameters)
     possible = has_failures(model, seen or rows)
     if confounded(model):
-        return Fits.none(model, np.where(possible, UNIDENTIFIED, FAILED))
+        return Fits.none(model, replicates, np.where(possible, UNIDENTIFIED, FAILED))
     likelihood = Likelihood(model, rows)
     starts = np.broadcast_to(start, (replicates, size))
     easy = sprint(likelihood, starts, model.free)
@@ -122,7 +126,7 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
     if box is not None:
         arrived = arrived & ~box.excludes(easy.points).any(axis=1)
     done = arrived & possible
-    fits = Fits.none(model, np.full(replicates, FAILED))
+    fits = Fits.none(model, replicates)
     sprinted = Fits(easy.points, easy.values, easy.covariance, np.full(replicates, CONVERGED))
     fits.enter(done, sprinted.replicates(done))
     lanes = np.flatnonzero(possible & ~arrived)

@@ -9,17 +9,13 @@ import numpy as np
 
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
-from censreport.estimation.batch import FAILED, Fits
+from censreport.estimation.batch import Fits
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import Estimate
 from censreport.models import Likelihood, Model
 
 # Filling in the censored units multiplies the rows, so a large batch is taken in parts.
 _ROWS_AT_ONCE = 4096
-
-
-def no_fits(model: Model, replicates: int) -> Fits:
-    return Fits.none(model, np.full(replicates, FAILED))
 
 
 def in_parts(
@@ -29,7 +25,7 @@ def in_parts(
     replicates, width = rows.count.shape
     starts = np.broadcast_to(start, (replicates, len(model.parameters)))
     possible = np.flatnonzero(has_failures(model, rows))
-    fits, together = no_fits(model, replicates), max(1, _ROWS_AT_ONCE // width)
+    fits, together = Fits.none(model, replicates), max(1, _ROWS_AT_ONCE // width)
     for first in range(0, len(possible), together):
         lanes = possible[first : first + together]
         fits.enter(lanes, fit(rows.replicates(lanes), starts[lanes], lanes))

@@ -18,7 +18,6 @@ from censreport.estimation.search.bounded import held_within
 from censreport.estimation.search.degeneracy import confounded
 from censreport.estimation.search.threshold import refuse_covariates
 from censreport.models import Model
-from censreport.models.model import Redundancy
 
 DEFAULT_SEED = 1
 
@@ -51,42 +50,28 @@ def estimate_model(
     refuse_covariates(model)
     if (idle := model.redundancy()) is not None:
         pinned = replace(model, fixed={**model.fixed, **dict.fromkeys(idle.spare, 0.0)})
-        return _redundant(blank, idle, held_within(replace(blank, model=pinned), fit))
+        found = held_within(replace(blank, model=pinned), fit)
+        is_regular = found.status == "converged" and not confounded(pinned)
+        names = idle.names if is_regular else tuple(compress(model.names, model.free))
+        return _unidentified(blank, found, names, idle.reason)
     estimate = held_within(blank, fit)
     has_point = estimate.point is not None and estimate.status != "unbounded"
     if has_point and (names := confounded(model)):
-        return _unidentified(estimate, names)
+        reason = f"No data can determine {' and '.join(names)}: many values give the same law."
+        return _unidentified(blank, estimate, names, reason)
     if estimate.edge and (cause := model.why_on_edge(sample.rows, estimate.edge.tends)):
         estimate = replace(estimate, reason=f"{cause} {estimate.reason}")
     return replace(estimate, warnings=(*estimate.warnings, *cautions(estimate)))
 
 
-def _redundant(blank: Estimate, idle: Redundancy, pinned: Estimate) -> Estimate:
-    free = tuple(compress(blank.model.names, blank.model.free))
-    is_regular = pinned.status == "converged" and not confounded(pinned.model)
-    return replace(
-        blank,
-        status="unidentified",
-        point=pinned.point,
-        loglik=pinned.loglik,
-        objective=pinned.objective,
-        unidentified=idle.names if is_regular else free,
-        reason=idle.reason,
+def _unidentified(
+    blank: Estimate, found: Estimate, names: tuple[str, ...], reason: str
+) -> Estimate:
+    """What was `found` is one point of many."""
+    blank = replace(
+        blank, status="unidentified", unidentified=names, reason=reason, options=found.options
     )
-
-
-def _unidentified(estimate: Estimate, names: tuple[str, ...]) -> Estimate:
-    return replace(
-        estimate,
-        status="unidentified",
-        unidentified=names,
-        covariance=None,
-        edge=None,
-        local=None,
-        on_bound={},
-        warnings=(),
-        reason=f"No data can determine {' and '.join(names)}: many values give the same law.",
-    )
+    return replace(blank, point=found.point, loglik=found.loglik, objective=found.objective)
 
 
 def _all_fixed(blank: Estimate) -> Estimate:

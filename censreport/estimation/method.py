@@ -12,7 +12,6 @@ from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design
 from censreport.estimation.batch import BOUNDARY, CONVERGED, UNIDENTIFIED, Fits
-from censreport.estimation.common import no_fits
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.search.bounded import bounds_reached
 from censreport.estimation.search.degeneracy import confounded
@@ -115,11 +114,11 @@ class PointMethod(Method):
     ) -> Fits:
         """As in `held_within`, a replicate that passes a bound is fitted again, held there."""
         if not model.free_count:
-            fits = no_fits(model, len(rows.count))
+            fits = Fits.none(model, len(rows.count))
             fits.points[:], fits.covariance[:], fits.status[:] = model.held, 0.0, CONVERGED
             return fits
         if confounded(model):
-            return Fits.none(model, np.full(len(rows.count), UNIDENTIFIED))
+            return Fits.none(model, len(rows.count), UNIDENTIFIED)
         told = model if self.is_direct or not model.bounds else replace(model, bounds={})
         fits = self.run_batch(told, rows, start, options, generators)
         if model.box is None:

@@ -18,7 +18,6 @@ from censreport.estimation.batch import BOUNDARY, CONVERGED, Fits
 from censreport.estimation.common import (
     converged_at,
     in_parts,
-    no_fits,
     throughout,
 )
 from censreport.estimation.estimate import Estimate
@@ -96,7 +95,7 @@ class Distance:
 
     def fit_batch(self, model: Model, rows: Rows, start: Floats) -> Fits:
         def fit(rows: Rows, starts: Floats, _: Ints) -> Fits:
-            agreement, fits = _Agreement(self, model, rows), no_fits(model, len(starts))
+            agreement, fits = _Agreement(self, model, rows), Fits.none(model, len(starts))
             ascent = maximise(agreement, starts, model.free, edge_tolerance=1e-8)
             regular = ascent.outcome == Outcome.CONVERGED
             settled = regular | ((ascent.outcome == Outcome.FLAT) & ascent.concave)

@@ -4,7 +4,7 @@ from censreport.inference.infer import Inference, infer
 from censreport.inference.intervals import INTERVALS
 from censreport.inference.methods import METHODS, check_kinds
 from censreport.inference.quantities import QUANTITIES
-from censreport.inference.summarising import parameter_summaries, quantity_summaries
+from censreport.inference.summarising import parameter_summaries
 from censreport.inference.summary import IntervalRequest, Summary
 
 __all__ = [
@@ -17,5 +17,4 @@ __all__ = [
     "check_kinds",
     "infer",
     "parameter_summaries",
-    "quantity_summaries",
 ]

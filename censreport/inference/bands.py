@@ -10,11 +10,8 @@ from scipy import special
 
 from censreport.arrays import Floats
 from censreport.estimation import Estimate
-from censreport.inference.delta import covariance_axes
+from censreport.inference.delta import covariance_axes, stencil
 from censreport.inference.summary import IntervalRequest
-
-# In standard errors: small against any curvature, and large against rounding.
-_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +36,18 @@ def curve_bands(estimate: Estimate, times: ArrayLike, group: int = 0, level: flo
         missing = np.full((2, times.size), np.nan)
         return Bands(missing, missing, reason)
 
-    axes = covariance_axes(estimate.covariance)
-    sizes = _STEP / np.maximum(1.0, np.abs(axes / (1 + np.abs(point))).max(axis=1, keepdims=True))
-    points = np.vstack([point, point + sizes * axes, point - sizes * axes])
-    law, grid = estimate.model.distribution(points, group), np.tile(times, (len(points), 1))
+    points, steps = stencil(point, covariance_axes(estimate.covariance))
+    law = estimate.model.distribution(np.vstack([point, *points]), group)
 
     def bounds(values: Floats) -> Floats:
         ahead, behind = np.split(values[1:], 2)
         # At time 0 survival is 1 for every parameter: infinite on this scale, but certain.
-        slopes = np.where(ahead == behind, 0.0, ahead - behind) / (2 * sizes)
+        slopes = np.where(ahead == behind, 0.0, ahead - behind) / steps[:, None]
         error = np.linalg.norm(slopes, axis=0)
         return np.asarray(values[0] + z * np.where(np.isfinite(error), error, np.nan))
 
     with np.errstate(all="ignore"):
+        grid = np.tile(times, (len(law.point), 1))
         survival = special.expit(bounds(law.logsf(grid) - law.logcdf(grid)))
         hazard = np.exp(bounds(np.log(law.hazard(grid))))
     return Bands(survival, np.where((times > 0) & np.isfinite(hazard), hazard, np.nan))

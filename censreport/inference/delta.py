@@ -25,11 +25,16 @@ def working_error(
 def axis_slopes(target: Target, points: Floats, axes: Floats, weights: Floats | None) -> Floats:
     """The target's change for one step along each axis. Along these, nothing cancels on a ridge."""
     with np.errstate(invalid="ignore"):
-        size = _STEP / np.maximum(1.0, np.abs(axes / (1 + np.abs(points[:, None]))).max(axis=2))
-        steps = axes * size[:, :, None]
-        moved = np.stack([points[:, None] + steps, points[:, None] - steps])
+        moved, steps = stencil(points, axes)
         ahead, behind = target.working(moved, None if weights is None else weights[:, None])
-        return np.asarray((ahead - behind) / (2 * size))
+        return np.asarray((ahead - behind) / steps)
+
+
+def stencil(points: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """The points a short way ahead and behind along each axis, and the distances between them."""
+    points = points[..., None, :]
+    size = _STEP / np.maximum(1.0, np.abs(axes / (1 + np.abs(points))).max(axis=-1))
+    return np.stack([points + axes * size[..., None], points - axes * size[..., None]]), 2 * size
 
 
 def covariance_axes(covariance: Floats) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -137,72 +138,90 @@ def sub_batches(replicates: int, coordinates: int) -> Iterator[slice]:
         yield slice(first, min(first + together, replicates))
 
 
-def draw_weights(model: Model, points: Floats) -> Floats | None:
-    """The blocks' weights, from the variances of (replicates, draws, parameters) points."""
-    columns = model.pooled_columns
-    if not columns:
-        return None
-    with np.errstate(over="ignore", invalid="ignore"):
-        spreads = [model.parameters[at].natural(points[..., at]).var(axis=1) for at in columns]
-    return inverse_variance_weights(np.stack(spreads, axis=-1))
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Points as (replicates, draws, parameters)."""
+
+    model: Model
+    points: Floats
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """The blocks' weights, from the variances of the draws."""
+        model, columns = self.model, self.model.pooled_columns
+        if not columns:
+            return None
+        with np.errstate(over="ignore", invalid="ignore"):
+            spreads = [model.parameters[at].natural(self.points[..., at]).var(1) for at in columns]
+        return inverse_variance_weights(np.stack(spreads, axis=-1))
+
+    def of(self, target: Target) -> Floats:
+        """Working values as (replicates, draws). A chain that stood still is evaluated once."""
+        if target.column is not None:
+            return np.ascontiguousarray(self.points[..., target.column])
+        moved = np.ones(self.points.shape[:2], dtype=bool)
+        moved[:, 1:] = np.any(self.points[:, 1:] != self.points[:, :-1], axis=-1)
+        shares = None if self.weights is None else self.weights[np.nonzero(moved)[0]]
+        with np.errstate(all="ignore"):
+            values = target.working(self.points[moved], shares)
+        return np.asarray(values[np.cumsum(moved) - 1].reshape(moved.shape))
 
 
-def target_draws(target: Target, points: Floats, weights: Floats | None) -> Floats:
-    """Working values as (replicates, draws). A chain that stood still is not evaluated again."""
-    if target.column is not None:
-        return np.ascontiguousarray(points[..., target.column])
-    moved = np.ones(points.shape[:2], dtype=bool)
-    moved[:, 1:] = np.any(points[:, 1:] != points[:, :-1], axis=-1)
-    shares = None if weights is None else weights[np.nonzero(moved)[0]]
-    with np.errstate(all="ignore"):
-        values = target.working(points[moved], shares)
-    return np.asarray(values[np.cumsum(moved) - 1].reshape(moved.shape))
+class OneSample:
+    """One sample's results as they come in: a batch of one, with every parameter in it."""
 
+    def __init__(
+        self, model: Model, wanted: Sequence[Target], losses: Sequence[Loss], kinds: Sequence[str]
+    ) -> None:
+        self.model, self.wanted = model, wanted
+        self.targets = [*parameter_targets(model), *(t for t in wanted if t.column is None)]
+        self.free = {
+            at: t for at, t in enumerate(self.targets) if t.column is None or model.free[at]
+        }
+        self.batch = DrawnBatch.blank(1, len(self.targets), losses, kinds)
 
-def with_parameters(model: Model, targets: Sequence[Target]) -> list[Target]:
-    """Every parameter, which the point needs, and then the other targets."""
-    return [*parameter_targets(model), *(target for target in targets if target.column is None)]
+    def estimates(self, at: int) -> dict[str, Any]:
+        return {"estimates": {k: number(v[0, at]) for k, v in self.batch.estimates.items()}}
 
-
-def is_fixed(model: Model, target: Target) -> bool:
-    return target.column is not None and not model.free[target.column]
-
-
-def summaries_of(
-    model: Model,
-    targets: Sequence[Target],
-    batch: DrawnBatch,
-    request: IntervalRequest,
-    weights: Floats | None,
-    reason: Callable[[Target, Summary], str | None],
-) -> tuple[Floats | None, dict[str, Summary]]:
-    """The point and the summaries of a batch of one, made for `with_parameters(model, targets)`."""
-    kinds = [
-        kind for kind in dict.fromkeys((*request.kinds, *batch.bounds)) if kind in batch.bounds
-    ]
-    summaries = {}
-    for at, target in enumerate(with_parameters(model, targets)):
-        if is_fixed(model, target):
-            value = model.natural(model.held)[target.name]
-            summaries[target.name] = Summary(value, reason="fixed", fixed=True)
-            continue
-        intervals = {}
-        for kind in kinds:
-            bounds = batch.bounds[kind][:, 0, at]
-            if not np.isnan(bounds).any():
-                found = make_interval(target, bounds, request)
-                intervals[kind] = replace(found, reason=INFINITE) if found.is_open else found
-        summary = Summary(number(batch.estimate[0, at]), number(batch.se[0, at]), intervals)
-        if weights is not None and target.pools and np.isfinite(weights).all():
-            summary = replace(summary, weights=dict(zip(model.block_labels, weights, strict=True)))
-        why = reason(target, summary)
-        summaries[target.key] = replace(summary, reason=why, is_infinite=why == INFINITE)
-
-    with np.errstate(invalid="ignore"):
-        estimates = zip(model.parameters, batch.estimate[0], strict=False)
-        point = np.where(model.free, [each.working(value) for each, value in estimates], model.held)
-    wanted = {target.key: summaries[target.key] for target in targets}
-    return (point if np.isfinite(point[model.free]).all() else None), wanted
+    def drawn(
+        self,
+        request: IntervalRequest,
+        reason: Callable[[Target, Summary], str | None],
+        warnings: Sequence[str | None],
+        details: dict[str, Any],
+        weights: Floats | None = None,
+    ) -> Drawn:
+        model, batch = self.model, self.batch
+        shares = {} if weights is None else dict(zip(model.block_labels, weights[0], strict=True))
+        summaries = {
+            k: Summary(v, reason="fixed", fixed=True) for k, v in model.natural(model.held).items()
+        }
+        for at, target in self.free.items():
+            intervals = {}
+            for kind in dict.fromkeys((*request.kinds, *batch.bounds)):
+                if (
+                    kind in batch.bounds
+                    and not np.isnan(bounds := batch.bounds[kind][:, 0, at]).any()
+                ):
+                    found = make_interval(target, bounds, request)
+                    intervals[kind] = replace(found, reason=INFINITE) if found.is_open else found
+            summary = Summary(number(batch.estimate[0, at]), number(batch.se[0, at]), intervals)
+            if target.pools and np.isfinite([*shares.values()]).all():
+                summary = replace(summary, weights=shares)
+            why = reason(target, summary)
+            summaries[target.key] = replace(summary, reason=why, is_infinite=why == INFINITE)
+        with np.errstate(invalid="ignore"):
+            estimates = zip(model.parameters, batch.estimate[0], strict=False)
+            point = np.where(
+                model.free, [each.working(value) for each, value in estimates], model.held
+            )
+        return Drawn(
+            point if np.isfinite(point[model.free]).all() else None,
+            {target.key: summaries[target.key] for target in self.wanted},
+            tuple(filter(None, warnings)),
+            details | ({"weights": {k: number(v) for k, v in shares.items()}} if shares else {}),
+            None if weights is None else weights[0],
+        )
 
 
 def why_missing(summary: Summary, working: Floats) -> str | None:
@@ -212,9 +231,3 @@ def why_missing(summary: Summary, working: Floats) -> str | None:
     if np.isnan(working).any():
         return "not defined at every draw"
     return INFINITE if np.isinf(working).any() else OUT_OF_RANGE
-
-
-def weights_record(model: Model, weights: Floats | None) -> dict[str, Any]:
-    if weights is None:
-        return {}
-    return {"weights": dict(zip(model.block_labels, map(number, weights), strict=True))}

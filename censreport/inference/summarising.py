@@ -12,7 +12,7 @@ from censreport.estimation import POINT_METHODS, Estimate
 from censreport.inference.fitted import Alone
 from censreport.inference.intervals import INTERVALS, KIND_ON_EDGE, USUAL_KIND, find_bounds
 from censreport.inference.summary import IntervalRequest, Summary
-from censreport.inference.targets import Target, parameter_targets, quantity_targets
+from censreport.inference.targets import Target, parameter_targets
 
 
 @dataclass(frozen=True)
@@ -25,17 +25,6 @@ class Summaries:
 
 def parameter_summaries(estimate: Estimate, request: IntervalRequest) -> dict[str, Summary]:
     return summarise(estimate, parameter_targets(estimate.model), request).by_name
-
-
-def quantity_summaries(
-    estimate: Estimate,
-    request: IntervalRequest,
-    at: Sequence[float] = (),
-    quantiles: Sequence[float] = (),
-) -> dict[str, Summary]:
-    targets = quantity_targets(estimate.model, at, quantiles)
-    found = summarise(estimate, targets, request).by_name
-    return {target.name: found[target.key] for target in targets}
 
 
 def summarise(estimate: Estimate, targets: Sequence[Target], request: IntervalRequest) -> Summaries:

@@ -6,7 +6,6 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
 
 from censreport import rcheck
 from censreport.comparison import akaike_weights, differences
@@ -16,7 +15,7 @@ from censreport.estimation.estimate import Estimate
 from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS, Inference
 from censreport.records.absent import ABSENT, optional, part_of, present
-from censreport.records.analyses import AnalysisRecord, Context, OptionsRecord
+from censreport.records.analyses import AnalysisRecord, Context
 from censreport.records.comparisons import RankedCriteria
 from censreport.records.data import Reading
 from censreport.records.fits import FitRecord, LoneFit
@@ -142,7 +141,7 @@ def analyse(
         design=design,
         stress=optional(stress_record(sample, options)),
         covariates=optional(covariates_record(sample, options.uses)),
-        options=cast(OptionsRecord, options.to_dict()),
+        options=options.to_dict(),
         methods={method: METHODS[method].title for method in options.methods},
         nested=nested_records(fitted, sample, options) or ABSENT,
         shown=shown or ABSENT,

@@ -11,7 +11,6 @@ from censreport.records.absent import ABSENT, optional
 from censreport.records.analyses import StressRecord
 from censreport.records.data import Counts, DataRecord
 from censreport.records.designs import DesignRecord
-from censreport.study.migration import size_and_outcomes
 from censreport.study.options import Options
 
 _MOST_SETTINGS = 20
@@ -26,7 +25,7 @@ def data_record(sample: Sample) -> DataRecord:
     def by_group(labels: Sequence[str]) -> list[Counts]:
         return [_counts(rows.take(rows.group == at), label) for at, label in enumerate(labels)]
 
-    size, outcomes = size_and_outcomes(sample.describe())
+    size, outcomes = sample.size_and_outcomes()
     return DataRecord(
         name=sample.name,
         layout=sample.layout,

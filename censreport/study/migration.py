@@ -32,7 +32,7 @@ def upgraded(results: Mapping[str, Any]) -> Results:
     whole = copy.deepcopy(dict(results))
     for analysis in whole.get("analyses", ()):
         data = analysis["data"]
-        size, outcomes = size_and_outcomes(data["description"])
+        size, _, outcomes = data["description"].partition(": ")
         _add(data, size=size, outcomes=outcomes)
         for fit in analysis["fits"]:
             _upgrade_fit(fit)
@@ -54,11 +54,6 @@ def upgraded_parameters(parameters: Mapping[str, Any]) -> dict[str, SummaryRecor
     for name, summary in copies.items():
         _name(summary, name)
     return copies
-
-
-def size_and_outcomes(description: str) -> tuple[str, str]:
-    size, _, outcomes = description.partition(": ")
-    return size, outcomes
 
 
 def _add(record: _Stored, **added: object) -> None:

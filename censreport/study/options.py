@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED, TIES
@@ -21,8 +21,9 @@ from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import STEP_MODELS
 from censreport.models.predictors import Setting
 from censreport.options import FORMULA, Form, names, options_of
+from censreport.records.analyses import OptionsRecord
 from censreport.study.limits import MOST_MODELS, at_most, check_lists
-from censreport.study.plain import Record, plain
+from censreport.study.plain import plain
 from censreport.study.regression_record import parse_uses
 
 _CHOICES = {"ties": TIES, "step_model": STEP_MODELS, "p_values": ("leading", "all", "none")}
@@ -180,9 +181,12 @@ class Options:
             self.priors, self.losses, draws, self.chains, self.burn_in, self.seed
         )
 
-    def to_dict(self) -> Record:
+    def to_dict(self) -> OptionsRecord:
         values = {option.name: getattr(self, option.name) for option in fields(self)}
-        return plain({name: value for name, value in values.items() if value is not None})
+        return cast(
+            OptionsRecord,
+            plain({name: value for name, value in values.items() if value is not None}),
+        )
 
 
 def adding_quantities(given: Any) -> Any:

@@ -6,12 +6,10 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from censreport.records.absent import ABSENT, AnyRecord
 from censreport.records.reasons import INFINITE
-
-Record: TypeAlias = dict[str, Any]
 
 _LIST_OF_NUMBERS = re.compile(r"\[\n[-+\de.,\s]+\]")
 

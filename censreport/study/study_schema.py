@@ -74,7 +74,6 @@ Choices = Annotated[list[_Item], BeforeValidator(_one_or_more), Field(min_length
 StepPlans = Annotated[list[list[float]], BeforeValidator(_step_plans)]
 Several = Annotated[list[_Item], BeforeValidator(_listed)]
 Values = Annotated[dict[str, float], BeforeValidator(_values)]
-_Numbers = list[float] | float | str | None
 _FORMS: dict[Form, Any] = {
     Form.TEXT: str,
     Form.NUMBER: float,
@@ -119,6 +118,7 @@ class _Table(BaseModel):
 class _Part(_Table):
     verb: ClassVar[str]
     """Its name in the table of options."""
+    forms: ClassVar[dict[Form, Any]] = _FORMS
 
     name: str | None = Field(None, exclude=True)
     title: str | None = None
@@ -136,7 +136,10 @@ _Kind = TypeVar("_Kind", bound=_Part)
 def _with_options(table: type[_Kind]) -> type[_Kind]:
     """Adds a key for each of its options, unless it reads that one in a way of its own."""
     fields: dict[str, Any] = {
-        each.field: (_FORMS[each.form] | None, _spelled(each.key, each.field.replace("_", "-")))
+        each.field: (
+            table.forms[each.form] | None,
+            _spelled(each.key, each.field.replace("_", "-")),
+        )
         for each in options_of(table.verb).values()
         if each.field not in table.model_fields
     }
@@ -167,21 +170,16 @@ class AnalysisTable(_Part):
         return Options(with_formula(self.models, given), covariates=given.get("covariates"), **kept)
 
 
+@_with_options
 class DescribeTable(_Part):
     verb = "[describe]"
 
     model: str
     params: list[dict[str, float] | str] | dict[str, float] | str
     sections: list[str] | None = None
-    at: _Numbers = None
-    age: _Numbers = None
-    quantile: _Numbers = None
-    moment: _Numbers = None
-    between: _Numbers = None
-    mgf: _Numbers = None
-    renyi: _Numbers = None
-    n: int | None = None
-    rank: _Numbers = None
+    forms = _FORMS | dict.fromkeys(
+        (Form.NUMBERS, Form.COUNTS, Form.LIST), list[float] | float | str
+    )
 
 
 class LayoutTable(_Table):

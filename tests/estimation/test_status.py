@@ -9,8 +9,9 @@ from censreport.data import read
 from censreport.errors import InputError
 from censreport.estimation import estimate_model
 from censreport.families import FAMILIES, get_family
-from censreport.inference import IntervalRequest, parameter_summaries, quantity_summaries
+from censreport.inference import IntervalRequest, parameter_summaries
 from censreport.models import build_model
+from tests.summaries import quantity_summaries
 
 INF = np.inf
 

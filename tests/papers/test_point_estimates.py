@@ -9,9 +9,10 @@ import pytest
 from censreport.comparison import criteria, distances
 from censreport.data import datasets, read
 from censreport.estimation.methods.stochastic_em import observed_covariance, stochastic_em_batch
-from censreport.inference import IntervalRequest, parameter_summaries, quantity_summaries
+from censreport.inference import IntervalRequest, parameter_summaries
 from censreport.nonparametric.curves import nonparametric
 from tests.papers.published import rows
+from tests.summaries import quantity_summaries
 
 ESTIMATORS = {"ml", "mle", "newton", "mps", "em", "sem", "midpoint", "probability-plot", "moments"}
 # Kinds of row that are not point estimates: the field that tells, and its pattern.

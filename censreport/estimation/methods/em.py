@@ -19,7 +19,6 @@ from censreport.estimation.cells import Rule, as_failures, spread
 from censreport.estimation.common import (
     converged_at,
     in_parts,
-    no_fits,
     warned,
 )
 from censreport.estimation.estimate import Estimate
@@ -76,7 +75,7 @@ def em_batch(model: Model, rows: Rows, start: Floats) -> Fits:
         arrived = fits.converged & (values > fits.objective - _ARRIVED)
         missed = fits.converged & ~arrived
         fits.points[arrived], fits.objective[arrived] = points[arrived], values[arrived]
-        fits.enter(missed, no_fits(model, int(missed.sum())))
+        fits.enter(missed, Fits.none(model, int(missed.sum())))
         return fits
 
     return in_parts(model, rows, start, fit)

@@ -20,7 +20,6 @@ from censreport.estimation.common import (
     converged_at,
     in_parts,
     no_estimate,
-    no_fits,
     warned,
 )
 from censreport.estimation.estimate import Estimate
@@ -73,7 +72,7 @@ def match_moments(blank: Estimate, start: Mapping[str, float]) -> Estimate:
 
 def match_moments_batch(model: Model, rows: Rows, start: Floats) -> Fits:
     def fit(rows: Rows, starts: Floats, _: Ints) -> Fits:
-        fits = no_fits(model, len(starts))
+        fits = Fits.none(model, len(starts))
         points, solved = _solve(model, rows, starts)
         for lane in np.flatnonzero(~solved):
             solutions = _solutions(model, rows.replicates(int(lane)), {})

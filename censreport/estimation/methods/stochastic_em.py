@@ -26,7 +26,6 @@ from censreport.estimation.common import (
     converged_at,
     in_parts,
     no_estimate,
-    no_fits,
     warned,
 )
 from censreport.estimation.estimate import Estimate
@@ -107,7 +106,7 @@ def stochastic_em_batch(
     together = max(1, _UNITS_AT_ONCE // int(schedule.chains * rows.count.sum(axis=1).max() + 1))
 
     def fit(rows: Rows, starts: Floats, numbers: Ints) -> Fits:
-        likeliest, fits = maximise_batch(model, rows, starts), no_fits(model, len(starts))
+        likeliest, fits = maximise_batch(model, rows, starts), Fits.none(model, len(starts))
         regular = np.flatnonzero(likeliest.converged)
         for first in range(0, len(regular), together):
             lanes = regular[first : first + together]

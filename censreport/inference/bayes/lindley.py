@@ -8,7 +8,7 @@ that the prior carries its Jacobian. So working coordinates give the natural-sca
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from censreport.inference.bayes.record import (
     FORMULAS,
     IMPROPER,
     NO_EXPECTATION,
-    estimates_record,
     expectation_warning,
     prior_record,
 )
@@ -33,12 +32,9 @@ from censreport.inference.draws import (
     DrawingMethod,
     Drawn,
     DrawnBatch,
+    OneSample,
     finite,
-    is_fixed,
     sub_batches,
-    summaries_of,
-    weights_record,
-    with_parameters,
 )
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, pooling_weights
@@ -141,24 +137,22 @@ def fit(
     """`se` is the posterior standard deviation to first order, which is the delta method's."""
     model, loss, fits = ml.model, settings.losses[0], Fits.of(ml)
     posterior = Posterior(model, ml.sample.rows, settings.priors)
-    everything = with_parameters(model, targets)
-    batch = fit_batch(model, ml.sample.rows, fits, everything, request, settings)
+    one = OneSample(model, targets, settings.losses, KINDS)
+    one.batch = batch = fit_batch(model, ml.sample.rows, fits, one.targets, request, settings)
     details = prior_record(posterior.priors, settings)
     if batch.failed[0]:
         cause = "the ML estimate is outside the support of the priors"
         if ml.status != "converged":
             cause = f"the ML fit has the status {ml.status}"
-        _, summaries = summaries_of(model, targets, batch, request, None, lambda *_: cause)
         warning = f"Lindley's approximation cannot be made: {cause}. Use the method bayes."
-        return Drawn(None, summaries, (warning,), details | {"targets": {}})
+        return one.drawn(request, lambda *_: cause, [warning], details | {"targets": {}})
 
     shares = pooling_weights(model, fits.points, fits.covariance)
     tails = walk_tails(posterior, np.arange(1), posterior.mode(fits).point)
     improper = tails.improper_warning()
-    free = {at: target for at, target in enumerate(everything) if not is_fixed(model, target)}
     divergent = [
         target.key
-        for target in free.values()
+        for target in one.free.values()
         if loss.applies_to(target.scale) and tails.diverges(target, loss, shares)[0]
     ]
 
@@ -172,23 +166,15 @@ def fit(
             return IMPROPER if improper else NO_EXPECTATION
         return "Lindley's approximation gives no interval"
 
-    weights = None if shares is None else shares[0]
-    point, summaries = summaries_of(model, targets, batch, request, weights, reason)
     warnings = [improper or expectation_warning(loss, divergent)]
     if batch.doubtful[0]:
         warnings.append(
             f"Lindley's correction moves a parameter by over {_LARGEST_SHIFT} standard errors, "
             "so the approximation may be poor. Check it with the method bayes."
         )
-    records = {target.key: estimates_record(batch, at) for at, target in free.items()}
-    details |= weights_record(model, weights) | {"targets": records}
-    return Drawn(
-        point,
-        summaries,
-        tuple(filter(None, warnings)),
-        details,
-        weights,
-        is_improper=bool(improper),
+    details["targets"] = {target.key: one.estimates(at) for at, target in one.free.items()}
+    return replace(
+        one.drawn(request, reason, warnings, details, shares), is_improper=bool(improper)
     )
 
 

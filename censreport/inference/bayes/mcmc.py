@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ from censreport.inference.bayes.record import (
     FORMULAS,
     IMPROPER,
     NO_EXPECTATION,
-    estimates_record,
     expectation_warning,
     prior_record,
 )
@@ -32,14 +31,10 @@ from censreport.inference.draws import (
     DrawingMethod,
     Drawn,
     DrawnBatch,
-    draw_weights,
-    is_fixed,
+    Draws,
+    OneSample,
     sub_batches,
-    summaries_of,
-    target_draws,
-    weights_record,
     why_missing,
-    with_parameters,
 )
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target
@@ -59,8 +54,7 @@ class _Run:
     """Those that could be sampled. The other fields have a row for each."""
     mode: Floats
     chains: Chains
-    points: Floats
-    weights: Floats | None
+    draws: Draws
 
 
 def _sample(
@@ -80,8 +74,7 @@ def _sample(
     own = [generators[int(at)] for at in replicates]
     chains = run_chains(posterior, replicates, proposal, settings, own)
     points = posterior.points(chains.positions.reshape(*chains.positions.shape[:2], -1).mT)
-    weights = draw_weights(posterior.model, points)
-    return _Run(replicates, mode.point[usable], chains, points, weights)
+    return _Run(replicates, mode.point[usable], chains, Draws(posterior.model, points))
 
 
 def fit_batch(
@@ -104,8 +97,7 @@ def fit_batch(
             continue
         places = part.start + run.replicates
         for at, target in enumerate(targets):
-            working = target_draws(target, run.points, run.weights)
-            batch.enter((places, at), target, working, settings.losses, request)
+            batch.enter((places, at), target, run.draws.of(target), settings.losses, request)
         batch.failed[places] = False
         batch.doubtful[places] = ~(split_r_hat(run.chains.positions) < _LARGEST_BATCH_R_HAT).all(1)
         if not posterior.proper_prior:
@@ -121,8 +113,7 @@ def fit(
     """The posterior of one sample. `ml` only supplies a start, so it may have any status."""
     model, loss = ml.model, settings.losses[0]
     posterior = Posterior(model, ml.sample.rows, settings.priors)
-    everything = with_parameters(model, targets)
-    batch = DrawnBatch.blank(1, len(everything), settings.losses, KINDS)
+    one = OneSample(model, targets, settings.losses, KINDS)
     details = prior_record(posterior.priors, settings) | {
         "chains": settings.chains,
         "draws": settings.chains * settings.chain_length,
@@ -132,24 +123,22 @@ def fit(
     run = _sample(posterior, Fits.of(ml), settings, [np.random.default_rng(settings.seed)])
     if run is None:
         cause, warning = _why_unsampled(posterior)
-        _, summaries = summaries_of(model, targets, batch, request, None, lambda *_: cause)
-        return Drawn(None, summaries, (warning,), details | {"acceptance": {}, "targets": {}})
-
+        return one.drawn(
+            request, lambda *_: cause, [warning], details | {"acceptance": {}, "targets": {}}
+        )
     tails = walk_tails(posterior, run.replicates, run.mode)
     improper = tails.improper_warning()
     draws, records, divergent = {}, {}, []
-    for at, target in enumerate(everything):
-        if is_fixed(model, target):
-            continue
-        working = target_draws(target, run.points, run.weights)
-        batch.enter((slice(None), at), target, working, settings.losses, request)
+    for at, target in one.free.items():
+        working = run.draws.of(target)
+        one.batch.enter((slice(None), at), target, working, settings.losses, request)
         draws[target.key] = working = working.reshape(settings.chains, -1)
         with np.errstate(all="ignore"):
             influence = loss.influence(target.scale, working)
             infinite = np.isposinf(loss.log_integrand(target.scale, working)).any()
-        records[target.key] = chain_diagnostics(working, influence) | estimates_record(batch, at)
+        records[target.key] = chain_diagnostics(working, influence) | one.estimates(at)
         if loss.applies_to(target.scale) and (
-            infinite or tails.diverges(target, loss, run.weights)[0]
+            infinite or tails.diverges(target, loss, run.draws.weights)[0]
         ):
             divergent.append(target.key)
 
@@ -159,15 +148,13 @@ def fit(
         doubt = IMPROPER if improper else NO_EXPECTATION if target.key in divergent else None
         return why_missing(summary, draws[target.key]) or doubt
 
-    weights = None if run.weights is None else run.weights[0]
-    point, summaries = summaries_of(model, targets, batch, request, weights, reason)
-    sampled = [target for target in everything if target.key in draws]
+    sampled = one.free.values()
     warnings = [
         improper or expectation_warning(loss, divergent),
         *_mixing_warnings(records),
         _outlier_warning(loss, [each for each in sampled if each.key not in divergent], draws),
     ]
-    details |= weights_record(model, weights) | {
+    details |= {
         "acceptance": {kind: float(share[0]) for kind, share in run.chains.acceptance.items()},
         "targets": records,
     }
@@ -175,11 +162,10 @@ def fit(
     chains = {
         name: values
         for name, values in natural.items()
-        if name in summaries and (np.abs(values) < 1e300).all()
+        if name in {t.key for t in targets} and (np.abs(values) < 1e300).all()
     }
-    return Drawn(
-        point, summaries, tuple(filter(None, warnings)), details, weights, chains, bool(improper)
-    )
+    found = one.drawn(request, reason, warnings, details, run.draws.weights)
+    return replace(found, chains=chains, is_improper=bool(improper))
 
 
 def _why_unsampled(posterior: Posterior) -> tuple[str, str]:

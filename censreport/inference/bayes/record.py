@@ -8,8 +8,6 @@ from typing import Any
 from censreport.inference.bayes.losses import Loss
 from censreport.inference.bayes.priors import Prior
 from censreport.inference.bayes.settings import DrawSettings
-from censreport.inference.draws import DrawnBatch
-from censreport.inference.summary import number
 from censreport.models.model import Formula
 
 IMPROPER = "the posterior looks improper"
@@ -36,10 +34,6 @@ def prior_record(priors: Mapping[str, Prior], settings: DrawSettings) -> dict[st
         "loss": settings.losses[0].name,
         "loss_description": settings.losses[0].describe(),
     }
-
-
-def estimates_record(batch: DrawnBatch, at: int) -> dict[str, Any]:
-    return {"estimates": {name: number(values[0, at]) for name, values in batch.estimates.items()}}
 
 
 def expectation_warning(loss: Loss, names: Sequence[str]) -> str | None:

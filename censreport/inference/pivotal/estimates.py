@@ -19,14 +19,10 @@ from censreport.inference.draws import (
     DrawingMethod,
     Drawn,
     DrawnBatch,
-    draw_weights,
-    is_fixed,
+    Draws,
+    OneSample,
     sub_batches,
-    summaries_of,
-    target_draws,
-    weights_record,
     why_missing,
-    with_parameters,
 )
 from censreport.inference.pivotal.pivots import Pivots, Roots
 from censreport.inference.pivotal.structure import require_exact
@@ -42,8 +38,8 @@ _RUNS_AWAY = 1.0
 _NO_ROOT = "kept, at the limit where the pivot comes closest"
 
 
-def _draws(target: Target, roots: Roots, weights: Floats | None) -> Floats:
-    working = target_draws(target, roots.points, weights).copy()
+def _draws(target: Target, roots: Roots, drawn: Draws) -> Floats:
+    working, weights = drawn.of(target).copy(), drawn.weights
     if roots.nearer is not None:
         shares = None if weights is None else weights[np.nonzero(roots.rootless)[0]]
         far = working[roots.rootless]
@@ -73,9 +69,9 @@ def fit_batch(
     held = (max(settings.draws, 1000) + rows.count.shape[-1]) * (1 + len(model.parameters))
     for part in sub_batches(len(generators), held):
         roots = Pivots(model, rows.replicates(part)).draw(settings.draws, generators[part])
-        weights = draw_weights(model, roots.points)
+        drawn = Draws(model, roots.points)
         for at, target in enumerate(targets):
-            batch.enter((part, at), target, _draws(target, roots, weights), (SQUARED,), request)
+            batch.enter((part, at), target, _draws(target, roots, drawn), (SQUARED,), request)
         batch.failed[part] = ~roots.usable
         batch.doubtful[part] = roots.usable & roots.rootless.any(axis=1)
     return batch
@@ -97,29 +93,15 @@ def fit(
             "be inverted. Use another method."
         )
 
-    shares = draw_weights(model, roots.points)
-    everything = with_parameters(model, targets)
-    batch = DrawnBatch.blank(1, len(everything), (SQUARED,), KINDS)
+    drawn, one = Draws(model, roots.points), OneSample(model, targets, (SQUARED,), KINDS)
     draws, records = {}, {}
-    for at, target in enumerate(everything):
-        if not is_fixed(model, target):
-            draws[target.key] = working = _draws(target, roots, shares)
-            batch.enter((slice(None), at), target, working, (SQUARED,), request)
-            median = np.quantile(working, 0.5, method="lower")
-            records[target.key] = {
-                "median": number(target.scale.natural(median)),
-                "mcse": number(batch.se[0, at] / np.sqrt(settings.draws)),
-            }
-    weights = None if shares is None else shares[0]
-    point, summaries = summaries_of(
-        model,
-        targets,
-        batch,
-        request,
-        weights,
-        lambda target, summary: why_missing(summary, draws[target.key]),
-    )
-
+    for at, target in one.free.items():
+        draws[target.key] = working = _draws(target, roots, drawn)
+        one.batch.enter((slice(None), at), target, working, (SQUARED,), request)
+        records[target.key] = {
+            "median": number(target.scale.natural(np.quantile(working, 0.5, method="lower"))),
+            "mcse": number(one.batch.se[0, at] / np.sqrt(settings.draws)),
+        }
     rootless = int(roots.rootless.sum())
     warnings = []
     if rootless:
@@ -144,8 +126,9 @@ def fit(
         "no_root_rule": _NO_ROOT,
         "targets": records,
     }
-    details |= weights_record(model, weights)
-    return Drawn(point, summaries, tuple(warnings), details, weights)
+    return one.drawn(
+        request, lambda t, own: why_missing(own, draws[t.key]), warnings, details, drawn.weights
+    )
 
 
 _FORMULA = Formula(
