@@ -143,7 +143,9 @@ def test_r_confirms_every_quantity_by_every_method_that_it_has(method):
 
 @pytest.mark.needs_r
 def test_a_quantity_with_no_twin_leaves_only_itself_unchecked(monkeypatch):
-    spread = Quantity(lambda laws, _: np.log(laws.at_use.quantile(0.9) / laws.at_use.quantile(0.1)))
+    spread = Quantity(
+        "", lambda laws, _: np.log(laws.at_use.quantile(0.9) / laws.at_use.quantile(0.1))
+    )
     monkeypatch.setitem(QUANTITIES, "spread", spread)
     (fit,) = cr.verify("carbon-fibre", ["weibull"], quantities="spread", p_values="none")
     part = fit.r_check["intervals"]

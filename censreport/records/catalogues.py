@@ -23,32 +23,18 @@ class Families(TypedDict):
     models: ReadOnly[Sequence[FamilyEntry]]
 
 
-class MethodEntry(TypedDict):
-    method: ReadOnly[str]
-    title: ReadOnly[str]
-    intervals: ReadOnly[Sequence[str]]
-
-
-class IntervalEntry(TypedDict):
-    interval: ReadOnly[str]
-    title: ReadOnly[str]
-
-
-class QuantityEntry(TypedDict):
-    quantity: ReadOnly[str]
-    argument: ReadOnly[str]
-    usual: ReadOnly[str]
+class Entry(TypedDict):
+    name: ReadOnly[str]
+    description: ReadOnly[str]
 
 
 class Methods(TypedDict):
-    methods: ReadOnly[Sequence[MethodEntry]]
-    intervals: ReadOnly[Sequence[IntervalEntry]]
-    quantities: ReadOnly[Sequence[QuantityEntry]]
+    methods: ReadOnly[Sequence[Entry]]
+    intervals: ReadOnly[Sequence[Entry]]
+    quantities: ReadOnly[Sequence[Entry]]
 
 
-class DatasetEntry(TypedDict):
-    name: ReadOnly[str]
-    description: ReadOnly[str]
+class DatasetEntry(Entry):
     credit: ReadOnly[str]
 
 

@@ -40,4 +40,4 @@ def _entropy(laws: Laws, _: float) -> Floats:
     return np.asarray(1 + np.euler_gamma + np.concatenate(found))
 
 
-ENTROPY = Quantity(_entropy, lower=-inf)
+ENTROPY = Quantity("Shannon entropy", _entropy, lower=-inf)

@@ -1,5 +1,7 @@
 """The quantities that every analysis of lifetimes gives."""
 
+from functools import partial
+
 import numpy as np
 
 from censreport.arrays import Floats
@@ -11,25 +13,20 @@ def _log_odds(laws: Laws, time: float) -> Floats:
     return law.logsf(time) - law.logcdf(time)
 
 
-MEDIAN = Quantity(lambda laws, _: np.log(laws.at_use.quantile(0.5)), in_analyses=True, is_time=True)
-MEAN = Quantity(lambda laws, _: np.log(laws.at_use.mean()), in_analyses=True, is_time=True)
-RELIABILITY = Quantity(
-    _log_odds, "time", upper=1.0, in_analyses=True, in_simulations=True, in_finding=True
-)
-HAZARD = Quantity(
-    lambda laws, t: np.log(laws.at_use.hazard(t)), "time", in_analyses=True, in_simulations=True
-)
-MEAN_RESIDUAL_LIFE = Quantity(
-    lambda laws, t: np.log(laws.at_use.mean_residual_life(t)),
-    "time",
-    in_analyses=True,
-    is_time=True,
-)
-QUANTILE = Quantity(
-    lambda laws, p: np.log(laws.at_use.quantile(p)),
-    "probability",
-    in_analyses=True,
-    in_simulations=True,
-    in_finding=True,
-    is_time=True,
-)
+def _log_life_left(laws: Laws, age: float) -> Floats:
+    return np.log(laws.at_use.mean_residual_life(age))
+
+
+def _log_quantile(laws: Laws, probability: float) -> Floats:
+    return np.log(laws.at_use.quantile(probability))
+
+
+_usual = partial(Quantity, in_analyses=True)
+_simulated = partial(_usual, in_simulations=True)
+
+MEDIAN = _usual("median life", lambda laws, _: np.log(laws.at_use.quantile(0.5)), is_time=True)
+MEAN = _usual("mean life", lambda laws, _: np.log(laws.at_use.mean()), is_time=True)
+RELIABILITY = _simulated("reliability", _log_odds, "time", upper=1.0, in_finding=True)
+HAZARD = _simulated("hazard rate", lambda laws, t: np.log(laws.at_use.hazard(t)), "time")
+MEAN_RESIDUAL_LIFE = _usual("mean residual life", _log_life_left, "time", is_time=True)
+QUANTILE = _simulated("quantile", _log_quantile, "probability", in_finding=True, is_time=True)

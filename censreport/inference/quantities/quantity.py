@@ -33,6 +33,7 @@ class Laws:
 
 @dataclass(frozen=True)
 class Quantity:
+    title: str
     value: Callable[[Laws, float], Floats]
     """On the scale that has no ends: the log, a logit, or the value itself, as the range says."""
     argument: Literal["time", "probability"] | None = None
