@@ -11,7 +11,8 @@ import pytest
 from scipy import stats
 
 from censreport import rcheck
-from censreport.designs import DESIGN_TYPES, draw_sample, parse_design
+from censreport.designs import draw_sample, parse_design
+from censreport.designs.registry import DESIGN_TYPES
 from censreport.estimation import estimate_model
 from censreport.estimation.batch import STATUSES, maximise_batch
 from censreport.families import FAMILIES

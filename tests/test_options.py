@@ -12,7 +12,7 @@ import pytest
 import censreport as cr
 from censreport import options
 from censreport.cli import app, main
-from censreport.data.options import READ_OPTIONS, ReadOptions
+from censreport.data.options import READ_OPTIONS, ROLES, ReadOptions
 from censreport.options import OPTIONS, options_of
 from censreport.study import Options, plan_schema
 from censreport.study.options import FORMULA_OPTIONS
@@ -53,7 +53,7 @@ def test_a_verb_has_a_typed_and_described_keyword_for_each_option(verb):
 
 
 def test_the_settings_have_the_tables_names_and_defaults():
-    assert [each.name for each in fields(ReadOptions)] == list(READ_OPTIONS)
+    assert [*ROLES, *(each.name for each in fields(ReadOptions)[1:])] == list(READ_OPTIONS)
     declared = {each.field: each for each in options_of("[analysis]").values()}
     of_data = {*FORMULA_OPTIONS, *options_of("read")} - {"covariates"}
     assert {each.name for each in fields(Options)} == declared.keys() - of_data | {"models"}

@@ -143,15 +143,11 @@ def _parsed(text: str) -> CovariateFormula:
         raise _fault(text, "it names no column")
     # Each product doubles the terms, and each power multiplies them.
     growth = skeleton.count("*") + 4 * (skeleton.count("^") + skeleton.count("**"))
-    if len(factors) > MOST_FACTORS or growth > 8 or _spread(skeleton):
+    # Multiplying out brackets could turn a few more factors into thousands of terms.
+    most = 12 if "(" in skeleton else MOST_FACTORS
+    if growth > 8 or sum(token.startswith("f") for token in skeleton) > most:
         raise _fault(text, "it has too many terms")
     return CovariateFormula(text, " ".join(skeleton), tuple(factors.values()))
-
-
-def _spread(skeleton: list[str]) -> bool:
-    """Whether multiplying out the brackets could give thousands of terms."""
-    names = [token for token in skeleton if token.startswith("f")]
-    return len(names) > MOST_FACTORS or ("(" in skeleton and len(names) > 12)
 
 
 def _call(label: str, function: str, tokens: list[str]) -> Factor:

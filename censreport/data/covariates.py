@@ -30,14 +30,13 @@ def with_covariates(table: Table, text: str | None, build: Callable[[Table], Sam
     rest = {name: cells for name, cells in table.columns.items() if name in _ROWS}
     if not rest:
         raise InputError(f"{table.source} has no column of times: name it 'time'.")
-    first, setting = _distinct(own)
+    covariates, setting = _distinct(formula, own)
     if "failed" in rest:  # Inspections follow one another within each setting, as within a block.
         rest["block"] = [str(number) for number in setting.tolist()]
     sample = replace(build(replace(table, columns=rest)), grouping=None, group_labels=())
     rows = sample.rows
     has_removals = sample.layout in ("progressive", "inspection")
     line = np.cumsum(~rows.survived) - 1 if has_removals else np.arange(len(table))
-    covariates = Covariates(formula.text, {name: values[first] for name, values in own.items()})
     return replace(sample, rows=replace(rows, group=setting[line]), covariates=covariates)
 
 
@@ -56,17 +55,19 @@ def under_formula(sample: Sample, text: str | None) -> Sample:
     if formula.text == kept.formula:
         return sample
     own = {name: kept.columns[name] for name in formula.columns}
-    first, setting = _distinct(own)
-    covariates = Covariates(formula.text, {name: values[first] for name, values in own.items()})
+    covariates, setting = _distinct(formula, own)
     rows = replace(sample.rows, group=setting[sample.rows.group])
     return replace(sample, rows=rows, covariates=covariates)
 
 
-def _distinct(columns: Mapping[str, NDArray[Any]]) -> tuple[Ints, Ints]:
-    """The first line of each distinct setting, in sorted order, and each line's setting."""
+def _distinct(
+    formula: CovariateFormula, columns: Mapping[str, NDArray[Any]]
+) -> tuple[Covariates, Ints]:
+    """The distinct settings, in sorted order, and each line's setting."""
     codes = np.stack([np.unique(each, return_inverse=True)[1] for each in columns.values()], -1)
     _, first, setting = np.unique(codes, axis=0, return_index=True, return_inverse=True)
-    return first, setting.ravel()
+    settings = {name: values[first] for name, values in columns.items()}
+    return Covariates(formula.text, settings), setting.ravel()
 
 
 def _check_names(table: Table, formula: CovariateFormula) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
@@ -19,20 +19,10 @@ _LISTS = ("ignore", "columns", "failed_value")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Named as the command-line options are."""
+    """Named as the command-line options are, except that the roles stand together."""
 
-    time: str | None = None
-    status: str | None = None
-    lower: str | None = None
-    upper: str | None = None
-    failed: str | None = None
-    removed: str | None = None
-    count: str | None = None
-    entry: str | None = None
-    block: str | None = None
-    condition: str | None = None
-    start_date: str | None = None
-    end_date: str | None = None
+    named: Mapping[str, str] = field(default_factory=dict)
+    """The header that was given for each role."""
     ignore: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     failed_value: tuple[str, ...] = ()
@@ -61,18 +51,14 @@ class ReadOptions:
         for name, choices in _CHOICES.items():
             if tidy.get(name, choices[0]) not in choices:
                 raise unknown_name(name.replace("_", "-"), tidy[name], choices)
-        return cls(**tidy)
-
-    @property
-    def named(self) -> dict[str, str]:
-        """The header that was given for each role."""
-        return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        named = {role: tidy.pop(role) for role in ROLES if role in tidy}
+        return cls(named, **tidy)
 
     def refuse(self, source: str, kind: str, *names: str) -> None:
         """An option that could have no effect is a mistake worth hearing about."""
-        for name in names:
-            if getattr(self, name):
-                raise InputError(f"{source} is {kind}, so {flag(name)} does not apply.")
+        given = {**vars(self), **self.named}
+        for name in filter(given.get, names):
+            raise InputError(f"{source} is {kind}, so {flag(name)} does not apply.")
 
 
 def flag(name: str) -> str:

@@ -128,9 +128,10 @@ def _table(
 ) -> tuple[Table, ReadOptions]:
     members = _members(value) or {"Surv" if _is_a(value, "Surv") else "time": value}
     survs = [name for name, member in members.items() if _is_a(member, "Surv")]
-    if options.time in survs:
-        survs, options = [options.time], replace(options, time=None)
-    elif options.named.keys() & {"time", "lower", "start_date"}:
+    named = dict(options.named)
+    if named.get("time") in survs:
+        survs = [named.pop("time")]
+    elif named.keys() & {"time", "lower", "start_date"}:
         survs = []
     if len(survs) > 1:
         raise InputError(f"{source} has the Surv columns {listing(survs)}. Choose one with --time.")
@@ -139,11 +140,9 @@ def _table(
     for name, member in members.items():
         if name in survs:
             parts = _surv_columns(member, source)
-            roles: dict[str, Any] = {role: f"{name}[{role}]" for role in parts}
+            roles = {role: f"{name}[{role}]" for role in parts}
             columns |= {roles[role]: cells for role, cells in parts.items()}
-            options = replace(
-                options, **{role: roles[role] for role in roles.keys() - options.named}
-            )
+            named = roles | named
         elif (cells := _cells(member)) is None:
             unread.append(name)
         else:
@@ -155,4 +154,4 @@ def _table(
         )
     if unread:
         notes.append(f"Columns that are not plain vectors are left out: {listing(unread)}.")
-    return build_table(source, columns.items(), notes=notes), options
+    return build_table(source, columns.items(), notes=notes), replace(options, named=named)

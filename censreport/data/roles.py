@@ -13,6 +13,7 @@ from censreport.data.options import ROLES, ReadOptions, flag
 from censreport.data.status import resembles_status
 from censreport.data.table import Table, argument, listing
 from censreport.errors import InputError
+from censreport.grouping import grouped
 
 _CLOCKS = ({"time"}, {"lower", "upper"}, {"start_date", "end_date"})
 """The three ways to give a unit's time. A table uses one."""
@@ -30,14 +31,12 @@ _MIGHT_BE = {
 def assign_roles(table: Table, options: ReadOptions, covariates: set[str]) -> Table:
     """The columns of the layout, by role."""
     ignored = {_find(table, name, "ignore") for name in _whole_names(table, options.ignore)}
-    chosen = {role: _find(table, name, role) for role, name in options.named.items()}
+    named = options.named
+    chosen = {role: _find(table, named[role], role) for role in ROLES if role in named}
     if len({*chosen.values(), *ignored}) < len(chosen) + len(ignored):
         raise InputError(f"{table.source}: two options name the same column.")
     free = [name for name in table.columns if name not in {*chosen.values(), *ignored, *covariates}]
-    offers: dict[str, list[str]] = {}
-    for name in free:
-        if role := role_of(name):
-            offers.setdefault(role, []).append(name)
+    offers = {role: names for role, names in grouped(free, role_of).items() if role}
     _settle_start_and_end(table, offers, chosen)
     _keep_one_clock(table, offers, chosen)
     _settle_outcomes(offers, chosen)

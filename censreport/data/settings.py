@@ -31,7 +31,7 @@ def parse_settings(design: str | Mapping[str, object]) -> Settings:
         raise InputError(f"A design is text or a mapping, not {shorten(repr(design))}.")
     settings: Settings = {}
     for name, value in _pairs(design) if isinstance(design, str) else design.items():
-        key = str(name).strip().lower().replace("-", "_")
+        key = _key(name)
         if key in settings:
             raise InputError(f"The design gives {key!r} twice.")
         settings[key] = value
@@ -40,15 +40,15 @@ def parse_settings(design: str | Mapping[str, object]) -> Settings:
     groups = settings["groups"]
     if not (isinstance(groups, list | tuple) and groups and all(map(_is_group, groups))):
         raise InputError("The design's 'groups' must be a list of tables, one for each group.")
-    return settings | {"groups": [_keys_only(group) for group in groups]}
+    return settings | {"groups": [{_key(k): v for k, v in group.items()} for group in groups]}
 
 
 def _is_group(group: object) -> bool:
     return isinstance(group, Mapping) and "groups" not in group
 
 
-def _keys_only(group: Mapping[str, object]) -> Settings:
-    return {str(key).strip().lower().replace("-", "_"): value for key, value in group.items()}
+def _key(name: object) -> str:
+    return str(name).strip().lower().replace("-", "_")
 
 
 def _pairs(text: str) -> Iterable[tuple[str, str]]:

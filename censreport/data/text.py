@@ -60,10 +60,6 @@ class _Lines:
                 return replace(found, header=names)
         return found
 
-    def fault(self, place: int, row: int, problem: str) -> InputError:
-        where = f"{self.source}, row {row + 1} (line {self.numbers[place]})"
-        return InputError(f"{where}: {shorten(self.texts[place])!r} {problem}")
-
 
 def parse_text(text: str, source: str, options: ReadOptions) -> Table:
     """A header and its rows, or a bare list of times."""
@@ -104,9 +100,8 @@ def _join_quoted(texts: list[str], source: str) -> None:
             if re.search(r"\d[,;\t]|[,;\t]\d", inside) or is_numeral(inside):
                 break
             if closed:
-                texts[first : last + 1] = [" ".join(texts[first : last + 1])] + [""] * (
-                    last - first
-                )
+                run = texts[first : last + 1]
+                texts[first : last + 1] = [" ".join(run)] + [""] * (last - first)
                 break
         if texts[first] is line:
             raise InputError(
@@ -204,7 +199,10 @@ def _checked_cells(
                 if len(cells) > width and lines.separator == ",":
                     advice = " Put numbers with decimal or thousands commas in quotes."
                 names = shorten(lines.separator.join(header))
-                problem = f"has {len(cells)} cells, but the header {names!r} has {width}.{advice}"
-                raise lines.fault(place, place - first - len(comments), problem)
+                row = place - first - len(comments) + 1
+                raise InputError(
+                    f"{lines.source}, row {row} (line {lines.numbers[place]}): {shorten(line)!r} "
+                    f"has {len(cells)} cells, but the header {names!r} has {width}.{advice}"
+                )
             cells = (cells + [""] * width)[:width]
         yield from cells

@@ -32,14 +32,8 @@ class Design(ABC):
     """Units put on test; under first-failure censoring, groups of units."""
     assumed: bool = field(default=False, compare=False)
     """No design was stated, and this one was taken from the data."""
-
-    @property
-    def grouping(self) -> Grouping | None:
-        return None
-
-    @property
-    def group_labels(self) -> tuple[str, ...]:
-        return ()
+    grouping: Grouping | None = field(default=None, repr=False)
+    group_labels: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def parts(self) -> tuple[Design, ...]:

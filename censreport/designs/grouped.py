@@ -30,9 +30,9 @@ _SETTINGS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Grouped(Design):
-    designs: tuple[Design, ...]
-    column: Grouping
-    labels: tuple[str, ...]
+    parts: tuple[Design, ...] = ()
+    grouping: Grouping
+    group_labels: tuple[str, ...]
 
     @classmethod
     def of(cls, designs: Sequence[Design], column: Grouping, labels: Sequence[str]) -> Grouped:
@@ -42,39 +42,27 @@ class Grouped(Design):
             type=designs[0].type if alike else MIXED,
             title=f"{title} {_SETTINGS[column]}",
             n=sum(design.n for design in designs),
-            designs=tuple(designs),
-            column=column,
-            labels=tuple(labels),
+            parts=tuple(designs),
+            grouping=column,
+            group_labels=tuple(labels),
         )
 
     @property
-    def grouping(self) -> Grouping:
-        return self.column
-
-    @property
-    def group_labels(self) -> tuple[str, ...]:
-        return self.labels
-
-    @property
-    def parts(self) -> tuple[Design, ...]:
-        return self.designs
-
-    @property
     def units(self) -> int:
-        return sum(design.units for design in self.designs)
+        return sum(design.units for design in self.parts)
 
     @property
     def cannot_draw(self) -> str | None:
-        return next(filter(None, (design.cannot_draw for design in self.designs)), None)
+        return next(filter(None, (design.cannot_draw for design in self.parts)), None)
 
     @property
     def width(self) -> int:
-        return sum(design.width for design in self.designs)
+        return sum(design.width for design in self.parts)
 
     @property
     def layout(self) -> Layout:
         """The simplest layout that can hold every group."""
-        layouts = {design.layout for design in self.designs}
+        layouts = {design.layout for design in self.parts}
         if len(layouts) == 1:
             return layouts.pop()
         if layouts & {"inspection", "interval"}:
@@ -82,40 +70,38 @@ class Grouped(Design):
         return "status" if "status" in layouts else "progressive"
 
     def file_order(self) -> Ints:
-        orders = [design.file_order() for design in self.designs]
+        orders = [design.file_order() for design in self.parts]
         offsets = np.cumsum([0, *map(len, orders)])
         return np.concatenate([order + offsets[index] for index, order in enumerate(orders)])
 
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
-        cuts = np.cumsum([design.width for design in self.designs])[:-1]
-        groups = zip(self.designs, laws, np.split(uniforms, cuts, axis=1), strict=True)
+        cuts = np.cumsum([design.width for design in self.parts])[:-1]
+        groups = zip(self.parts, laws, np.split(uniforms, cuts, axis=1), strict=True)
         return side_by_side([design.draw([law], share) for design, law, share in groups])
 
     def run(self, survivors: Survivors) -> Rows:
         """Deal one pool of units out to the groups at random."""
-        cuts = np.cumsum([design.units for design in self.designs])[:-1]
+        cuts = np.cumsum([design.units for design in self.parts])[:-1]
         hands = np.split(survivors.rng.permutation(survivors.lifetimes), cuts)
         dealt = [replace(survivors, lifetimes=np.sort(hand)) for hand in hands]
-        return side_by_side(
-            [part.run(hand) for part, hand in zip(self.designs, dealt, strict=True)]
-        )
+        return side_by_side([part.run(hand) for part, hand in zip(self.parts, dealt, strict=True)])
 
     def to_dict(self) -> DesignSettings:
-        columns = label_columns(self.column, self.labels)
+        columns = label_columns(self.grouping, self.group_labels)
         groups = [
             {key: labels[at] for key, labels in columns.items()} | dict(design.to_dict())
-            for at, design in enumerate(self.designs)
+            for at, design in enumerate(self.parts)
         ]
         return {"type": self.type, "groups": cast(list[DesignSettings], groups)}
 
     def procedure(self) -> str:
-        procedures = [design.procedure() for design in self.designs]
+        procedures = [design.procedure() for design in self.parts]
         if len(set(procedures)) == 1:
-            return f"Each {self.column} was run alike. {procedures[0]}"
-        noun = "Condition" if self.column == "condition" else "Block"
+            return f"Each {self.grouping} was run alike. {procedures[0]}"
+        noun = "Condition" if self.grouping == "condition" else "Block"
         sentences = [
             f"{noun} {label}: {text[0].lower()}{text[1:]}"
-            for label, text in zip(self.labels[:_MOST_DESCRIBED], procedures, strict=False)
+            for label, text in zip(self.group_labels[:_MOST_DESCRIBED], procedures, strict=False)
         ]
         if len(procedures) > _MOST_DESCRIBED:
             sentences.append(f"The other {len(procedures) - _MOST_DESCRIBED:,} are not listed.")

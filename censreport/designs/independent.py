@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -35,13 +35,11 @@ class RandomCensoring(Design):
     law_value: float = 0.0
     observed: Rows | None = field(default=None, compare=False, repr=False)
 
+    layout: ClassVar[Layout] = "status"
+
     @property
     def width(self) -> int:
         return 2 * self.n
-
-    @property
-    def layout(self) -> Layout:
-        return "status"
 
     @property
     def cannot_draw(self) -> str | None:
@@ -151,20 +149,12 @@ class IntervalCensoring(Design):
 
     observed: Rows | None = field(default=None, compare=False, repr=False)
 
-    @property
-    def width(self) -> int:
-        return 0
-
-    @property
-    def layout(self) -> Layout:
-        return "interval"
-
-    @property
-    def cannot_draw(self) -> str:
-        return (
-            "Interval-censored data cannot be redrawn without their inspection times. If all units "
-            "shared them, state a design of type 'inspection'."
-        )
+    width: ClassVar[int] = 0
+    layout: ClassVar[Layout] = "interval"
+    cannot_draw: ClassVar[str] = (
+        "Interval-censored data cannot be redrawn without their inspection times. If all units "
+        "shared them, state a design of type 'inspection'."
+    )
 
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         raise InputError(self.cannot_draw)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Inspection(Design):
     """At each inspection but the last: counts, or with `rounding` shares of the survivors."""
     rounding: str | None = None
 
+    layout: ClassVar[Layout] = "inspection"
+
     @property
     def m(self) -> int:
         return len(self.removals) + 1
@@ -46,10 +48,6 @@ class Inspection(Design):
     @property
     def width(self) -> int:
         return self.m * (1 if self.times else 2)
-
-    @property
-    def layout(self) -> Layout:
-        return "inspection"
 
     def file_order(self) -> Ints:
         return interleaved(self.m, np.arange(self.m))

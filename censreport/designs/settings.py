@@ -11,7 +11,6 @@ from censreport.arrays import Floats
 from censreport.data import Rows, Sample
 from censreport.data.sample import Layout
 from censreport.designs.design import Design
-from censreport.designs.grouped import side_by_side
 from censreport.designs.independent import RandomCensoring
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
@@ -56,12 +55,8 @@ class AtSettings(Design):
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         (law,) = laws
         if self.labels:
-            parts = self.whole.parts
-            shares = np.split(uniforms, np.cumsum([part.width for part in parts])[:-1], axis=1)
-            pairs = enumerate(zip(parts, shares, strict=True))
-            return side_by_side(
-                [part.draw([law.of_units(np.array([k]))], own) for k, (part, own) in pairs]
-            )
+            own = [law.of_units(np.array([at])) for at in range(len(self.labels))]
+            return self.whole.draw(own, uniforms)
         settings = np.repeat(self.observed.group, self.observed.count.astype(np.intp))
         each = RandomCensoring(type="random", title="", n=self.units, observed=self.observed)
         return replace(each.draw([law.of_units(settings)], uniforms), group=np.tile(settings, 2))
@@ -108,11 +103,10 @@ def design_at_settings(sample: Sample, design_of: Callable[[Sample, str | None],
 
 
 def _at_settings(whole: Design, labels: tuple[str, ...], rows: Rows) -> Design:
-    titles = list(dict.fromkeys(part.title for part in whole.parts))
-    censored = list(dict.fromkeys(part.title for part in whole.parts if part.type != "complete"))
+    censored = [part for part in whole.parts if part.type != "complete"]
     return AtSettings(
         type=whole.type,
-        title=" and ".join(censored or titles),
+        title=" and ".join(dict.fromkeys(part.title for part in censored or whole.parts)),
         n=whole.n,
         assumed=whole.assumed,
         whole=whole,

@@ -103,10 +103,6 @@ class Family:
     def _other_tail(self) -> Expr:
         return 1 - self.formula if self.complement is None else self.complement
 
-    def equation(self) -> Expr:
-        function = sympy.Function("S" if self.defines == "survival" else "F")
-        return sympy.Eq(function(TIME), self.formula, evaluate=False)
-
     def cdf_equation(self) -> Expr:
         cdf = self.formula if self.defines == "cdf" else 1 - self.formula
         return sympy.Eq(sympy.Function("F")(TIME), cdf, evaluate=False)

@@ -7,8 +7,7 @@ So a caller tries them first, and turns to the stable node wherever the result i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cache, reduce
-from operator import add
+from functools import cache
 
 import numpy as np
 
@@ -96,8 +95,6 @@ def _exp(exponent: Node, by_row: frozenset[Node]) -> Node:
     for terms in rest.values():
         # exp(-z) is taken as 1 / exp(z), which the same kernel often needs too.
         lead = terms[0][0]
-        total = reduce(
-            add, (constant(sign * lead) * fast_form(term, by_row) for sign, term in terms), ZERO
-        )
+        total = sum((constant(sign * lead) * fast_form(term, by_row) for sign, term in terms), ZERO)
         product = product * (exp(total) if lead > 0 else ONE / exp(total))
     return product

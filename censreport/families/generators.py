@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
@@ -93,10 +93,7 @@ def generate(name: str, base: Family) -> Family:
 
 def _transformed(name: str, base: Family) -> Family:
     generator = GENERATORS[name]
-    added = tuple(
-        Parameter(_unused(each.name, base.names), each.lower, each.upper)
-        for each in generator.parameters
-    )
+    added = tuple(replace(own, name=_unused(own.name, base.names)) for own in generator.parameters)
     return Family(
         name=f"{name}({base.name})",
         title=f"{generator.title} {base.title}",

@@ -184,13 +184,12 @@ def _with_plain_pole(factor: Expr, product: list[Expr]) -> tuple[Expr, ...]:
 
 def _without_pole(factor: Expr, product: list[Expr]) -> tuple[Expr, ...]:
     """exp(a) - 1 as a multiple of a, where the product divides by a factor of a that can be 0."""
-    for way in (1, -1) if factor.is_Add else ():
-        if (way * factor + 1).func is p.Exp:
-            a = (way * factor + 1).args[0]
-            for part in (part for part in sympy.Mul.make_args(a) if not sign(part)):
-                for divisor in (divisor for divisor in (part, -part) if 1 / divisor in product):
-                    others = sympy.Mul.make_args(way * (a / part) * (1 if divisor == part else -1))
-                    return divisor, *others, p.Exp(p.LogExprel(a))
+    if found := p.as_expm1(factor):
+        way, a = found
+        for part in (part for part in sympy.Mul.make_args(a) if not sign(part)):
+            for divisor in (divisor for divisor in (part, -part) if 1 / divisor in product):
+                others = sympy.Mul.make_args(way * (a / part) * (1 if divisor == part else -1))
+                return divisor, *others, p.Exp(p.LogExprel(a))
     return (factor,)
 
 

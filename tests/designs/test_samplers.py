@@ -12,7 +12,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from censreport.data import read
-from censreport.designs import DESIGN_TYPES, design_of, parse_design
+from censreport.designs import design_of, parse_design
+from censreport.designs.registry import DESIGN_TYPES
 from censreport.families import get_family
 
 BAND = 5.5

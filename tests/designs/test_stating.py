@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from censreport.data import datasets, read
-from censreport.designs import DESIGN_TYPES, design_of, parse_design, timeline
+from censreport.designs import design_of, parse_design, timeline
+from censreport.designs.registry import DESIGN_TYPES
 from censreport.errors import InputError
 
 
