@@ -2,7 +2,7 @@
 
 from censreport.planning.criteria import Criterion
 from censreport.planning.guess import Guess
-from censreport.planning.outlook import Outlook, outlook
+from censreport.planning.outlook import outlook
 from censreport.planning.plan import Plan
 from censreport.planning.planner import make_plan, make_plans, misjudged
 from censreport.planning.request import Request, read_request
@@ -10,7 +10,6 @@ from censreport.planning.request import Request, read_request
 __all__ = [
     "Criterion",
     "Guess",
-    "Outlook",
     "Plan",
     "Request",
     "make_plan",

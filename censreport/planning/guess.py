@@ -10,8 +10,9 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.families import Distribution
 from censreport.families.graph import Node, exp
-from censreport.families.kernel import evaluate, evaluate_jet
+from censreport.families.kernel import evaluate_jet
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, coordinate, coordinate_inputs
+from censreport.families.properties.window import log_time_at
 from censreport.models import Model
 
 
@@ -43,7 +44,7 @@ class Guess:
     def log_time(self, cumhaz: Floats) -> Floats:
         """In logs, since a heavy tail takes the time itself out of floating range."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return evaluate(self.law.law.log_time, self._inputs | {LOG_CUMHAZ: np.log(cumhaz)})
+            return log_time_at(self.law, np.log(cumhaz))
 
     def cumhaz_gradient(self, log_time: Floats) -> Floats:
         return self._gradient(exp(self.law.law.log_cumhaz), LOG_TIME, log_time)
@@ -60,16 +61,12 @@ class Guess:
 
     def _gradient(self, node: Node, argument: Node, values: Floats) -> Floats:
         variables = tuple(coordinate(at) for at in self._slopes)
-        jet = evaluate_jet(node, variables, 1, self._inputs | {argument: values})
+        jet = evaluate_jet(node, variables, 1, coordinate_inputs(self.point) | {argument: values})
         gradient = np.zeros((*values.shape, len(variables)))
         with np.errstate(all="ignore"):
             for place, slope in enumerate(self._slopes.values()):
                 gradient[..., place] = jet.get((place,), 0.0) / slope
         return gradient
-
-    @cached_property
-    def _inputs(self) -> dict[Node, Floats]:
-        return coordinate_inputs(self.point)
 
     @cached_property
     def _slopes(self) -> dict[int, Floats]:

@@ -4,7 +4,7 @@ one search suits every family and unit of time."""
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -38,6 +38,7 @@ class Scheduler:
     max_time: float | None = None
     most_failing: float = 1.0
     """The largest share of the units that may be expected to fail."""
+    _searched: dict[tuple[object, ...], Schedule] = field(default_factory=dict, init=False)
 
     @cached_property
     def _latest(self) -> float:
@@ -46,10 +47,6 @@ class Scheduler:
     @cached_property
     def _top(self) -> float:
         return math.log(max(min(self._latest, _LATEST_CUMHAZ), 1e-250))
-
-    @cached_property
-    def _searched(self) -> dict[tuple[object, ...], Schedule]:
-        return {}
 
     def merit(self, cumhaz: Floats, removals: Removals) -> Floats:
         """Minus infinity for a schedule that breaks a limit."""

@@ -3,7 +3,6 @@
 from censreport.reporting.publish import Written
 from censreport.reporting.report import (
     DEFAULT_FORMATS,
-    FORMATS,
     Writer,
     check_request,
     write_report,
@@ -13,7 +12,6 @@ from censreport.reporting.views import View, check_view, comparison_view, fit_vi
 
 __all__ = [
     "DEFAULT_FORMATS",
-    "FORMATS",
     "Table",
     "View",
     "Writer",

@@ -10,18 +10,17 @@ from typing import Any
 
 from censreport.errors import InputError, unknown_name
 from censreport.records.results import Results
-from censreport.reporting import formats as declared
 from censreport.reporting.blocks import Document
 from censreport.reporting.document import build_document
 from censreport.reporting.figures.forms import FigureForm
+from censreport.reporting.formats import FORMATS
 from censreport.reporting.formats.csv import CSV
 from censreport.reporting.formats.format import Draft
 from censreport.reporting.publish import Written, publish, workspace
 from censreport.reporting.render import check_overrides
 from censreport.study.migration import upgraded
 
-FORMATS = tuple(declared.FORMATS)
-DEFAULT_FORMATS = tuple(name for name, each in declared.FORMATS.items() if each.is_default)
+DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
 
 
 def check_request(formats: Iterable[str], templates: str | os.PathLike[str] | None) -> set[str]:
@@ -29,7 +28,7 @@ def check_request(formats: Iterable[str], templates: str | os.PathLike[str] | No
     wanted = {
         name.strip() for name in (formats.split(",") if isinstance(formats, str) else formats)
     }
-    for name in sorted(wanted - declared.FORMATS.keys()):
+    for name in sorted(wanted - FORMATS.keys()):
         raise unknown_name("format", name, FORMATS)
     if not wanted:
         raise InputError(f"Name at least one format of: {', '.join(FORMATS)}.")
@@ -42,9 +41,9 @@ class Writer:
     """Writes one report. With no formats, it writes the numbers alone."""
 
     def __init__(self, formats: Iterable[str], templates: str | os.PathLike[str] | None) -> None:
-        asked = [declared.FORMATS[name] for name in formats]
+        asked = [FORMATS[name] for name in formats]
         needed = {*asked, *(other for each in asked for other in each.needs)}
-        self._formats = [CSV, *(each for each in declared.FORMATS.values() if each in needed)]
+        self._formats = [CSV, *(each for each in FORMATS.values() if each in needed)]
         self._overrides = None if templates is None else Path(templates)
         self._figures: dict[FigureForm, dict[str, bytes]] = {
             each.figures: {} for each in self._formats if each.figures

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from censreport.grouping import grouped
 from censreport.reporting.blocks import Block, Chart, Gallery, Paragraph
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Strong, Text, listing, to_plain
@@ -46,15 +47,11 @@ def attributed(remarks: BySample[Sequence[Text]]) -> list[Text]:
 
 
 def _owners(items: BySample[_Item], everyone: int = 0) -> list[tuple[str, _Item]]:
-    found: list[tuple[list[str], _Item]] = []
-    for name, item in items:
-        same = next((names for names, other in found if other == item), None)
-        if same is None:
-            found.append(([name], item))
-        else:
-            same.append(name)
-    total = everyone or len(items)
-    return [("" if len(names) == total else listing(names), item) for names, item in found]
+    # Items need not be hashable, so each is known by the place of the first that equals it.
+    every, total = [item for _, item in items], everyone or len(items)
+    alike = grouped(items, lambda pair: every.index(pair[1]))
+    names = {at: [name for name, _ in own] for at, own in alike.items()}
+    return [("" if len(own) == total else listing(own), every[at]) for at, own in names.items()]
 
 
 def _stacked_table(tables: BySample[Table], samples: int) -> Table:

@@ -20,7 +20,7 @@ class TexError(RuntimeError):
     """No PDF could be made. The message says why, and what to do."""
 
 
-def build_pdf(source: Path, scratch: Path, time_limit: float | None = None) -> Path:
+def build_pdf(source: Path, scratch: Path) -> Path:
     """The PDF, which is left in `scratch` with the log so that TeX's litter is not published."""
     program = shutil.which("pdflatex")
     if program is None:
@@ -28,14 +28,13 @@ def build_pdf(source: Path, scratch: Path, time_limit: float | None = None) -> P
             f"pdflatex is not installed, so {source.name} was written but no PDF. "
             "`censreport doctor` says how to install TeX."
         )
-    time_limit = TIME_LIMIT if time_limit is None else time_limit
     scratch.mkdir(exist_ok=True)
     command = [program, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
     command += ["-file-line-error", f"-output-directory={os.path.relpath(scratch, source.parent)}"]
     # The first pass only collects labels and column widths, so it need not embed fonts or figures.
-    _run([*command, "-draftmode"], source, time_limit)
+    _run([*command, "-draftmode"], source)
     for _ in range(_MOST_PASSES - 1):
-        if not _ASKS_FOR_RERUN.search(_run(command, source, time_limit)):
+        if not _ASKS_FOR_RERUN.search(_run(command, source)):
             break
     pdf = scratch / source.with_suffix(".pdf").name
     if not pdf.is_file():
@@ -43,12 +42,12 @@ def build_pdf(source: Path, scratch: Path, time_limit: float | None = None) -> P
     return pdf
 
 
-def _run(command: list[str], source: Path, time_limit: float) -> str:
+def _run(command: list[str], source: Path) -> str:
     # A fixed date makes the PDF repeatable; unwrapped lines keep an error message whole.
     settings = {"SOURCE_DATE_EPOCH": "0", "max_print_line": "1000"}
-    ended = run_child([*command, source.name], time_limit, source.parent, settings)
+    ended = run_child([*command, source.name], TIME_LIMIT, source.parent, settings)
     if ended.status is None:
-        raise TexError(f"pdflatex was stopped after {time_limit:g} s, so there is no PDF.")
+        raise TexError(f"pdflatex was stopped after {TIME_LIMIT:g} s, so there is no PDF.")
     if ended.status:
         found = _FIRST_ERROR.search(ended.output)
         cause = found.group() if found else ended.complaint

@@ -76,11 +76,11 @@ def read_guess(
         model,
         tuple(read_values("params", params).items()),
         tuple(read_values("fix", given.get("fix", {})).items()),
-        given.get("vary"),
-        tuple(times),
-        given.get("step_model", "exposure"),
-        request.design.grouping,
-        tuple(request.design.group_labels),
+        vary=given.get("vary"),
+        change_times=tuple(times),
+        step_model=given.get("step_model", "exposure"),
+        grouping=request.design.grouping,
+        group_labels=request.design.group_labels,
     )
     if not guess.names:
         raise InputError("Every parameter is fixed, so there is nothing to plan for.")
@@ -94,24 +94,7 @@ def read_values(option: str, given: Any) -> dict[str, float]:
 
 
 @lru_cache(maxsize=32)
-def _guess(
-    model: str,
-    params: _Pairs,
-    fix: _Pairs,
-    vary: str | None,
-    change_times: tuple[float, ...],
-    step_model: str,
-    grouping: Any,
-    group_labels: tuple[str, ...],
-) -> Guess:
+def _guess(model: str, params: _Pairs, fix: _Pairs, **structure: Any) -> Guess:
     """Plans share their searches only if they share this object."""
-    built = build_model(
-        model,
-        fix=dict(fix),
-        vary=vary,
-        change_times=change_times,
-        step_model=step_model,
-        grouping=grouping,
-        group_labels=group_labels,
-    )
+    built = build_model(model, fix=dict(fix), **structure)
     return Guess(built, built.working(dict(params + fix)))

@@ -91,10 +91,8 @@ def plan_record(
 
 def plan_row(guess: Guess, request: Request, plan: Plan) -> PlanRow:
     guess, design = guess.changing_at(plan.change_times), plan.design
-    found, criterion = (
-        outlook(guess, design),
-        Criterion.at(guess, request.criterion, request.quantile),
-    )
+    found = outlook(guess, design)
+    criterion = Criterion.at(guess, request.criterion, request.quantile)
     times = shares = inspections = ABSENT
     removed = removed_by(design).tolist() if isinstance(design, Monitored) else plan.removed
     if isinstance(design, Inspection):

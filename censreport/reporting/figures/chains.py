@@ -32,14 +32,9 @@ def chain_charts(found: Analysed, kind: str = "", target: str = "") -> list[Char
         whose = (Code(name), f" in the {fit['title']} model")
         over = ", with a histogram of the draws." if "histogram" in series else "."
         kinds = (
-            ("trace", "Trace", ", thinned for display.", partial(_chains, "trace", name)),
+            ("trace", "Trace", ", thinned for display.", partial(_chains, "trace")),
             ("posterior", "Posterior density", over, partial(_density, found, summary)),
-            (
-                "running-mean",
-                "Running mean",
-                ", by chain.",
-                partial(_chains, "running_mean", f"Running mean of {name}"),
-            ),
+            ("running-mean", "Running mean", ", by chain.", partial(_chains, "running_mean")),
             ("autocorrelation", "Autocorrelation", ", averaged over chains.", _autocorrelation),
         )
         charts += [
@@ -55,10 +50,8 @@ def chain_charts(found: Analysed, kind: str = "", target: str = "") -> list[Char
     return charts
 
 
-def _chains(
-    kind: Literal["trace", "running_mean"], label: str, series: ChainPlots, axes: Axes
-) -> None:
-    width = 0.5 if kind == "trace" else 0.9
+def _chains(kind: Literal["trace", "running_mean"], series: ChainPlots, axes: Axes) -> None:
+    width, of = (0.5, "") if kind == "trace" else (0.9, "Running mean of ")
     for number, (pen, chain) in enumerate(zip(PENS, series[kind]["chains"], strict=False), start=1):
         style = pen.line(width)
         if kind == "trace":
@@ -68,7 +61,7 @@ def _chains(
     axes.set_ylim(low, high + 0.2 * (high - low))
     axes.set_xlim(left=0)
     axes.legend(loc="upper center", ncols=4, handlelength=1.5, columnspacing=0.8)
-    label_axes(axes, "Draw after burn-in", label)
+    label_axes(axes, "Draw after burn-in", of + series["parameter"])
 
 
 def _density(found: Analysed, summary: BareSummary, series: ChainPlots, axes: Axes) -> None:

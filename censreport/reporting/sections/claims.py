@@ -73,11 +73,8 @@ def every_claim(claims: Sequence[ClaimRecord]) -> Table:
 
 def tally(claims: Sequence[ClaimRecord]) -> str:
     counts = Counter(claim["verdict"] for claim in claims)
-    return listing(
-        f"{counts[verdict]:,} {one if counts[verdict] == 1 else several}"
-        for verdict, one, several in zip(_VERDICTS, _SINGULARS, _PLURALS, strict=True)
-        if counts[verdict]
-    )
+    words = zip(_VERDICTS, _SINGULARS, _PLURALS, strict=True)
+    return listing(counted(counts[each], one, many) for each, one, many in words if counts[each])
 
 
 def _by_source(claims: Sequence[ClaimRecord]) -> dict[str, list[ClaimRecord]]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import Literal, cast
 
 from censreport.records.checks import TolerancesRecord
 from censreport.records.fits import FitRecord
@@ -82,11 +82,11 @@ def _bridge(found: Analysed) -> str:
     if not checks:
         return ""
     words = f" R {checks[0]['versions'].get('R', '')} ran through {checks[0]['bridge']}"
-    why = checks[0].get("bridge_reason")
+    words += f" ({why})." if (why := checks[0].get("bridge_reason")) else "."
     if not any(check["loglik"] is not None for check in checks):
-        return f"{words}{f' ({why})' if why else ''}."
+        return words
     return (
-        f"{words}{f' ({why})' if why else ''}. It searched from starting values of its own, and "
+        f"{words} It searched from starting values of its own, and "
         "also evaluated its own likelihood at Python\N{RIGHT SINGLE QUOTATION MARK}s estimate."
     )
 
@@ -125,20 +125,14 @@ def _verdict_table(found: Analysed) -> Table:
 
 
 def _tolerances(limits: TolerancesRecord) -> Text:
-    def limit(value: float) -> Text:
-        return Number(value, f"{value:.0e}").inline
-
+    values = cast(Mapping[str, float], limits)
+    limit = {name: Number(value, f"{value:.0e}").inline for name, value in values.items()}
     return (
-        ("Tolerances: log-likelihood ", limit(limits["loglik"])),
-        (", or ", limit(limits["supremum"]), " for a supremum on an edge"),
-        (
-            "; estimates ",
-            limit(limits["estimate"]),
-            " relative, or ",
-            limit(limits["estimate_in_se"]),
-        ),
-        (" of a standard error; standard errors ", limit(limits["se"]), " relative"),
-        ("; KS distance ", limit(limits["ks"]), "."),
+        ("Tolerances: log-likelihood ", limit["loglik"]),
+        (", or ", limit["supremum"], " for a supremum on an edge"),
+        ("; estimates ", limit["estimate"], " relative, or ", limit["estimate_in_se"]),
+        (" of a standard error; standard errors ", limit["se"], " relative"),
+        ("; KS distance ", limit["ks"], "."),
     )
 
 

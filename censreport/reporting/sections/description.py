@@ -147,14 +147,10 @@ def _table(members: Sequence[MemberRecord], group: Group, key: str) -> Table:
 
 
 def _with_power(words: str) -> Text:
-    found = _POWER.search(words)
-    if found is None:
-        return words
-    return (
-        words[: found.start()],
-        Math(f"{found[1]}^{{{found[2]}}}", found[0]),
-        words[found.end() :],
-    )
+    match _POWER.split(words, maxsplit=1):
+        case [before, base, power, after]:
+            return (before, Math(f"{base}^{{{power}}}", f"{base}^{power}"), after)
+    return words
 
 
 def _cell(entry: Property) -> Cell:

@@ -13,7 +13,7 @@ from censreport.records.reasons import NOT_LEADING, cause_of
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
-from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
+from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow, tabulated
 from censreport.reporting.text import Code, Math, Text, joined, listing, sentences, stopped
 
 SIGNIFICANCE = 0.05
@@ -62,19 +62,18 @@ def distance_tables(found: Analysed) -> list[Block]:
     fits = [fit for fit in found.by_method if fit["gof"]["ks"]["statistic"] is not None]
     if not fits:
         return []
-    columns = [METHOD_COLUMN, Column("Model")]
-    rows: list[list[Cell]] = [[found.method_cell(fit), fit["model"]] for fit in fits]
+    rows: list[dict[Text | Column, Cell]] = [
+        {METHOD_COLUMN: found.method_cell(fit), "Model": fit["model"]} for fit in fits
+    ]
     for (key, name), (part, heading) in product(_TESTS.items(), _PARTS.items()):
         values = [fit["gof"][key].get(part) if key in fit["gof"] else None for fit in fits]
         # A CSV file needs each p-value's heading to say whose it is.
         if isinstance(heading, Math):
             heading = Math(rf"{heading.tex}^{{\mathrm{{{name}}}}}", f"{name} {heading.plain}")
         if any(value is not None for value in values):
-            columns.append(Column(name if part == "statistic" else heading))
             for row, value in zip(rows, values, strict=True):
-                row.append(_cell(part, value))
-    table = Table(found.key("goodness-of-fit"), _caption(found), columns, rows, _notes(found, fits))
-    return [table.without_blank_columns()]
+                row[name if part == "statistic" else heading] = _cell(part, value)
+    return [found.table("goodness-of-fit", _caption(found), rows, _notes(found, fits))]
 
 
 def single_fit_tables(found: Analysed, fit: FitRecord) -> list[Block]:
@@ -166,9 +165,8 @@ def nested_tables(found: Analysed) -> list[Block]:
             f"Each bootstrap has {runs[0]['draws']:,} resamples; in all, {failed:,} failed and "
             "are left out."
         )
-    for reason, alike in grouped(
-        (t for t in tests if "reason" in t), lambda t: t["reason"]
-    ).items():
+    explained = (test for test in tests if "reason" in test)
+    for reason, alike in grouped(explained, lambda test: test["reason"]).items():
         pairs = [(Code(test["small"]), " in ", Code(test["large"])) for test in alike]
         notes.append((joined(pairs), ": ", stopped(reason)))
     is_every = found.options["p_values"] == "all" or models == found.leading

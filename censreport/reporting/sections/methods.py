@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from censreport.inference import METHODS
 from censreport.records.results import Provenance
@@ -33,29 +33,35 @@ def formula_blocks(found: Analysed) -> list[Block]:
 
 
 def methods_blocks(found: Analysed, provenance: Provenance) -> list[Block]:
-    said = (
-        _data(found),
-        found.analysis["design"]["procedure"],
-        stress_words(found),
-        _fitting(found),
-        _fixed(found),
-        _bounded(found),
-        _blocks(found),
-        *uncertainty_sentences(found),
-        _ranking(found),
-        *sentences_on_tests(found),
-        _software(found, provenance["versions"]),
-    )
+    said = _sentences(found, provenance["versions"])
     return [Paragraph(" ".join(filter(None, said)))]
 
 
-def _data(found: Analysed) -> str:
-    words = f"The data comprise {found.data['size']} ({found.data['outcomes']})."
-    design = found.analysis["design"]
-    if design["type"] == "complete":
-        return words
-    was = "was taken to be" if design["assumed"] else "was"
-    return f"{words} The design {was} {continued(design['title'])}."
+def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
+    design, options = found.analysis["design"], found.options
+    yield f"The data comprise {found.data['size']} ({found.data['outcomes']})."
+    if design["type"] != "complete":
+        was = "was taken to be" if design["assumed"] else "was"
+        yield f"The design {was} {continued(design['title'])}."
+    yield from (design["procedure"], stress_words(found), _fitting(found))
+    if held := listing(f"{name} at {brief(value, 7)}" for name, value in options["fix"].items()):
+        yield f"Wherever a model has the parameter, we fixed {held}."
+    if bounds := listing(options.get("bounds", ())):
+        yield f"Wherever a model has the parameter, we required {bounds}."
+    if any("blocks" in fit for fit in found.fits):
+        yield (
+            "One parameter of each model was allowed to differ between blocks; its values were "
+            "pooled by inverse variance, and their equality was tested by the likelihood ratio."
+        )
+    yield from uncertainty_sentences(found)
+    if found.several_models:
+        yield "Models were ranked by the Akaike information criterion (AIC)."
+        if any(fit["status"] == "boundary" and "edge" in fit for fit in found.fits):
+            yield "A model whose likelihood has no interior maximum was ranked by its supremum."
+    yield from sentences_on_tests(found)
+    yield f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
+    if confirmed := len(confirmation.with_verdict(found, *confirmation.CONFIRMED)):
+        yield from _checked_in_r(found, confirmed, versions["R"])
 
 
 def _fitting(found: Analysed) -> str:
@@ -72,54 +78,21 @@ def _fitting(found: Analysed) -> str:
     return f"{subject} fitted by {listing(methods)}."
 
 
-def _fixed(found: Analysed) -> str:
-    held = listing(f"{name} at {brief(value, 7)}" for name, value in found.options["fix"].items())
-    return f"Wherever a model has the parameter, we fixed {held}." if held else ""
-
-
-def _bounded(found: Analysed) -> str:
-    bounds = listing(found.options.get("bounds", ()))
-    return f"Wherever a model has the parameter, we required {bounds}." if bounds else ""
-
-
-def _blocks(found: Analysed) -> str:
-    if not any("blocks" in fit for fit in found.fits):
-        return ""
-    return (
-        "One parameter of each model was allowed to differ between blocks; its values were pooled "
-        "by inverse variance, and their equality was tested by the likelihood ratio."
-    )
-
-
-def _ranking(found: Analysed) -> str:
-    if not found.several_models:
-        return ""
-    words = "Models were ranked by the Akaike information criterion (AIC)."
-    if any(fit["status"] == "boundary" and "edge" in fit for fit in found.fits):
-        words += " A model whose likelihood has no interior maximum was ranked by its supremum."
-    return words
-
-
-def _software(found: Analysed, versions: Mapping[str, str]) -> str:
-    words = f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
-    confirmed = len(confirmation.with_verdict(found, *confirmation.CONFIRMED))
-    if not confirmed:
-        return words
+def _checked_in_r(found: Analysed, confirmed: int, version: str) -> Iterator[str]:
     total = len(found.fits)
     share = "every fit" if confirmed == total else f"{confirmed} of the {total} fits"
     typed = sum(bool(fit.get("r_check", {}).get("from_formula")) for fit in found.fits)
     checker = "R" if typed else "An independent implementation in R"
-    words += f" {checker} {versions['R']} confirmed {share}."
+    yield f"{checker} {version} confirmed {share}."
     if typed:
-        words += (
-            " For a family given as a formula, R worked from the same formula, so it checks the "
+        yield (
+            "For a family given as a formula, R worked from the same formula, so it checks the "
             "computation but not the formula."
         )
     checks = [check for _, check in summary_checks(found)]
     agreed = sum(check["compared"] for check in checks if check["verdict"] in ("agrees", "partial"))
     if agreed:
-        words += f" It also reproduced {agreed:,} estimates, standard errors and bounds."
-    return words
+        yield f"It also reproduced {agreed:,} estimates, standard errors and bounds."
 
 
 def provenance_blocks(found: Analysed, provenance: Provenance) -> list[Block]:

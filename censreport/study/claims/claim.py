@@ -69,7 +69,7 @@ class Claim:
     """The formula of a saved regression."""
 
 
-def build_claim(cells: Mapping[str, str], origin: str, precision: float = 0.0) -> Claim:
+def build_claim(cells: Mapping[str, str], origin: str) -> Claim:
     given = {name: text.strip() for name, text in cells.items() if text.strip()}
     with placed(origin):
         for name in ("quantity", "value"):
@@ -88,7 +88,6 @@ def build_claim(cells: Mapping[str, str], origin: str, precision: float = 0.0) -
             _size(given.get("replicates") or given.get("draws")),
             given.get("remark", ""),
             given.get("omits", ""),
-            precision,
         )
 
 

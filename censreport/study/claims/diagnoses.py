@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 
 from censreport.errors import InputError
@@ -53,7 +52,7 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagn
     free = [name for name, is_free in zip(model.names, model.free, strict=True) if is_free]
     if ours is None or not free or any(name not in claimed for name in free):
         return
-    theirs = _objective(estimate, {name: claimed[name] for name in free})
+    theirs = _objective(estimate, {name: claimed[name].number or 0.0 for name in free})
     found = partial(Diagnosis, objective=noun, at_claimed=theirs, at_maximum=ours)
     if not math.isfinite(theirs):
         text = f"For {about}, the claimed estimates are out of range, or rule out these data."
@@ -75,20 +74,19 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagn
 
 def _unrounded(
     estimate: Estimate, claimed: Mapping[str, Printed], free: list[str]
-) -> dict[str, Printed]:
+) -> dict[str, float]:
     """The point nearest to ours that prints as claimed, so that rounding takes no blame."""
     ours = {} if estimate.point is None else estimate.model.natural(estimate.point)
     nearest = {}
     for name in free:
         number, half = claimed[name].number or 0.0, claimed[name].unit / 2
-        moved = min(max(ours.get(name, number), number - half), number + half)
-        nearest[name] = replace(claimed[name], number=moved)
+        nearest[name] = min(max(ours.get(name, number), number - half), number + half)
     return nearest
 
 
-def _objective(estimate: Estimate, values: Mapping[str, Printed]) -> float:
+def _objective(estimate: Estimate, values: Mapping[str, float]) -> float:
     try:
-        point = estimate.model.working({name: each.number or 0.0 for name, each in values.items()})
+        point = estimate.model.working(values)
     except InputError:
         return -math.inf
     return surface_of(estimate).at(point)

@@ -131,15 +131,11 @@ def quantile_errors(
         return None if reach is None else in_scores * stretch * reach / z
 
     low, high = error(below, -skew), error(above, skew)
-    if low is None or high is None:
-        return {
-            "lower": Chance(low, size),
-            "upper": Chance(high, size),
-            "length": Chance(None, size),
-        }
-    length = math.hypot(low, high)
-    if is_shortest:
-        # The shortest interval slides as a whole, and settles only as the cube root of the draws.
-        slide = 0.55 * size ** (1 / 6)
-        low, high = (max(own, slide * math.sqrt(own * min(low, high))) for own in (low, high))
+    length = None
+    if low is not None and high is not None:
+        length = math.hypot(low, high)
+        if is_shortest:
+            # It slides as a whole, and settles only as the cube root of the draws.
+            slide, least = 0.55 * size ** (1 / 6), min(low, high)
+            low, high = (max(own, slide * math.sqrt(own * least)) for own in (low, high))
     return {"lower": Chance(low, size), "upper": Chance(high, size), "length": Chance(length, size)}

@@ -48,9 +48,6 @@ class Value:
     def squared(self) -> Value:
         return self._through(lambda x: x * x, lambda x: 2 * abs(x))
 
-    def root(self) -> Value:
-        return self._through(math.sqrt, lambda x: 0.5 / math.sqrt(x) if x else 0.0)
-
     def times(self, factor: float) -> Value:
         scaled = self._through(lambda x: factor * x, lambda _: abs(factor))
         return replace(scaled, tolerance=self.tolerance, parameter=self.parameter)

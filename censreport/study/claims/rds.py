@@ -36,6 +36,4 @@ def entries_in(saved: Any) -> dict[str, Any]:
 
 
 def numbers_in(saved: Any) -> list[float]:
-    return (
-        [] if saved is None or saved.info.type not in NUMERIC else list(floats_in(saved).tolist())
-    )
+    return [] if saved is None or saved.info.type not in NUMERIC else [*floats_in(saved).tolist()]

@@ -66,10 +66,8 @@ def _rows(text: str, file: str) -> Iterator[tuple[str, dict[str, str]]]:
                 "a cell that holds a comma."
             )
         pairs = zip(header, cells, strict=False)
-        yield (
-            origin,
-            {name: cell for name, cell in pairs if name and cell.strip() not in ("", "NA")},
-        )
+        filled = {name: cell for name, cell in pairs if name and cell.strip() not in ("", "NA")}
+        yield origin, filled
 
 
 def implied_options(claims: Sequence[Claim]) -> dict[str, list[Any]]:

@@ -89,16 +89,13 @@ def saved_claims(raw: bytes, file: str, shared: Mapping[str, str]) -> list[Claim
     for name, (estimate, se) in fit.estimates.items():
         rows.append((name, estimate, _OF_SE * se if se > 0 else 1e-3 * abs(estimate)))
         rows.append((f"se({name})", se, _OF_SE * se))
-    claims = [
-        build_claim(
-            {"model": fit.model, **shared, "quantity": name, "value": f"{value:.10g}"},
-            f"{file}, {name}",
-            precision,
-        )
-        for name, value, precision in rows
-        if math.isfinite(value)
-    ]
-    return [replace(claim, covariates=fit.covariates) for claim in claims]
+    claims = []
+    for name, value, precision in rows:
+        if math.isfinite(value):
+            cells = {"model": fit.model, **shared, "quantity": name, "value": f"{value:.10g}"}
+            claim = build_claim(cells, f"{file}, {name}")
+            claims.append(replace(claim, precision=precision, covariates=fit.covariates))
+    return claims
 
 
 def _survreg(fields: Mapping[str, Any]) -> _Fit:

@@ -37,9 +37,8 @@ def study_claims(study: StudyTable, file: Path, plans: Sequence[PlanGrid]) -> Cl
     known = list(dict.fromkeys(name for each in names.values() for name in each))
     for claim in claims:
         if claim.address.get("part", known[0]) not in known and not claim.omits:
-            raise InputError(
-                f"{claim.origin}: {unknown_name('part', claim.address['part'], known)}"
-            )
+            with placed(claim.origin):
+                raise unknown_name("part", claim.address["part"], known)
     return Claims(claims, names, plans)
 
 
