@@ -9,9 +9,9 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from p_values import p_values_batch
 from scipy import stats
 
-from censreport.comparison import p_values_batch
 from censreport.errors import InputError
 from censreport.inference import INTERVALS
 from censreport.inference.methods import kinds_of

@@ -18,8 +18,8 @@ from censreport.keywords import (
     Values,
 )
 from censreport.models import build_model
-from censreport.study import Options, parse_values
-from censreport.study.options import one_model
+from censreport.study import Options
+from censreport.study.options import checked_values, one_model
 
 
 def distribution(model: str, params: Values) -> Distribution:
@@ -35,7 +35,7 @@ def distribution(model: str, params: Values) -> Distribution:
     >>> law, round(float(law.survival(1.0)), 4)
     (weibull(shape=2, scale=1), 0.3679)
     """
-    return get_family(model)(**_values(params))
+    return get_family(model)(**checked_values("params", params))
 
 
 @documented(DrawKeywords)
@@ -86,10 +86,6 @@ def draw(
         grouping=plan.grouping,
         group_labels=plan.group_labels,
     )
-    point = truth.working(_values(params))
+    point = truth.working(checked_values("params", params))
     laws = truth.sampling_laws(point, len(plan.parts))
     return draw_sample(plan, laws, seed, change_times=stress.change_times)
-
-
-def _values(params: Mapping[str, float] | str) -> dict[str, float]:
-    return parse_values(params) if isinstance(params, str) else dict(params)

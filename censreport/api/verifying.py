@@ -92,9 +92,8 @@ def verify_study(path: str, options: dict[str, Any]) -> VerifiedStudy:
     for name in (name.replace("_", "-") for name, value in options.items() if value is not None):
         raise InputError(f"{name} cannot be added to a study file. Put it in the file.")
     study = read_study(path)
-    analyses, parts = (study if study.claims.claims else replace(study, simulations=())).complete(
-        None
-    )
+    study = study if study.claims.claims else replace(study, simulations=())
+    analyses, parts = study.complete(None)
     analyses = verify_all(analyses)
     records = [analysis.to_dict() for analysis in analyses]
     judged = study.claims.judged(analyses, records, parts)

@@ -7,5 +7,5 @@ from censreport.comparison.criteria import (
     likelihood_ratio_test,
 )
 from censreport.comparison.distances import distance_statistics, distances
-from censreport.comparison.goodness import goodness_of_fit, p_values_batch
+from censreport.comparison.goodness import goodness_of_fit
 from censreport.comparison.nested import nested_tests

@@ -71,7 +71,7 @@ def goodness_of_fit(
         return unresampled(tests, reason)
     experiment, laws = Experiment.of(estimate), fitted_laws(estimate)
     rng = np.random.default_rng(seed)
-    resampled, status = _resample(experiment, laws, refit_start(estimate), draws, rng)
+    resampled, status = resampled_statistics(experiment, laws, refit_start(estimate), draws, rng)
     observed = np.array([test["statistic"] for test in tests.values()], dtype=float)
     for name, p_value, error in zip(list(tests), *rank_p_values(observed, resampled), strict=True):
         if np.isnan(p_value):
@@ -82,29 +82,7 @@ def goodness_of_fit(
     return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, resampled[0]))
 
 
-def p_values_batch(
-    experiment: Experiment, rows: Rows, fits: Fits, draws: int, rng: np.random.Generator
-) -> dict[str, Floats]:
-    """Each test's p-value for every sample of a batch drawn under the experiment's design.
-
-    A sample with no fitted law, or too few usable resamples, has NaN.
-    """
-    names = ("ks", "ad", "cvm", "g")[: 3 + _is_inspected(experiment.design)]
-    p_values = np.full((len(names), len(fits.status)), np.nan)
-    usable = np.flatnonzero(fits.usable)
-    if usable.size:
-        truths = np.repeat(fits.points[usable], draws, axis=0)
-        # A point that stands for a limit is too far out for a search to come back from.
-        inside = fits.points[fits.converged if fits.converged.any() else usable]
-        typical = inside[np.argsort(inside[:, 0])[len(inside) // 2]]
-        starts = np.where(np.repeat(fits.converged[usable], draws)[:, None], truths, typical)
-        resampled, _ = _resample(experiment, experiment.laws(truths), starts, len(truths), rng)
-        observed = _statistics(experiment, rows, fits)[:, usable]
-        p_values[:, usable] = rank_p_values(observed, resampled.reshape(*observed.shape, draws))[0]
-    return dict(zip(names, p_values, strict=True))
-
-
-def _resample(
+def resampled_statistics(
     experiment: Experiment,
     laws: Sequence[Distribution],
     start: Floats,
@@ -112,13 +90,13 @@ def _resample(
     rng: np.random.Generator,
 ) -> tuple[Floats, Ints]:
     runs = [
-        (_statistics(experiment, rows, fits), fits.status)
+        (statistics_of(experiment, rows, fits), fits.status)
         for rows, fits in experiment.repeat(laws, start, draws, rng)
     ]
     return np.hstack([values for values, _ in runs]), np.hstack([status for _, status in runs])
 
 
-def _statistics(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
+def statistics_of(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
     """One row for each test and one column for each sample; NaN where there is no fitted law."""
     inspected = _is_inspected(experiment.design)
     values = np.full((3 + inspected, len(fits.status)), np.nan)

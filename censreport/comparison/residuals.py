@@ -5,7 +5,6 @@ from __future__ import annotations
 from censreport.data import Rows
 from censreport.estimation import Estimate
 from censreport.families import Distribution, get_family
-from censreport.inference.resampling import lawful
 from censreport.nonparametric.curves import Curve, nonparametric, product_limit
 
 
@@ -15,7 +14,7 @@ def unit_exponential() -> Distribution:
 
 def residual_curve(estimate: Estimate) -> Curve | None:
     """Groups are pooled, each under its own fitted law. None if the fit gave no law."""
-    found = lawful(estimate)
+    found = estimate.lawful
     return found and nonparametric(found[0].residuals(found[1], estimate.sample.rows))
 
 

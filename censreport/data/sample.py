@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data.groups import Grouping, HasGroups, label_columns
 from censreport.data.writing import csv_text
+from censreport.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,9 +153,9 @@ class Sample(HasGroups):
             kinds |= {"left-censored": from_zero, "interval-censored": rows.bracketed & ~from_zero}
         kinds["right-censored"] = rows.survived
         totals = {kind: rows.count[chosen].sum() for kind, chosen in kinds.items()}
-        size = _counted(self.n, "unit")
+        size = counted(self.n, "unit")
         if self.grouping is not None:
-            size += f" in {_counted(len(self.group_labels), self.grouping)}"
+            size += f" in {counted(len(self.group_labels), self.grouping)}"
         outcomes = ", ".join(f"{total:,.0f} {kind}" for kind, total in totals.items() if total)
         late = rows.count[rows.entry > 0].sum()
         return size, f"{outcomes}; {late:,.0f} left-truncated" if late else outcomes
@@ -210,7 +211,3 @@ def columns_of(sample: Sample) -> dict[str, NDArray[Any]]:
     if removed is not None:
         columns["removed"] = removed.astype(np.int64)
     return columns
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

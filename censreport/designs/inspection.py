@@ -21,10 +21,10 @@ from censreport.designs.design import (
 )
 from censreport.designs.evidence import Evidence
 from censreport.designs.keys import Keys
-from censreport.designs.schemes import in_series
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
+from censreport.words import listing
 
 _MOST_LISTED = 12
 
@@ -142,7 +142,7 @@ class Inspection(Design):
 
 
 def _listed(values: Sequence[float]) -> str:
-    return in_series([f"{value:g}" for value in values])
+    return listing([f"{value:g}" for value in values])
 
 
 def _times_seen(data: Evidence) -> tuple[float, ...]:

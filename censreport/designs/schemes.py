@@ -12,6 +12,7 @@ from censreport.data.settings import LONGEST_LIST
 from censreport.designs.evidence import Evidence
 from censreport.designs.keys import Keys
 from censreport.errors import InputError, unknown_name
+from censreport.words import listing
 
 SHORTHANDS = ("left", "right", "middle", "uniform")
 _MOST_SPELLED_OUT = 4
@@ -69,11 +70,7 @@ class Scheme:
             note = ", where a*b is a repeated b times" if "*" in self.text() else ""
             return f"by the scheme ({self.text().replace(',', ', ')}){note}"
         steps = [(number, units) for number, units in (*self.early, (self.m, self.last)) if units]
-        return "as follows: " + in_series([f"{units:,} at failure {j:,}" for j, units in steps])
-
-
-def in_series(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+        return "as follows: " + listing([f"{units:,} at failure {j:,}" for j, units in steps])
 
 
 def stopped_at_failure(keys: Keys, group_size: int = 1) -> Scheme:

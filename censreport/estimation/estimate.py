@@ -79,10 +79,14 @@ class Estimate:
             return self.edge.approach
         return self.point
 
+    @property
+    def lawful(self) -> tuple[Model, Floats] | None:
+        """The model and point of the fitted law, which on a boundary may be the limiting law's."""
+        if self.limit is not None:
+            return self.limit.lawful
+        is_lawless = self.status in ("unbounded", "failed")
+        return None if self.point is None or is_lawless else (self.model, self.point)
+
     def distribution(self, group: int = 0) -> Distribution | None:
         """The fitted law of a group's units as tested, or its limit on a boundary."""
-        if self.limit is not None:
-            return self.limit.distribution(group)
-        if self.point is None or self.status in ("unbounded", "failed"):
-            return None
-        return Distribution.of(self.model, self.point, group)
+        return self.lawful and Distribution.of(*self.lawful, group)

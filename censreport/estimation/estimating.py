@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -52,7 +51,7 @@ def estimate_model(
         pinned = replace(model, fixed={**model.fixed, **dict.fromkeys(idle.spare, 0.0)})
         found = held_within(replace(blank, model=pinned), fit)
         is_regular = found.status == "converged" and not confounded(pinned)
-        names = idle.names if is_regular else tuple(compress(model.names, model.free))
+        names = idle.names if is_regular else model.free_names
         return _unidentified(blank, found, names, idle.reason)
     estimate = held_within(blank, fit)
     has_point = estimate.point is not None and estimate.status != "unbounded"

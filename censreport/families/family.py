@@ -103,9 +103,9 @@ class Family:
     def _other_tail(self) -> Expr:
         return 1 - self.formula if self.complement is None else self.complement
 
-    def cdf_equation(self) -> Expr:
-        cdf = self.formula if self.defines == "cdf" else 1 - self.formula
-        return sympy.Eq(sympy.Function("F")(TIME), cdf, evaluate=False)
+    @property
+    def textbook_cdf(self) -> Expr:
+        return self.formula if self.defines == "cdf" else 1 - self.formula
 
     @cached_property
     def law(self) -> Law:

@@ -5,16 +5,5 @@ from censreport.inference.intervals import INTERVALS
 from censreport.inference.methods import METHODS, check_kinds
 from censreport.inference.quantities import QUANTITIES
 from censreport.inference.summarising import parameter_summaries
-from censreport.inference.summary import IntervalRequest, Summary
-
-__all__ = [
-    "INTERVALS",
-    "METHODS",
-    "QUANTITIES",
-    "Inference",
-    "IntervalRequest",
-    "Summary",
-    "check_kinds",
-    "infer",
-    "parameter_summaries",
-]
+from censreport.inference.summary import IntervalRequest as IntervalRequest
+from censreport.inference.summary import Summary

@@ -64,18 +64,9 @@ class Experiment:
             yield rows, self.fit(rows, start if start.ndim == 1 else start[part], generators)
 
 
-def lawful(estimate: Estimate) -> tuple[Model, Floats] | None:
-    """The model and point of the fitted law, which on a boundary may be the limiting law's."""
-    if estimate.limit is not None:
-        return lawful(estimate.limit)
-    if estimate.point is None or estimate.status in ("unbounded", "failed"):
-        return None
-    return estimate.model, estimate.point
-
-
 def fitted_laws(estimate: Estimate) -> list[Distribution]:
     """One law for each group of the sample, or none if the fit gave no law."""
-    if (found := lawful(estimate)) is None:
+    if (found := estimate.lawful) is None:
         return []
     return found[0].sampling_laws(found[1], max(len(estimate.sample.group_labels), 1))
 

@@ -128,6 +128,10 @@ class Model(HasGroups, PickledByFields):
         return np.isin(self.names, self.factors) & self.free
 
     @property
+    def free_names(self) -> tuple[str, ...]:
+        return tuple(name for name, free in zip(self.names, self.free, strict=True) if free)
+
+    @property
     def free_count(self) -> int:
         return int(self.free.sum())
 

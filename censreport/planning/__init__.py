@@ -6,15 +6,3 @@ from censreport.planning.outlook import outlook
 from censreport.planning.plan import Plan
 from censreport.planning.planner import make_plan, make_plans, misjudged
 from censreport.planning.request import Request, read_request
-
-__all__ = [
-    "Criterion",
-    "Guess",
-    "Plan",
-    "Request",
-    "make_plan",
-    "make_plans",
-    "misjudged",
-    "outlook",
-    "read_request",
-]

@@ -26,7 +26,7 @@ class Guess:
 
     @property
     def names(self) -> list[str]:
-        return [name for name, free in zip(self.model.names, self.model.free, strict=True) if free]
+        return list(self.model.free_names)
 
     @property
     def law(self) -> Distribution:

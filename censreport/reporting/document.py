@@ -29,7 +29,7 @@ from censreport.reporting.sections import (
     structure,
 )
 from censreport.reporting.sections import listing as rows
-from censreport.reporting.text import listing
+from censreport.words import listing
 
 
 def build_document(results: Results) -> Document:

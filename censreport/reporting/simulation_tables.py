@@ -12,8 +12,9 @@ from censreport.records.simulations import MeasureName, SimulationRecord, Simula
 from censreport.reporting.layout import tex_layout
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import capitalised, listing
+from censreport.reporting.text import capitalised
 from censreport.simulation.measures import MEASURES, of_topic
+from censreport.words import listing
 
 _ERROR = "\N{PLUS-MINUS SIGN}"
 _SMALLEST_TYPE = 6.5

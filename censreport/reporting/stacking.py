@@ -9,7 +9,8 @@ from typing import TypeVar
 from censreport.grouping import grouped
 from censreport.reporting.blocks import Block, Chart, Gallery, Paragraph
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Strong, Text, listing, to_plain
+from censreport.reporting.text import Strong, Text, to_plain
+from censreport.words import listing
 
 _Item = TypeVar("_Item")
 BySample = Sequence[tuple[str, _Item]]

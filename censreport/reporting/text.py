@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -59,20 +59,10 @@ def to_plain(text: Text) -> str:
             return "".join(map(to_plain, text))
 
 
-def listing(items: Iterable[str]) -> str:
-    """Items as a sentence lists them: "a, b and c"."""
-    *head, tail = list(items) or [""]
-    return f"{', '.join(head)} and {tail}" if head else tail
-
-
 def joined(items: Sequence[Text]) -> Text:
     """As `listing`, for items with markup."""
     separators = ["", *[", "] * (len(items) - 2), " and "]
     return tuple(zip(separators, items, strict=False))
-
-
-def counted(count: float, noun: str, plural: str | None = None) -> str:
-    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
 
 
 def stopped(words: str) -> str:

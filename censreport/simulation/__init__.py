@@ -3,5 +3,3 @@
 from censreport.simulation.cells import Cell, Estimator
 from censreport.simulation.job import Job
 from censreport.simulation.runner import run
-
-__all__ = ["Cell", "Estimator", "Job", "run"]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -141,7 +140,7 @@ def summaries_in(fit: FitRecord) -> dict[str, SummaryRecord]:
 
 def _covariance(estimate: Estimate) -> CovarianceRecord:
     model = estimate.model
-    names = list(compress(model.names, model.free))
+    names = list(model.free_names)
     if estimate.point is None or estimate.covariance is None:
         lacks = f"The method {estimate.method} gives no covariance here."
         return {"names": names, "matrix": None, "reason": estimate.reason or lacks}

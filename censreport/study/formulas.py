@@ -45,7 +45,7 @@ _CRITERIA = (
 
 @cache
 def cdf_formula(family: Family) -> FormulaRecord:
-    cdf = family.cdf_equation().rhs
+    cdf = family.textbook_cdf
     return {
         "tex": f"F(x) = {_TexPrinter(_TEX_SETTINGS).doprint(cdf)}",
         "text": f"F(x) = {_TextPrinter().doprint(cdf)}".replace("**", "^"),

@@ -186,7 +186,7 @@ def _likelihood(leading: dict[int, Estimate], level: float) -> Plotted:
     """For the best fit with a regular maximum: its objective, less that maximum."""
     for place, estimate in leading.items():
         model = estimate.model
-        free = [name for name, is_free in zip(model.names, model.free, strict=True) if is_free]
+        free = list(model.free_names)
         if estimate.status != "converged" or not has_surface(estimate) or not free:
             continue
         assert estimate.objective is not None

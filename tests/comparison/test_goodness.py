@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from censreport.comparison import goodness_of_fit, nested_tests, p_values_batch
+from benchmarks.p_values import p_values_batch
+from censreport.comparison import goodness_of_fit, nested_tests
 from censreport.comparison.nested import _gains
 from censreport.comparison.nesting import INTERIOR, _forms, nesting
 from censreport.data import read

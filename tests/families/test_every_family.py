@@ -44,7 +44,7 @@ def members(family):
 def exact_cdf(family):
     """The cdf from log time and working coordinates."""
     symbols = [TIME, *map(sympy.Symbol, family.names)]
-    formula = sympy.lambdify(symbols, family.cdf_equation().rhs, [MPMATH, "mpmath"], dummify=True)
+    formula = sympy.lambdify(symbols, family.textbook_cdf, [MPMATH, "mpmath"], dummify=True)
 
     def cdf(log_time, *point):
         values = [

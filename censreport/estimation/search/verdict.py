@@ -21,11 +21,11 @@ from censreport.estimation.search.wording import (
     destination,
     extrapolated,
     highest_at,
-    listed,
     motion,
 )
 from censreport.families import Limit
 from censreport.models import Model
+from censreport.words import listing
 
 # A walk and a limiting law's own fit describe the same edge if their values are this close.
 _MATCH = 1e-5
@@ -115,7 +115,7 @@ class Judge:
             point=on_ridge.points[0],
             objective=top.limit,
             unidentified=names,
-            reason=f"The data do not determine {listed(names)}: "
+            reason=f"The data do not determine {listing(names)}: "
             f"the {self.noun} is the same along a ridge of values.",
         )
 

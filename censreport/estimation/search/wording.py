@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from censreport.estimation.estimate import Edge
+from censreport.words import listing
 
 
 def highest_at(edge: Edge, noun: str) -> str:
@@ -16,14 +17,10 @@ def extrapolated(beyond: float) -> str:
     return f"The edge is neared slowly: the last {beyond:.1g} of the supremum is extrapolated."
 
 
-def listed(words: tuple[str, ...]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
-
-
 def motion(edge: Edge) -> str:
     ends = {np.inf: "infinity", -np.inf: "minus infinity"}
     moves = (f"{name} tends to {ends.get(end, f'{end:g}')}" for name, end in edge.tends.items())
-    return listed(tuple(moves))
+    return listing(moves)
 
 
 def destination(edge: Edge) -> str:
@@ -31,5 +28,5 @@ def destination(edge: Edge) -> str:
         return "."
     values = tuple(f"{name} {value:.6g}" for name, value in edge.law_parameters.items())
     return f". The limiting law is the {edge.law}" + (
-        f", with {listed(values)}." if values else "."
+        f", with {listing(values)}." if values else "."
     )

@@ -5,15 +5,3 @@ from censreport.inference.bayes.losses import Loss, parse_losses
 from censreport.inference.bayes.mcmc import KINDS, fit, fit_batch
 from censreport.inference.bayes.priors import Prior, parse_priors
 from censreport.inference.bayes.settings import DrawSettings
-
-__all__ = [
-    "KINDS",
-    "DrawSettings",
-    "Loss",
-    "Prior",
-    "fit",
-    "fit_batch",
-    "lindley",
-    "parse_losses",
-    "parse_priors",
-]

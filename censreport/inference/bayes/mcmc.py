@@ -39,6 +39,7 @@ from censreport.inference.draws import (
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target
 from censreport.models import Model
+from censreport.words import counted
 
 KINDS = ("hpd", "credible")
 
@@ -219,7 +220,7 @@ def _outlier_warning(
 
 
 def _effort(own: Mapping[str, Any]) -> str:
-    chains = f"{own['chains']:,} chain{'s' * (own['chains'] != 1)}"
+    chains = counted(own["chains"], "chain")
     return f"{own['draws']:,} draws in {chains} after a burn-in of {own['burn_in']:,}"
 
 

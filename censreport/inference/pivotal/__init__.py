@@ -2,5 +2,3 @@
 
 from censreport.inference.pivotal.estimates import KINDS, fit, fit_batch
 from censreport.inference.pivotal.structure import require_exact
-
-__all__ = ["KINDS", "fit", "fit_batch", "require_exact"]

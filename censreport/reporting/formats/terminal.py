@@ -17,7 +17,8 @@ from rich.text import Text as RichText
 from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
-from censreport.reporting.text import Strong, Text, listing, to_plain
+from censreport.reporting.text import Strong, Text, to_plain
+from censreport.words import listing
 
 _GAP = 2
 _PROSE_WIDTH = 100

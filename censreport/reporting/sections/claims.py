@@ -15,7 +15,8 @@ from censreport.records.results import Results
 from censreport.reporting.blocks import Block, Paragraph, Part, Section
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Code, Strong, Text, counted, listing, stopped
+from censreport.reporting.text import Code, Strong, Text, stopped
+from censreport.words import counted, listing
 
 _VERDICTS = ("agrees", "close", "differs", "unchecked")
 _PLURALS = ("agree", "are close", "differ", "are unchecked")

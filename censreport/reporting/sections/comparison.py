@@ -16,7 +16,8 @@ from censreport.reporting.sections.goodness import (
     p_value_notes,
 )
 from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Math, Text, listing
+from censreport.reporting.text import Math, Text
+from censreport.words import listing
 
 NO_SCALE = "†"
 CRITERIA: dict[CriterionName, str] = {

@@ -12,8 +12,9 @@ from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number, decimals, significant, tiny
 from censreport.reporting.sections.summary_checks import summary_check_tables
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Code, Strong, Text, counted, joined
+from censreport.reporting.text import Code, Strong, Text, joined
 from censreport.study.fit_record import summaries_in
+from censreport.words import counted
 
 CONFIRMED = ("agrees", "r-lower")
 

@@ -21,7 +21,8 @@ from censreport.reporting.blocks import (
 from censreport.reporting.figures.members import charts, member_label
 from censreport.reporting.numbers import brief, significant
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Math, Text, capitalised, listing
+from censreport.reporting.text import Math, Text, capitalised
+from censreport.words import listing
 
 _DIGITS = 6
 _SOFTWARE = ("censreport", "Python", "NumPy", "SciPy", "SymPy")

@@ -14,7 +14,8 @@ from censreport.reporting.numbers import brief, inline, p_value
 from censreport.reporting.sections import confirmation, regression
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
 from censreport.reporting.sections.intervals import kind_name, kinds_in
-from censreport.reporting.text import Code, Strong, TableLink, Text, counted, joined, stopped
+from censreport.reporting.text import Code, Strong, TableLink, Text, joined, stopped
+from censreport.words import counted
 
 # The customary bands for a difference in AIC.
 CLOSE = 2.0

@@ -14,7 +14,8 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow, tabulated
-from censreport.reporting.text import Code, Math, Text, joined, listing, sentences, stopped
+from censreport.reporting.text import Code, Math, Text, joined, sentences, stopped
+from censreport.words import listing
 
 SIGNIFICANCE = 0.05
 P_NAIVE = Math(r"p_{\mathrm{naive}}", "p_naive")

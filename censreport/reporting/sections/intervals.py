@@ -15,7 +15,8 @@ from censreport.records.summaries import NO_BOUNDS, BareSummary
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.numbers import brief, significant
 from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Text, capitalised, listing, stopped
+from censreport.reporting.text import Text, capitalised, stopped
+from censreport.words import listing
 
 _LONGEST_REMARK = 20
 """Characters. A longer reason goes under the table."""

@@ -14,7 +14,8 @@ from censreport.reporting.sections.procedures import sentences_on_tests, uncerta
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.sections.summary_checks import summary_checks
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Code, Math, Text, continued, listing
+from censreport.reporting.text import Code, Math, Text, continued
+from censreport.words import listing
 
 _MOST_FAMILIES_NAMED = 6
 

@@ -10,7 +10,8 @@ from censreport.records.plans import PlanRecord, PlanRow
 from censreport.reporting.blocks import Block, Bullets, Outline, Paragraph
 from censreport.reporting.numbers import brief, decimals, percent, significant, whole
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Strong, capitalised, listing
+from censreport.reporting.text import Strong, capitalised
+from censreport.words import listing
 
 CRITERIA = {
     "A": ("Trace", "the trace of the inverse information (A); smaller is better"),

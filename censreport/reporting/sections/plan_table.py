@@ -12,7 +12,8 @@ from censreport.reporting.blocks import Block, Paragraph, Section
 from censreport.reporting.numbers import brief, decimals, significant, whole
 from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text, times_text
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Math, Text, listing
+from censreport.reporting.text import Math, Text
+from censreport.words import listing
 
 _SETTINGS: dict[SettingName, str] = {
     "n": "n",

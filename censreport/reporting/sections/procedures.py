@@ -12,7 +12,7 @@ from censreport.records.fits import FitRecord
 from censreport.records.runs import Refits
 from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
 from censreport.reporting.sections.intervals import interval_noun, kinds_in
-from censreport.reporting.text import counted, listing
+from censreport.words import counted, listing
 
 _MOST_PRIORS_NAMED = 6
 

@@ -14,7 +14,8 @@ from censreport.reporting.numbers import brief, decimals, p_value, probability, 
 from censreport.reporting.sections.goodness import ratio_cells
 from censreport.reporting.sections.intervals import interval_noun, sides_of
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Text, counted, listing
+from censreport.reporting.text import Text
+from censreport.words import counted, listing
 
 _UNITS = {"celsius": "degrees Celsius", "kelvin": "kelvin", "fahrenheit": "degrees Fahrenheit"}
 

@@ -11,8 +11,9 @@ from censreport.reporting.blocks import Block, Gallery, Outline, Paragraph
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.numbers import decimals, significant, whole
 from censreport.reporting.table import MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Code, Math, Text, counted, joined
+from censreport.reporting.text import Code, Math, Text, joined
 from censreport.study.fit_record import summaries_in
+from censreport.words import counted
 
 _R_HAT = Math(r"\hat{R}", "R-hat")
 _PURPOSES: dict[Literal["bootstrap", "gof_bootstrap"], str] = {

@@ -15,7 +15,8 @@ from censreport.reporting.blocks import Block, Bullets, Gallery, Outline, Paragr
 from censreport.reporting.design_tables import design_table
 from censreport.reporting.figures.simulation import charts
 from censreport.reporting.numbers import brief, percent
-from censreport.reporting.text import TableLink, counted, listing, stopped
+from censreport.reporting.text import TableLink, stopped
+from censreport.words import counted, listing
 
 _MOST_FIGURES = 60
 

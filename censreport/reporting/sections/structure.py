@@ -14,7 +14,8 @@ from censreport.reporting.sections.finding import block_verdict
 from censreport.reporting.sections.goodness import ratio_cells
 from censreport.reporting.sections.regression import covariate_words
 from censreport.reporting.table import METHOD_COLUMN, Table, TableRow
-from censreport.reporting.text import Code, Text, listing
+from censreport.reporting.text import Code, Text
+from censreport.words import listing
 
 _STEP_MODELS = {
     "exposure": "the cumulative exposure model",

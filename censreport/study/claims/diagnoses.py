@@ -49,7 +49,7 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagn
     if estimate.status in ("boundary", "unbounded"):
         yield {"code": "no-maximum", "text": f"For {about}: {estimate.reason}"}
     ours = estimate.objective
-    free = [name for name, is_free in zip(model.names, model.free, strict=True) if is_free]
+    free = list(model.free_names)
     if ours is None or not free or any(name not in claimed for name in free):
         return
     theirs = _objective(estimate, {name: claimed[name].number or 0.0 for name in free})

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 
-import numpy as np
-
 from censreport.data import Sample
 from censreport.inference.methods import METHODS, kinds_of
 from censreport.records.analyses import AnalysisRecord
@@ -158,16 +156,14 @@ class _FitValues:
         return derivative(self.errors.fit.estimate, self.errors.options, key)
 
     def _covariances(self) -> Named:
-        estimate = self.errors.fit.estimate
-        if estimate is None or estimate.point is None or estimate.covariance is None:
-            return
-        model, matrix = estimate.model, estimate.covariance
-        slopes = [each.slope(at) for each, at in zip(model.parameters, estimate.point, strict=True)]
-        for i, j in permutations(np.flatnonzero(model.free), 2):
-            pair = f"{model.names[i]}; {model.names[j]}"
-            yield ("covariance", pair), Value(float(matrix[i, j] * slopes[i] * slopes[j]))
-            spread = np.sqrt(matrix[i, i] * matrix[j, j])
-            yield ("correlation", pair), Value(float(matrix[i, j] / spread))
+        names, matrix = (
+            self.record["covariance"]["names"],
+            self.record["covariance"]["matrix"] or [],
+        )
+        for i, j in permutations(range(len(matrix)), 2):
+            pair, spread = f"{names[i]}; {names[j]}", (matrix[i][i] * matrix[j][j]) ** 0.5
+            yield ("covariance", pair), Value(matrix[i][j])
+            yield ("correlation", pair), Value(matrix[i][j] / spread if spread else None)
 
     @property
     def _is_checked_by_parts(self) -> bool:

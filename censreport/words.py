@@ -1,0 +1,13 @@
+"""Lists and counts, as a sentence has them."""
+
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[str]) -> str:
+    """Items as a sentence lists them: "a, b and c"."""
+    *head, tail = list(items) or [""]
+    return f"{', '.join(head)} and {tail}" if head else tail
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
