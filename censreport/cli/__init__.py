@@ -1,7 +1,5 @@
 """The `censreport` command. Exit status: 0 done, 1 a check failed, 2 bad input."""
 
-import io
-import sys
 from collections.abc import Sequence
 from contextlib import closing
 from typing import Annotated
@@ -14,7 +12,7 @@ from censreport.cli.catalogues import datasets, methods, models
 from censreport.cli.doctor import doctor
 from censreport.cli.families import describe, plan
 from censreport.cli.options import with_options
-from censreport.cli.output import tell
+from censreport.cli.output import set_encodings, tell
 from censreport.cli.progress_bar import ProgressBars
 from censreport.cli.sampling import draw
 from censreport.cli.signals import stopping_tidily
@@ -53,13 +51,11 @@ def _about(
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        # A label that the terminal's encoding lacks must not cost the result.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    set_encodings()
     try:
         with stopping_tidily(), closing(ProgressBars()) as bars, listening(bars):
-            app(args=argv, prog_name="censreport")
+            # On Windows, Typer would take the * of a formula or a design for a file pattern.
+            app(args=argv, prog_name="censreport", windows_expand_args=False)
     except InputError as error:
         tell(f"Error: {error}")
         return _BAD_INPUT

@@ -1,5 +1,6 @@
 """Results go to standard output, and messages to standard error."""
 
+import io
 import re
 import sys
 from collections.abc import Callable, Mapping
@@ -10,12 +11,28 @@ if TYPE_CHECKING:
 
 # A file name or a cell that is quoted in a message must not drive the terminal.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_BEYOND_ASCII = re.compile("[^\x00-\x7e]")
+
+
+def set_encodings() -> None:
+    """A file or a pipe gets UTF-8, whatever the code page. A terminal keeps its own encoding."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            # A label that the terminal's encoding lacks must not cost the result.
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def show(record: Mapping[str, object], view: Callable[[], "View"], as_json: bool) -> None:
     from censreport.study import dumps
 
-    text = _spelled_out(dumps(record)) if as_json else view().text(colour=sys.stdout.isatty())
+    if not as_json:
+        text = view().text(colour=sys.stdout.isatty())
+    elif sys.platform == "win32":
+        # Windows PowerShell decodes what it redirects by the code page, which only ASCII survives.
+        text = _spelled_out(dumps(record), _BEYOND_ASCII)
+    else:
+        text = _spelled_out(dumps(record))
     print(text.rstrip("\n"))
 
 
@@ -29,6 +46,11 @@ def tell_written(written: "Written") -> None:
     tell(f"Wrote {', '.join(str(file) for file in written.files if file.stem == 'report')}.")
 
 
-def _spelled_out(text: str) -> str:
-    """As JSON spells control characters."""
-    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+def _spelled_out(text: str, which: re.Pattern[str] = _CONTROLS) -> str:
+    """As JSON spells them: by their UTF-16 code units."""
+
+    def spelled(found: re.Match[str]) -> str:
+        units = found[0].encode("utf-16-be", "surrogatepass").hex(" ", 2).split()
+        return "".join(f"\\u{unit}" for unit in units)
+
+    return which.sub(spelled, text)

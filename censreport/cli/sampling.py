@@ -7,6 +7,7 @@ from typer import Argument
 
 from censreport.cli.output import tell
 from censreport.errors import InputError
+from censreport.portable import csv_encoding
 
 _Data = Annotated[
     str | None, Argument(metavar="[DATA]", help="Complete data to censor, in place of a model.")
@@ -18,11 +19,12 @@ def draw(data: _Data = None, *, out: Path | None = None, **options: Any) -> None
     from censreport import api
 
     sample = api.draw(data, **options)
+    text = sample.to_csv()
     if out is None:
-        print(sample.to_csv(), end="")
+        print(text, end="")
     else:
         try:
-            out.write_text(sample.to_csv(), encoding="utf-8")
+            out.write_text(text, encoding=csv_encoding(text), newline="")
         except OSError as error:
             raise InputError(f"Cannot write {out}: {error.strerror}.") from None
     tell(" ".join((f"{sample.describe()}.", *sample.reading)))

@@ -1,7 +1,6 @@
 """init."""
 
 import os
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ from typer import Argument
 
 from censreport.cli.output import tell
 from censreport.errors import InputError
+from censreport.portable import quoted
 
 
 def init(
@@ -36,7 +36,7 @@ def init(
     sample = read(source, **reading)
     if Path(source).expanduser().is_file():
         source = _relative(Path(source).expanduser(), out.parent)
-    command = f"censreport report {shlex.quote(str(out))} --out report"
+    command = f"censreport report {quoted(str(out))} --out report"
     title, time = f"Lifetime models for {sample.name}", float(np.median(sample.rows.last_seen))
     content = starter_text(
         {"data": source, **reading}, title, sample.describe(), time or 1.0, command

@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from censreport.study.containment import is_inside, require_inside
 
 MANIFEST = ".censreport.json"
 """Each file that we wrote, with its hash. Any other file in the folder is the user's."""
+_IN_USE = 32
+"""Windows' ERROR_SHARING_VIOLATION: Excel and most PDF readers let nobody move an open file."""
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,28 @@ class Written:
 def workspace(out: Path) -> Iterator[Path]:
     """A scratch folder inside `out`, so that publishing is only renaming."""
     is_new = not out.exists()
+    # Not tempfile's: on Windows, what is made there stays its owner's alone after it is moved.
+    scratch = out / f".censreport-{secrets.token_hex(4)}"
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".censreport-", dir=out) as scratch:
-            yield Path(scratch)
+        scratch.mkdir(parents=True)
+        try:
+            yield scratch
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
-        cause = "it is a file, not a folder" if out.is_file() else error.strerror or error
-        raise InputError(f"Cannot write the report into {out}: {cause}.") from error
+        raise InputError(f"Cannot write the report into {out}: {_cause(error, out)}.") from error
     finally:
         if is_new:
             _remove_if_empty(out)
+
+
+def _cause(error: OSError, out: Path) -> str:
+    if out.is_file():
+        return "it is a file, not a folder"
+    if getattr(error, "winerror", None) == _IN_USE:
+        name = Path(error.filename).name
+        return f"{name} is open in another program. Close it, and run the same command again"
+    return str(error.strerror or error)
 
 
 def publish(staged: Path, out: Path) -> Written:

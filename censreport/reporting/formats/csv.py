@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from censreport.portable import csv_encoding
 from censreport.reporting.formats.format import Draft, Format
 from censreport.reporting.sections import simulation
 from censreport.reporting.sections.claims import every_claim
@@ -17,7 +18,8 @@ def _write(draft: Draft) -> None:
     if "claims" in results:
         tables.append(every_claim(results["claims"]))
     for table in tables:
-        draft.save(f"tables/{table.key}.csv", table.csv())
+        text = table.csv()
+        draft.save(f"tables/{table.key}.csv", text.encode(csv_encoding(text), errors="replace"))
 
 
 CSV = Format("csv", _write)
