@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from censreport.arrays import Floats, Ints
-from censreport.comparison.distances import distance_statistics, distances, no_test
+from censreport.comparison.distances import DISTANCES, distance_statistics, distances, no_test
 from censreport.comparison.monte_carlo import (
     TOO_MANY_LOST,
     check_draws,
@@ -18,6 +18,7 @@ from censreport.comparison.monte_carlo import (
     refits_of,
     why_not_resampled,
 )
+from censreport.comparison.normalised import NORMALISED, normalised_distances
 from censreport.comparison.residuals import residual_curves, unit_exponential
 from censreport.data import Rows, Sample
 from censreport.designs import Design
@@ -37,11 +38,13 @@ from censreport.records.runs import Refits
 
 # Ties matter once they can add this share to a typical KS distance.
 _COARSE = 0.25
+RESAMPLED = (*DISTANCES, "g")
+"""The tests that get a bootstrap p-value, in the order of `statistics_of`."""
 
 
 class GoodnessOfFit(NamedTuple):
     tests: Mapping[str, FitTest]
-    """ "ks", "ad" and "cvm", and for inspection data "g"."""
+    """ "ks", "ad", "cvm", "w_star" and "a_star", and for inspection data "g"."""
     refits: Refits | None = None
     warnings: tuple[str, ...] = ()
 
@@ -49,11 +52,17 @@ class GoodnessOfFit(NamedTuple):
 def textbook_tests(estimate: Estimate) -> dict[str, FitTest]:
     """The statistics and their textbook p-values alone."""
     design = Experiment.of(estimate).design
-    return distances(estimate) | ({"g": _g_test(estimate, design)} if _is_inspected(design) else {})
+    inspected = {"g": _g_test(estimate, design)} if _is_inspected(design) else {}
+    return distances(estimate) | inspected | normalised_distances(estimate)
+
+
+def no_tests(reason: str) -> dict[str, FitTest]:
+    return {name: no_test(reason) for name in (*DISTANCES, *NORMALISED)}
 
 
 def unresampled(tests: Mapping[str, FitTest], reason: str, cause: str = ABSENT) -> GoodnessOfFit:
-    return GoodnessOfFit({name: _lacking(test, reason, cause) for name, test in tests.items()})
+    lacking = {name: _lacking(tests[name], reason, cause) for name in RESAMPLED if name in tests}
+    return GoodnessOfFit({**tests, **lacking})
 
 
 def _lacking(test: FitTest, reason: str, cause: str = ABSENT) -> FitTest:
@@ -72,8 +81,9 @@ def goodness_of_fit(
     experiment, laws = Experiment.of(estimate), fitted_laws(estimate)
     rng = np.random.default_rng(seed)
     resampled, status = resampled_statistics(experiment, laws, refit_start(estimate), draws, rng)
-    observed = np.array([test["statistic"] for test in tests.values()], dtype=float)
-    for name, p_value, error in zip(list(tests), *rank_p_values(observed, resampled), strict=True):
+    names = [name for name in RESAMPLED if name in tests]
+    observed = np.array([tests[name]["statistic"] for name in names], dtype=float)
+    for name, p_value, error in zip(names, *rank_p_values(observed, resampled), strict=True):
         if np.isnan(p_value):
             tests[name] = _lacking(tests[name], TOO_MANY_LOST)
         else:

@@ -29,7 +29,7 @@ Spec = dict[str, Any]
 """Keys of a request to R, which reference_r/README.md describes."""
 
 # No time but 0 and infinity may have either as its residual.
-_RESIDUAL_RANGE = (1e-300, 1e300)
+RESIDUAL_RANGE = (1e-300, 1e300)
 
 
 class Formula(NamedTuple):
@@ -212,7 +212,7 @@ class Model(HasGroups, PickledByFields):
             for at, law in enumerate(laws):
                 own = (rows.group == at) | (len(laws) == 1)
                 found[..., own] = law.of_units(rows.group[own]).cumhaz(found[..., own])
-            return np.where(inside, np.clip(found, *_RESIDUAL_RANGE), times)
+            return np.where(inside, np.clip(found, *RESIDUAL_RANGE), times)
 
         lower, upper, entry = map(spent, (rows.lower, rows.upper, rows.entry))
         # Rounding in a far tail must not put a failure at its own entry, where nobody is at risk.

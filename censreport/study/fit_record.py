@@ -10,8 +10,7 @@ from typing import cast
 import numpy as np
 
 from censreport.comparison import criteria, likelihood_ratio_test
-from censreport.comparison.distances import no_distances
-from censreport.comparison.goodness import textbook_tests
+from censreport.comparison.goodness import no_tests, textbook_tests
 from censreport.data import Sample
 from censreport.estimation.estimate import Edge, Estimate
 from censreport.inference import METHODS, Inference, Summary, parameter_summaries
@@ -58,7 +57,7 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
             criteria=_no_criteria(reason),
             quantities={},
             covariance={"names": [], "matrix": None, "reason": reason},
-            gof=no_distances(reason),
+            gof=no_tests(reason),
             warnings=[],
         )
 

@@ -35,6 +35,10 @@ _G_NOTE = (
 )
 
 
+def _shown(fit: FitRecord) -> dict[str, FitTest]:
+    return {key: test for key, test in fit["gof"].items() if key in _TESTS}
+
+
 def p_value_notes(tests: Sequence[FitTest]) -> list[Text]:
     """Which p-value to believe. `tests` are the distances in view."""
     notes: list[Text] = []
@@ -81,10 +85,10 @@ def single_fit_tables(found: Analysed, fit: FitRecord) -> list[Block]:
     """One fit's tests, a row for each."""
     if fit["gof"]["ks"]["statistic"] is None:
         return []
-    parts = [p for p in _PARTS if any(test.get(p) is not None for test in fit["gof"].values())]
+    parts = [p for p in _PARTS if any(test.get(p) is not None for test in _shown(fit).values())]
     rows: list[TableRow] = [
         {"Test": _TESTS[key], **{_PARTS[p]: _cell(p, test[p]) if p in test else "" for p in parts}}
-        for key, test in fit["gof"].items()
+        for key, test in _shown(fit).items()
     ]
     return [tabulated("goodness-of-fit", _caption(found), rows, _notes(found, [fit]))]
 
@@ -103,14 +107,14 @@ def _caption(found: Analysed) -> str:
 
 
 def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
-    distances = [test for fit in fits for key, test in fit["gof"].items() if key != "g"]
+    distances = [test for fit in fits for key, test in _shown(fit).items() if key != "g"]
     notes = p_value_notes(distances)
     if any("g" in fit["gof"] for fit in fits):
         notes.append(_G_NOTE)
     explained = [
         (fit, test)
         for fit in fits
-        for key, test in fit["gof"].items()
+        for key, test in _shown(fit).items()
         if "reason" in test and (key == "ks" or test["statistic"] is None)
     ]
     reasons = [(fit, each) for fit, test in explained for each in sentences(test["reason"])]
@@ -121,7 +125,7 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
 
 def fit_verdict(fit: FitRecord) -> Text:
     """Whether the bootstrap rejects a model, which the best of a poor lot may well deserve."""
-    tests = {_TESTS[key]: test["p_value"] for key, test in fit["gof"].items()}
+    tests = {_TESTS[key]: test["p_value"] for key, test in _shown(fit).items()}
     known = {name: value for name, value in tests.items() if value is not None}
     if not known:
         return ""
