@@ -9,5 +9,9 @@ def listing(items: Iterable[str]) -> str:
     return f"{', '.join(head)} and {tail}" if head else tail
 
 
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

@@ -59,6 +59,8 @@ class Goal:
 class Method:
     title: str
     """To follow "fitted by"."""
+    short: str | None = None
+    """For a table or a legend, such as "ML". By default, the title."""
     options: tuple[str, ...] = ()
     """Which it uses of ties, seed, steps, priors, losses, draws, chains and burn_in."""
     intervals: tuple[str, ...] | None = None

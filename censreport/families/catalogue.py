@@ -19,8 +19,9 @@ mean, meanlog, power, rate, scale, sdlog, shape = symbols(
 )
 
 
-def _positive(*names: str) -> tuple[Parameter, ...]:
-    return tuple(map(Parameter, names))
+def _positive(*names: str, **symbols: str) -> tuple[Parameter, ...]:
+    """Those that are their own symbols, or each name with its symbol."""
+    return (*map(Parameter, names), *(Parameter(k, symbol=v) for k, v in symbols.items()))
 
 
 def _tends_to(family: Family, parameter: str, toward: float) -> Limit:
@@ -32,7 +33,8 @@ def _tends_to(family: Family, parameter: str, toward: float) -> Limit:
 _EXPONENTIAL = Family(
     name="exponential",
     title="exponential",
-    parameters=_positive("rate"),
+    is_familiar=True,
+    parameters=_positive(rate="lambda"),
     defines="survival",
     formula=exp(-rate * x),
     varies="rate",
@@ -40,7 +42,7 @@ _EXPONENTIAL = Family(
 _INVERSE_EXPONENTIAL = Family(
     name="invexp",
     title="inverse exponential",
-    parameters=_positive("scale"),
+    parameters=_positive(scale="theta"),
     defines="cdf",
     formula=exp(-scale / x),
     varies="scale",
@@ -48,7 +50,7 @@ _INVERSE_EXPONENTIAL = Family(
 _INVERSE_WEIBULL = Family(
     name="invweibull",
     title="inverse Weibull",
-    parameters=_positive("shape", "scale"),
+    parameters=_positive(shape="beta", scale="eta"),
     defines="cdf",
     formula=exp(-((scale / x) ** shape)),
     varies="scale",
@@ -56,7 +58,11 @@ _INVERSE_WEIBULL = Family(
 _LOGNORMAL = Family(
     name="lognormal",
     title="lognormal",
-    parameters=(Parameter("meanlog", lower=-inf), Parameter("sdlog")),
+    is_familiar=True,
+    parameters=(
+        Parameter("meanlog", lower=-inf, symbol="mu", title="log-scale mean"),
+        Parameter("sdlog", symbol="sigma", title="log-scale deviation"),
+    ),
     defines="cdf",
     formula=Phi((log(x) - meanlog) / sdlog),
     varies="meanlog",
@@ -133,7 +139,10 @@ _FAMILIES = (
         name="genpareto",
         title="generalized Pareto",
         # Below -1 the likelihood of any sample with an exact largest value is unbounded.
-        parameters=(Parameter("shape", lower=-1, includes_lower=True), Parameter("scale")),
+        parameters=(
+            Parameter("shape", lower=-1, includes_lower=True, symbol="xi"),
+            Parameter("scale", symbol="sigma"),
+        ),
         defines="survival",
         formula=(1 + shape * x / scale) ** (-1 / shape),
         quantile=scale * ((1 - p) ** -shape - 1) / shape,
@@ -145,7 +154,8 @@ _FAMILIES = (
     Family(
         name="weibull",
         title="Weibull",
-        parameters=_positive("shape", "scale"),
+        is_familiar=True,
+        parameters=_positive(shape="beta", scale="eta"),
         defines="survival",
         formula=exp(-((x / scale) ** shape)),
         varies="scale",
@@ -153,7 +163,8 @@ _FAMILIES = (
     Family(
         name="gamma",
         title="gamma",
-        parameters=_positive("shape", "rate"),
+        is_familiar=True,
+        parameters=_positive(shape="alpha", rate="lambda"),
         defines="cdf",
         formula=P(shape, rate * x),
         varies="rate",
@@ -162,7 +173,8 @@ _FAMILIES = (
     Family(
         name="loglogistic",
         title="log-logistic",
-        parameters=_positive("shape", "scale"),
+        is_familiar=True,
+        parameters=_positive(shape="beta", scale="eta"),
         defines="survival",
         formula=1 / (1 + (x / scale) ** shape),
         varies="scale",
@@ -170,7 +182,8 @@ _FAMILIES = (
     Family(
         name="gompertz",
         title="Gompertz",
-        parameters=_positive("shape", "rate"),
+        is_familiar=True,
+        parameters=_positive(shape="gamma", rate="lambda"),
         defines="survival",
         formula=exp(-rate * (exp(shape * x) - 1) / shape),
         varies="rate",
@@ -179,7 +192,8 @@ _FAMILIES = (
     Family(
         name="rayleigh",
         title="Rayleigh",
-        parameters=_positive("scale"),
+        is_familiar=True,
+        parameters=_positive(scale="sigma"),
         defines="survival",
         formula=exp(-(x**2) / (2 * scale**2)),
         varies="scale",
@@ -187,7 +201,7 @@ _FAMILIES = (
     Family(
         name="gengamma",
         title="generalized gamma",
-        parameters=_positive("shape", "scale", "k"),
+        parameters=(*_positive(shape="beta", scale="eta"), Parameter("k")),
         defines="cdf",
         formula=P(k, (x / scale) ** shape),
         varies="scale",
@@ -204,7 +218,7 @@ _FAMILIES = (
     Family(
         name="invgauss",
         title="inverse Gaussian",
-        parameters=_positive("mean", "shape"),
+        parameters=_positive(mean="mu", shape="lambda"),
         defines="cdf",
         formula=Phi(sqrt(shape / x) * (x / mean - 1))
         + exp(2 * shape / mean) * Phi(-sqrt(shape / x) * (x / mean + 1)),
@@ -217,7 +231,7 @@ _FAMILIES = (
     Family(
         name="birnbaum-saunders",
         title="Birnbaum-Saunders",
-        parameters=_positive("shape", "scale"),
+        parameters=_positive(shape="alpha", scale="beta"),
         defines="cdf",
         formula=Phi((sqrt(x / scale) - sqrt(scale / x)) / shape),
         varies="scale",
@@ -225,7 +239,7 @@ _FAMILIES = (
     Family(
         name="lomax",
         title="Lomax",
-        parameters=_positive("shape", "scale"),
+        parameters=_positive(shape="alpha", scale="sigma"),
         defines="survival",
         formula=(1 + x / scale) ** -shape,
         varies="scale",
@@ -236,7 +250,7 @@ _FAMILIES = (
     Family(
         name="expweibull",
         title="exponentiated Weibull",
-        parameters=_positive("shape", "scale", "power"),
+        parameters=_positive(shape="beta", scale="eta", power="theta"),
         defines="cdf",
         formula=(1 - exp(-((x / scale) ** shape))) ** power,
         varies="scale",

@@ -69,6 +69,8 @@ class Family:
     """The text that a typed or generated family was built from."""
     remake: tuple[Callable[..., Family], tuple[object, ...]] | None = None
     """A call that makes it again, for one that no text names."""
+    is_familiar: bool = False
+    """Whether every reader knows it. Among models that tie, the finding names such a one."""
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.names)})>"

@@ -54,12 +54,14 @@ def _transmuted(base: Family, weight: Expr) -> dict[str, Any]:
 
 GENERATORS = {
     "exponentiated": Generator(
-        "exponentiated", (Parameter("power"),), lambda base, power: _cdf(base.cdf**power)
+        "exponentiated",
+        (Parameter("power", symbol="theta"),),
+        lambda base, power: _cdf(base.cdf**power),
     ),
     "inverse": Generator("inverse", (), _inverse),
     "marshall-olkin": Generator(
         "Marshall-Olkin",
-        (Parameter("tilt"),),
+        (Parameter("tilt", symbol="nu"),),
         lambda base, tilt: _survival(1 / (1 + base.cdf / (tilt * base.survival))),
     ),
     "kumaraswamy": Generator(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,9 @@ from censreport.families.catalogue import FAMILIES
 from censreport.families.family import Family
 from censreport.families.generators import NAMES, generate
 from censreport.families.threshold import Delayed
-from censreport.families.typed import KINDS, typed_family
+from censreport.families.typed import KINDS, UNTITLED, typed_family
+from censreport.grouping import grouped
+from censreport.words import capitalised
 
 _LONGEST = 1200
 _MOST_GENERATORS = 3
@@ -25,6 +27,29 @@ def get_family(text: str) -> Family:
     if len(text) > _LONGEST:
         raise InputError(f"A model may have {_LONGEST} characters, but this one has {len(text)}.")
     return _resolve(text.strip(), _MOST_GENERATORS)
+
+
+@cache
+def known_family(name: str) -> Family | None:
+    """None for a family built on a typed formula, which its name does not define."""
+    try:
+        return get_family(name)
+    except InputError:
+        return None
+
+
+def labels_of(titles: Mapping[str, str]) -> dict[str, str]:
+    """What tables print, from each family's name and title. Titles that are shared are numbered."""
+
+    def label(name: str) -> str:
+        is_ours = known_family(name) or titles[name] == UNTITLED
+        return capitalised(titles[name]) if is_ours else titles[name]
+
+    return {
+        name: f"{shared} {number}" if names[1:] else shared
+        for shared, names in grouped(titles, label).items()
+        for number, name in enumerate(names, start=1)
+    }
 
 
 _BY_TEXT: dict[str, Family] = {}

@@ -29,6 +29,10 @@ class Parameter:
     """Its name with no argument and no place, where it has either."""
     place: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     """The block, step, term or setting that it belongs to."""
+    symbol: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """What reports print, such as "beta" or "t_0". By default, the name."""
+    title: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """What the symbol stands for, where the name is no English word."""
 
     def __post_init__(self) -> None:
         if isfinite(self.upper) and not isfinite(self.lower):

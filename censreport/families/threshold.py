@@ -44,7 +44,7 @@ def delay(base: Family, name: str) -> Delayed:
     return Delayed(
         name=f"threshold({base.name})",
         title=f"threshold {base.title}",
-        parameters=(*base.parameters, Parameter(name, includes_lower=True)),
+        parameters=(*base.parameters, Parameter(name, includes_lower=True, symbol="gamma")),
         defines=base.defines,
         formula=base.formula.xreplace(age),
         varies=base.varies,

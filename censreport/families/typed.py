@@ -20,6 +20,7 @@ from censreport.families.validity import check_distribution
 
 KINDS = ("cdf", "survival", "cumhaz")
 MOST_PARAMETERS = 7
+UNTITLED = "user-defined"
 Ranges = str | Sequence[str] | Mapping[str, str | Sequence[float]]
 
 # Settings of a formula, and the names that stress models and limiting laws add.
@@ -70,7 +71,7 @@ def typed_family(kind: str, body: str) -> Family:
     text, *rest = (" ".join(part.split()) for part in body.split(";"))
     settings = _settings(rest)
     spelling = f"{kind}({'; '.join([text, *(f'{k}={v}' for k, v in settings.items())])})"
-    quantile, title = settings.pop("quantile", None), settings.pop("title", "user-defined")
+    quantile, title = settings.pop("quantile", None), settings.pop("title", UNTITLED)
     if not _TITLE.fullmatch(title):
         raise InputError(f"A title is up to 60 letters, digits, spaces and hyphens, not {title!r}.")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import isfinite
@@ -16,6 +17,8 @@ from censreport.inference.quantities import QUANTITIES, usual_kinds
 from censreport.inference.quantities.quantity import Laws, Quantity
 from censreport.models import Model
 from censreport.models.model import Derived, Spec
+
+_KEY = re.compile(r"(\w*)(?:\((-?[0-9.]+(?:e[-+]?[0-9]+)?|)\))?(?:\[(.*)\])?(\(\))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,14 @@ class Target:
 def shared_key(name: str, is_shadowed: bool) -> str:
     """Beside a parameter called `mean`, the mean life is `mean()`."""
     return f"{name}()" if is_shadowed else name
+
+
+def parts_of(key: str) -> tuple[str, str | None, str | None]:
+    """The kind, argument and place that a key was made of, for records that hold only keys."""
+    parts = _KEY.fullmatch(key)
+    if parts is None:
+        return key, None, None
+    return parts[1], "" if parts[4] else parts[2], parts[3]
 
 
 def parameter_targets(model: Model) -> list[Target]:

@@ -35,6 +35,10 @@ class Parts(TypedDict):
     plan_tables: ReadOnly[NotRequired[Sequence[GridRecord]]]
     introduction: ReadOnly[NotRequired[str]]
     quick: ReadOnly[NotRequired[bool]]
+    labels: ReadOnly[NotRequired[Mapping[str, str]]]
+    """The user's names for models, methods, intervals and data sets."""
+    symbols: ReadOnly[NotRequired[Mapping[str, str]]]
+    """The user's symbols for parameters and quantities."""
 
 
 class Results(Parts, Judged):

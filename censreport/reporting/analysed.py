@@ -16,9 +16,10 @@ from censreport.records.plots import Plots
 from censreport.records.results import Provenance
 from censreport.records.runs import Run
 from censreport.records.summaries import SummaryRecord
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import percent
 from censreport.reporting.table import Table, TableRow, tabulated
-from censreport.reporting.text import Code, Math, Text, joined, stopped
+from censreport.reporting.text import Code, Math, Named, Text, joined, stopped
 from censreport.study.fit_tests import leading_models
 
 FitWithRun: TypeAlias = tuple[FitRecord, Run]
@@ -30,6 +31,26 @@ class Analysed:
     analysis: AnalysisRecord
     prefix: str = ""
     """Keeps apart the file names and labels of several analyses in one report."""
+    report_names: Names | None = None
+    """Those of the whole report, which has the user's labels and symbols."""
+
+    @cached_property
+    def names(self) -> Names:
+        return self.report_names or Names.of({"analyses": [self.analysis]})
+
+    def label(self, fit: FitRecord) -> Named:
+        """What a table or a legend calls a fit."""
+        model, method = self.names.model(fit["model"]), self.names.method(fit["method"])
+        return Named((model, " (", method, ")") if self.several_methods else model, self.name(fit))
+
+    def symbol(self, fit: FitRecord, key: str, hat: bool = False) -> Named:
+        """Of a parameter or a quantity, by its key in `summaries_in`."""
+        return self.names.symbol(fit["model"], key, hat)
+
+    @property
+    def measured(self) -> str:
+        """What the data's values are, such as "time" or "strength"."""
+        return self.names.measured(self.data.get("unit"))
 
     def key(self, name: str) -> str:
         return self.prefix + name

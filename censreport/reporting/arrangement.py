@@ -30,6 +30,7 @@ from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.figures.likelihood import slice_charts
 from censreport.reporting.figures.samples import box_chart
 from censreport.reporting.figures.timeline import timeline_chart
+from censreport.reporting.names import Names
 from censreport.reporting.sections import confirmation, finding, listing
 from censreport.reporting.stacking import attributed, stacked
 from censreport.reporting.table import Cell, Column, Table
@@ -82,10 +83,13 @@ def sets_of(analyses: Sequence[AnalysisRecord]) -> list[list[AnalysisRecord]]:
 
 
 def analysis_sections(
-    analyses: Sequence[AnalysisRecord], prefix: str, outline: Callable[[Analysed], Outline]
+    analyses: Sequence[AnalysisRecord],
+    prefix: str,
+    outline: Callable[[Analysed], Outline],
+    names: Names,
 ) -> list[Section]:
     shown = analyses[0].get("shown", {})
-    samples = [Analysed(analysis, prefix) for analysis in analyses]
+    samples = [Analysed(analysis, prefix, names) for analysis in analyses]
     wanted = {*shown.get("sections", ANALYSIS_SECTIONS), *({"figures"} & shown.keys())}
     outlines = [list(_own_outline(found, outline(found))) for found in samples]
     sections = []

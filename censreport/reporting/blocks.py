@@ -67,6 +67,8 @@ class Part:
     sections: Sequence[Section]
     opening: Sequence[Block] = ()
     """What stands between the title and the first section."""
+    is_appendix: bool = False
+    """Appendices come last, on a new page, and are lettered where other parts are numbered."""
 
     @property
     def blocks(self) -> list[Block]:

@@ -12,6 +12,7 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.arrangement import as_shown
 from censreport.reporting.blocks import Document, Outline, Part
 from censreport.reporting.figures.gallery import fit_charts
+from censreport.reporting.names import Names
 from censreport.reporting.sections import (
     claims,
     comparison,
@@ -49,7 +50,9 @@ def build_document(results: Results) -> Document:
     for number, samples in enumerate(sets, start=1):
         names = listing(analysis["data"]["name"] for analysis in samples)
         outline = partial(_outline, provenance=results["provenance"])
-        sections = arrangement.analysis_sections(samples, f"{number}-" if sets[1:] else "", outline)
+        sections = arrangement.analysis_sections(
+            samples, f"{number}-" if sets[1:] else "", outline, Names.of(results)
+        )
         note = arrangement.paragraphs(samples[0].get("shown", {}).get("note"))
         parts.append(Part(samples[0].get("title", names) if titled else None, sections, note))
     for number, study in enumerate(simulations, start=1):

@@ -13,6 +13,8 @@ class Number:
 
     value: float
     shown: str
+    is_best: bool = False
+    """Whether it is set in bold, as the best of those that it is compared with."""
 
     @property
     def parts(self) -> tuple[str, str, str]:

@@ -10,7 +10,8 @@ from censreport import resources
 from censreport.errors import InputError
 from censreport.reporting.layout import ColumnNeeds, measure
 from censreport.reporting.table import Cell
-from censreport.reporting.text import Code, Math, Strong, TableLink, Text
+from censreport.reporting.text import Markup as MarkedUp
+from censreport.reporting.text import Text
 
 
 class Templates:
@@ -32,7 +33,7 @@ class Templates:
         def finalize(value: Any) -> Markup:
             if isinstance(value, Markup):
                 return value
-            is_text = isinstance(value, Math | Code | Strong | TableLink | tuple)
+            is_text = isinstance(value, MarkedUp | tuple)
             return Markup(escape(value if is_text else str(value)))
 
         builtin = jinja2.FileSystemLoader(resources.folder("templates") / subfolder)

@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, TypeAlias
 
 from censreport.reporting.numbers import Number
-from censreport.reporting.text import Text, to_plain
+from censreport.reporting.text import Text, to_code
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ class Column:
     """Whether the value is printed as a line above the rows that share it, not as a column."""
     drop_order: int = 0
     """A terminal that is too narrow leaves out the columns with the highest numbers; 0 stays."""
-    over: str = ""
+    over: Text = ""
     """A heading above this one, which it shares with the neighbours that have the same."""
 
     @property
@@ -91,7 +91,7 @@ class Table:
         """The columns that are printed as columns."""
         return self.keeping([i for i, column in enumerate(self.columns) if not column.banner])
 
-    def spans(self) -> list[tuple[str, int, int]]:
+    def spans(self) -> list[tuple[Text, int, int]]:
         """Each upper heading with its first and last column, from 1. Empty if there is none."""
         overs = [column.over for column in self.body().columns]
         runs = [(over, [*own]) for over, own in groupby(range(len(overs)), overs.__getitem__)]
@@ -125,7 +125,7 @@ class Table:
         return pd.DataFrame(self._values(), columns=self._headings())
 
     def _headings(self) -> list[str | float | None]:
-        return [to_plain(column.full_heading) for column in self.columns]
+        return [to_code(column.full_heading) for column in self.columns]
 
     def _values(self) -> list[list[str | float | None]]:
         return [[_value(cell) for cell in row] for row in self.rows]
@@ -148,7 +148,7 @@ def _side_by_side(cells: Sequence[Text | Number]) -> Text:
 def _value(cell: Cell) -> str | float | None:
     if isinstance(cell, Number):
         return cell.value
-    return to_plain(cell) if cell else None
+    return to_code(cell) if cell else None
 
 
 def _inert(text: str) -> str:

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from censreport.words import capitalised as capitalised
+
 # These would let a label drive the terminal, or reverse the numbers that follow it.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 # A file name that is not UTF-8 has surrogates. XML allows none of these.
@@ -42,7 +44,23 @@ class TableLink:
     key: str
 
 
-Text: TypeAlias = "str | Math | Code | Strong | TableLink | tuple[Text, ...]"
+@dataclass(frozen=True)
+class Named:
+    """A proper name or a symbol. Documents print its `text`, and CSV files its `code`."""
+
+    text: Text
+    code: str
+
+
+@dataclass(frozen=True)
+class Lines:
+    """One under another, in one cell of a table."""
+
+    lines: tuple[Text, ...]
+
+
+Markup: TypeAlias = Math | Code | Strong | TableLink | Named | Lines
+Text: TypeAlias = "str | Markup | tuple[Text, ...]"
 
 
 def to_plain(text: Text) -> str:
@@ -51,12 +69,27 @@ def to_plain(text: Text) -> str:
             return _NOT_TEXT.sub("\N{REPLACEMENT CHARACTER}", _CONTROLS.sub(" ", text))
         case Math():
             return text.plain
-        case Code() | Strong():
+        case Code() | Strong() | Named():
             return to_plain(text.text)
         case TableLink():
             return to_plain(text.words)
+        case Lines():
+            return "; ".join(map(to_plain, text.lines))
         case _:
             return "".join(map(to_plain, text))
+
+
+def to_code(text: Text) -> str:
+    """As `to_plain`, with each name as programs know it."""
+    match text:
+        case Named():
+            return to_plain(text.code)
+        case Strong():
+            return to_code(text.text)
+        case tuple():
+            return "".join(map(to_code, text))
+        case _:
+            return to_plain(text)
 
 
 def joined(items: Sequence[Text]) -> Text:
@@ -68,10 +101,6 @@ def joined(items: Sequence[Text]) -> Text:
 def stopped(words: str) -> str:
     """With a full stop. It gets no capital, since it may begin with a parameter's name."""
     return words if words.endswith((".", "?", "!")) else words + "."
-
-
-def capitalised(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def continued(words: str) -> str:

@@ -22,5 +22,9 @@ _FORMULA = Formula(
 )
 
 CRAMER_VON_MISES = _DISTANCE.method(
-    title="minimum Cramér\N{EN DASH}von Mises distance", twin="cvm", cost=5, formulas=(_FORMULA,)
+    title="minimum Cramér\N{EN DASH}von Mises distance",
+    short="CvM",
+    twin="cvm",
+    cost=5,
+    formulas=(_FORMULA,),
 )

@@ -41,6 +41,7 @@ def _centred(rows: Rows) -> Rows:
 
 MIDPOINT = PointMethod(
     title="midpoint approximation",
+    short="Midpoint",
     run=midpoint,
     run_batch=plain(midpoint_batch),
     cost=1,

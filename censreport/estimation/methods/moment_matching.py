@@ -208,6 +208,7 @@ def _before_the_test(rows: Rows) -> Rows:
 
 MOMENTS = PointMethod(
     title="moment matching",
+    short="Moments",
     run=match_moments,
     run_batch=plain(match_moments_batch),
     no_covariates="sample moments need units that share one distribution",

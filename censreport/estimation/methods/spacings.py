@@ -131,6 +131,7 @@ def _distinct_failures(rows: Rows) -> tuple[Floats, Floats, Floats]:
 
 SPACINGS = PointMethod(
     title="maximum product of spacings",
+    short="MPS",
     run=maximum_spacings,
     run_batch=_batch,
     options=("ties",),

@@ -209,6 +209,7 @@ def _effort(own: Settings) -> str:
 
 STOCHASTIC_EM = PointMethod(
     title="stochastic EM",
+    short="SEM",
     run=stochastic_em,
     run_batch=lambda model, rows, start, options, generators: stochastic_em_batch(
         model, rows, start, generators, Schedule.keeping(options.get("steps"))

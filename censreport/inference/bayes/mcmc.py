@@ -226,6 +226,7 @@ def _effort(own: Mapping[str, Any]) -> str:
 
 BAYES = DrawingMethod(
     title="Bayes estimation (MCMC)",
+    short="Bayes",
     fit=fit,
     batch=fit_batch,
     options=("priors", "losses", "draws", "chains", "burn_in"),

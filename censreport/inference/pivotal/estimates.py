@@ -152,6 +152,7 @@ def _refuses(model: Model, design: Design | None) -> str | None:
 
 PIVOTAL = DrawingMethod(
     title="pivotal quantities",
+    short="Pivotal",
     fit=fit,
     batch=fit_batch,
     options=("draws",),

@@ -47,3 +47,9 @@ class Quantity:
     in_finding: bool = False
     """Whether the finding quotes it after the median."""
     is_time: bool = False
+    symbol: str | None = None
+    """What reports print before the argument, such as "R". With none, they print words."""
+    short: str | None = None
+    """Those words, if not the title."""
+    in_percent: bool = False
+    """Whether the argument is a subscript to the symbol, in percent, as in B10."""

@@ -13,7 +13,7 @@ from censreport.reporting.layout import ColumnNeeds
 from censreport.reporting.numbers import Number
 from censreport.reporting.render import Templates
 from censreport.reporting.table import Cell
-from censreport.reporting.text import Code, Math, Strong, TableLink, Text, to_plain
+from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
 
 _CAPITAL_GREEK = re.compile("<mi>(?=&#x003(9|A))")
 
@@ -30,6 +30,10 @@ def to_html(text: Text) -> str:
             return f"<strong>{to_html(text.text)}</strong>"
         case TableLink():
             return f'<a href="#table-{text.key}">{to_html(text.words)}</a>'
+        case Named():
+            return to_html(text.text)
+        case Lines():
+            return "<br>".join(map(to_html, text.lines))
         case _:
             return "".join(map(to_html, text))
 

@@ -13,7 +13,7 @@ from censreport.reporting.table import Cell
 from censreport.reporting.tex_build import TexError, build_pdf
 from censreport.reporting.tex_escape import about_missing_fonts, escape_tex
 from censreport.reporting.tex_outlines import with_outlines
-from censreport.reporting.text import Code, Math, Strong, TableLink, Text, to_plain
+from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
 from censreport.study import dumps
 
 DRAWING = FigureForm("pdf", {"CreationDate": None})
@@ -39,6 +39,11 @@ def to_tex(text: Text) -> str:
             return rf"\textbf{{{to_tex(text.text)}}}"
         case TableLink():
             return rf"{to_tex(text.words)} (Table~\ref{{tab:{text.key}}})"
+        case Named():
+            return to_tex(text.text)
+        case Lines():
+            lines = r"\\".join(map(to_tex, text.lines))
+            return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{lines}\end{{tabular}}"
         case _:
             return "".join(map(to_tex, text))
 
