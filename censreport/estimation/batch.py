@@ -47,6 +47,7 @@ class Fits:
     @classmethod
     def of(cls, estimate: Estimate) -> Fits:
         """A batch of one."""
+        estimate = estimate.standing
         size = len(estimate.model.parameters)
         usable = estimate.point is not None and estimate.status in ("converged", "boundary")
         return cls(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from censreport.arrays import Floats
 from censreport.data import Sample
@@ -28,6 +28,8 @@ class Edge:
     """The fit of the limiting law, where that is itself a family."""
     approach: Floats | None = None
     """A point on the way to the edge, from which a search can still move freely."""
+    foot: Floats | None = None
+    """On a spike, a point further down it than the estimate's own."""
     is_at_wall: bool = False
     """Whether it is a threshold's, at the first failure."""
 
@@ -53,6 +55,8 @@ class Estimate:
     edge: Edge | None = None
     local: Estimate | None = None
     """A regular local maximum, where there is one and an edge is higher."""
+    spike: Estimate | None = None
+    """The `unbounded` finding, where this is the local maximum that stands in for it."""
     on_bound: dict[str, float] = field(default_factory=dict)
     """The parameters that rest on a bound, and their values there."""
     unidentified: tuple[str, ...] = ()
@@ -61,6 +65,13 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     options: Mapping[str, object] = field(default_factory=dict)
     """The method's settings, such as `ties`."""
+
+    @property
+    def standing(self) -> Estimate:
+        """What inference rests on: beside a spike, the best regular local maximum."""
+        if self.status != "unbounded" or self.local is None:
+            return self
+        return replace(self.local, spike=replace(self, local=None))
 
     @property
     def attained(self) -> bool:

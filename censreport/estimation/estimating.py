@@ -60,6 +60,10 @@ def estimate_model(
         return _unidentified(blank, estimate, names, reason)
     if estimate.edge and (cause := model.why_on_edge(sample.rows, estimate.edge.tends)):
         estimate = replace(estimate, reason=f"{cause} {estimate.reason}")
+    return _cautioned(replace(estimate, local=estimate.local and _cautioned(estimate.local)))
+
+
+def _cautioned(estimate: Estimate) -> Estimate:
     return replace(estimate, warnings=(*estimate.warnings, *cautions(estimate)))
 
 

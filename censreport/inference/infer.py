@@ -76,6 +76,7 @@ def infer(
     targets = _targets(model, asked)
     first = DEFAULT_METHOD if drawing else method
     estimate = estimate_model(model, sample, first, start=start, ties=ties, seed=request.seed)
+    estimate = estimate.standing
     if drawing:
         drawn = drawing.fit(estimate, targets, request, settings or DrawSettings())
         estimate = _estimate_of(drawn, estimate, method)

@@ -105,4 +105,4 @@ def inferred_of(subject: Subject) -> Inferred | None:
 def estimate_of(subject: Subject) -> Estimate:
     if isinstance(subject, Inferred):
         return subject.inference.estimate
-    return subject.estimate if isinstance(subject, Inference) else subject
+    return subject.estimate if isinstance(subject, Inference) else subject.standing

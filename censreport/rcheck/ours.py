@@ -17,7 +17,7 @@ from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.estimation.profile import surface_of
 from censreport.inference import METHODS
 from censreport.models import Likelihood, Model
-from censreport.rcheck.request import has_point
+from censreport.rcheck.request import has_point, spike_rungs
 from censreport.records.fits import Status
 
 
@@ -46,7 +46,8 @@ class OurFit:
     objective_at_point: float = math.nan
     ks: float | None = None
     free: tuple[Coordinate, ...] = ()
-    local_objective: float | None = None
+    spike: tuple[float, ...] = ()
+    """The objective on the way up a spike."""
 
     @property
     def goal(self) -> Goal | None:
@@ -75,7 +76,7 @@ def our_fit(estimate: Estimate) -> OurFit:
         has_result=True,
         loglik=math.nan if estimate.loglik is None else float(estimate.loglik),
         objective=math.nan if estimate.objective is None else float(estimate.objective),
-        local_objective=None if estimate.local is None else estimate.local.objective,
+        spike=tuple(surface_of(estimate).at(each) for each in spike_rungs(estimate)),
         ks=distances(estimate)["ks"]["statistic"],
     )
     if point is None or not has_point(estimate):

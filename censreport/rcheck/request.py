@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.estimation.estimate import Estimate
 from censreport.inference import METHODS
@@ -41,6 +42,15 @@ def has_point(estimate: Estimate) -> bool:
     return estimate.status != "failed" and point is not None and bool(np.isfinite(point).all())
 
 
+def spike_rungs(estimate: Estimate) -> list[Floats]:
+    """Points that lead up the spike, if the likelihood has one."""
+    spike = estimate.spike or estimate
+    if spike.status != "unbounded" or not has_point(spike):
+        return []
+    foot = None if spike.edge is None else spike.edge.foot
+    return [each for each in (foot, spike.point) if each is not None]
+
+
 def _sample(rows: Rows) -> Json:
     sample = {"lower": rows.lower.tolist()}
     if not rows.exact.all():
@@ -67,8 +77,13 @@ def _outcome(estimate: Estimate) -> Json:
     if "ties" in estimate.options:
         fit["ties"] = estimate.options["ties"]
     if estimate.point is not None and has_point(estimate):
-        names = estimate.model.r_names.values()
-        point = estimate.point / estimate.model.r_units
-        fit["estimate"] = dict(zip(names, point.tolist(), strict=True))
+        fit["estimate"] = _named(estimate.model, estimate.point)
         fit["converged"] = estimate.status == "converged"
+    if rungs := spike_rungs(estimate):
+        fit["spike"] = [_named(estimate.model, point) for point in rungs]
+        fit["local"] = estimate.spike is not None
     return fit
+
+
+def _named(model: Model, point: Floats) -> Json:
+    return dict(zip(model.r_names.values(), (point / model.r_units).tolist(), strict=True))

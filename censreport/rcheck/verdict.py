@@ -10,7 +10,7 @@ from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.rcheck.ours import Coordinate, OurFit
 from censreport.rcheck.request import Json
 from censreport.rcheck.result import TOLERANCES, Differences, RCheck, RParameter
-from censreport.rcheck.threshold_verdict import threshold_finding
+from censreport.rcheck.spike_verdict import spike_finding
 from censreport.records.checks import Verdict
 
 Finding = tuple[Verdict, str | None]
@@ -20,7 +20,7 @@ _NOT_COMPARABLE = "double precision cannot resolve the likelihood at our point"
 
 def judge(fit: OurFit, answer: Json) -> RCheck:
     differences = _differences(fit, answer)
-    verdict, reason = _finding(fit, answer, differences)
+    verdict, reason = _beside_spike(fit, answer, _finding(fit, answer, differences))
     evaluated = RCheck(
         verdict,
         reason,
@@ -66,9 +66,11 @@ def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
     if finding := _height_finding(fit, answer) or _detail_finding(fit, answer, gaps):
         return finding
     if answer["polished"] and r_number(answer["searched"]) < fit.objective - _tolerance(fit):
+        searched = r_number(answer["searched"])
+        ended = f"stopped lower, at {searched:.7g}" if searched > -math.inf else "found no maximum"
         return "r-lower", (
-            f"R's own search stopped lower, at {r_number(answer['searched']):.7g}. Started from "
-            "our estimate, R confirms the likelihood and finds no higher point"
+            f"R's own search {ended}. Started from our estimate, R confirms the likelihood and "
+            "finds no higher point"
         )
     if not comparable:
         return "agrees", f"R reaches the same supremum, though {_NOT_COMPARABLE}"
@@ -100,22 +102,33 @@ def _formula_finding(fit: OurFit, answer: Json) -> Finding | None:
 
 
 def _unbounded_finding(fit: OurFit, answer: Json) -> Finding:
-    if answer.get("infinite_start"):
-        return threshold_finding(fit.local_objective, answer)
-    far = _at_estimate(answer, "objective")
-    title = fit.goal_name
+    """Of a fit that has no regular local maximum."""
+    far, title = _at_estimate(answer, "objective"), fit.goal_name
     regular = answer["objective"] if answer["regular"] else answer.get("regular_maximum")
-    if regular is not None and regular >= far:
+    if regular is not None:
         return "differs", (
-            f"Weak optimiser: R found a regular maximum of the {title}, {regular:.10g}, that is "
-            f"no lower than our farthest point, {far:.10g}"
+            f"Weak optimiser: R found a regular maximum of the {title}, {regular:.10g}, and we "
+            "found none"
         )
     if _gap(answer["searched"], far) <= TOLERANCES.supremum:
         return "differs", f"We call the {title} unbounded, but R's levels off at {far:.10g}"
-    return "agrees", (
-        f"R confirms the {title} at our farthest point, {far:.7g}, and finds no regular maximum "
-        "as high"
-    )
+    is_confirmed, words = spike_finding(title, fit.spike, answer)
+    if is_confirmed is False:
+        return "differs", words
+    return "agrees" if is_confirmed else "unchecked", f"{words}. R finds no regular maximum either"
+
+
+def _beside_spike(fit: OurFit, answer: Json, finding: Finding) -> Finding:
+    """`finding` is about the local maximum, which is what the report's numbers rest on."""
+    verdict, reason = finding
+    if not fit.spike or fit.status == "unbounded" or verdict in ("differs", "unchecked"):
+        return finding
+    is_confirmed, words = spike_finding(fit.goal_name, fit.spike, answer)
+    if is_confirmed is False:
+        return "differs", words
+    if verdict == "agrees":
+        reason = f"R finds the same local maximum, {r_number(answer['objective']):.7g}"
+    return verdict, f"{reason}. {words}"
 
 
 def _height_finding(fit: OurFit, answer: Json) -> Finding | None:

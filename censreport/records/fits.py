@@ -13,7 +13,7 @@ from censreport.records.data import Reading
 from censreport.records.descriptions import DescriptionRecord, NoDescription
 from censreport.records.designs import DesignRecord
 from censreport.records.layout import FormulaRecord
-from censreport.records.reasons import Explained
+from censreport.records.reasons import LOCAL_MAXIMUM, Explained
 from censreport.records.runs import Refits, Run, Runs
 from censreport.records.summaries import CoefficientRecord, SummaryRecord, Tendency
 
@@ -100,6 +100,11 @@ class FitRecord(LoneFit):
     gof_bootstrap: ReadOnly[NotRequired[Refits]]
     properties: ReadOnly[NotRequired[DescriptionRecord | NoDescription]]
     r_check: ReadOnly[NotRequired[CheckRecord]]
+
+
+def is_local(fit: Estimates) -> bool:
+    """Whether the likelihood has no bound, and the numbers are those of a local maximum."""
+    return fit.get("cause") == LOCAL_MAXIMUM
 
 
 def run_of(fit: FitRecord) -> Run | None:

@@ -9,6 +9,8 @@ from typing_extensions import ReadOnly, TypedDict
 INFINITE, ONE_SIDED, UNDEFINED = "infinite", "one-sided", "undefined"
 NOT_LEADING = "not-leading"
 """Of a bootstrap p-value that was not computed because its model ranks low."""
+LOCAL_MAXIMUM = "local-maximum"
+"""Of an `unbounded` fit whose numbers are those of its best regular local maximum."""
 INFINITY: Final = "infinity"
 """As a limit."""
 BANDS = "confidence bands"

@@ -28,6 +28,7 @@ from censreport.records.fits import (
     FitRecord,
     LoneFit,
 )
+from censreport.records.reasons import LOCAL_MAXIMUM
 from censreport.records.runs import Runs
 from censreport.records.summaries import SummaryRecord, as_limit
 from censreport.study.fitting import Attempt, explain
@@ -80,7 +81,9 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
 
 
 def _extras(found: Inference, common: Inference | None, options: Options) -> Extras:
-    estimate, model, local = found.estimate, found.estimate.model, found.estimate.local
+    estimate, model, spike = found.estimate, found.estimate.model, found.estimate.spike
+    edge = (spike or estimate).edge
+    local = replace(estimate, spike=None) if spike else estimate.local
     request = replace(options.interval_request(), kinds=(USUAL_KIND,))
     # A setting that does not apply is left out, since a null would need a reason.
     runs = {name: {k: optional(v) for k, v in run.items()} for name, run in found.details.items()}
@@ -90,7 +93,7 @@ def _extras(found: Inference, common: Inference | None, options: Options) -> Ext
         **cast(Runs, runs),
         "objective": ABSENT if is_loglik else optional(estimate.objective),
         "settings": estimate.options or ABSENT,
-        "edge": _edge(estimate.edge) if estimate.edge else ABSENT,
+        "edge": _edge(edge) if edge else ABSENT,
         "local": _estimates(local, parameter_summaries(local, request)) if local else ABSENT,
         "on_bound": estimate.on_bound or ABSENT,
         "unidentified": estimate.unidentified or ABSENT,
@@ -107,8 +110,9 @@ def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Estimat
     else:
         measures = _no_criteria(estimate.reason or "The log-likelihood is not finite.")
     return {
-        "status": estimate.status,
-        "reason": optional(estimate.reason),
+        "status": (estimate.spike or estimate).status,
+        "reason": optional((estimate.spike or estimate).reason),
+        "cause": LOCAL_MAXIMUM if estimate.spike else ABSENT,
         "loglik": estimate.loglik,
         "free_parameters": free,
         "parameters": _as_records(parameter_targets(estimate.model), parameters),

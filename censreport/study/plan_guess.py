@@ -15,6 +15,7 @@ from censreport.families import FAMILIES, get_family
 from censreport.models import build_model
 from censreport.planning import Guess, Request, read_request
 from censreport.planning.request import OPTIMAL
+from censreport.records.reasons import LOCAL_MAXIMUM
 from censreport.study.migration import upgraded_parameters
 from censreport.study.options import checked_values
 from censreport.study.results import read_json
@@ -38,7 +39,7 @@ def fitted_guess(
         fixed = {key: values[key] for key, each in estimates.items() if each.get("fixed")}
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError("fit must be what `censreport fit --json` printed.") from None
-    if status != "converged":
+    if status != "converged" and found.get("cause") != LOCAL_MAXIMUM:
         raise InputError(f"The fit's status is {status}, so it cannot guide a plan. Give params.")
     texts = [model] if model else [*options.get("models", ()), *FAMILIES]
     family = next((each for each in map(get_family, texts) if each.name == name), None)

@@ -75,16 +75,15 @@ answer_fit <- function(fit, sample) {
     if (length(fit$formula) && identical(answer$at_estimate$loglik, -Inf)) {
       answer$at_estimate$loglik <- NaN
     }
-    if (length(fit$formula$threshold) && any(rows$lower == rows$upper)) {
-      answer$infinite_start <- infinite_at_threshold(model, rows, estimate, fit$formula$threshold)
-    }
     answer$at_estimate$rounding <- rounding_at(estimate, model, rows)
   }
   if (is.null(twin_of("objective", fit$method))) {
     return(c(answer, summaries()))
   }
 
-  found <- search_model(model, rows, fit$method, fit$ties)
+  if (length(fit$spike)) answer$spike <- follow_spike(fit, model, rows)
+  search <- if (isTRUE(fit$local)) search_regular else search_model
+  found <- search(model, rows, fit$method, fit$ties)
   best <- found$best
   answer$searched <- best$value
   answer$regular_maximum <- found$regular$value

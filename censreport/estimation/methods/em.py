@@ -40,7 +40,7 @@ _AT_REST = 1e-8
 def expectation_maximisation(blank: Estimate, start: Mapping[str, float]) -> Estimate:
     model, rows = blank.model, blank.sample.rows
     # Only a survey of the likelihood can tell a slow EM from one that has nowhere to arrive.
-    likeliest = maximum_likelihood(blank, start)
+    likeliest = maximum_likelihood(blank, start).standing
     if likeliest.status != "converged" or likeliest.loglik is None:
         return warned(
             likeliest, "EM has no maximum to reach. The status describes the likelihood itself."
@@ -61,7 +61,7 @@ def expectation_maximisation(blank: Estimate, start: Mapping[str, float]) -> Est
             reason=f"EM stopped at a log-likelihood of {value[0]:.8g}, short of the maximum, "
             f"{likeliest.loglik:.8g}. Use the method ml.",
         )
-    estimate = converged_at(blank, best)
+    estimate = replace(converged_at(blank, best), spike=likeliest.spike)
     return replace(
         estimate, objective=estimate.loglik, covariance=covariance(hessian[0], model.free)
     )

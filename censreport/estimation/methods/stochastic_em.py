@@ -73,7 +73,7 @@ _SCHEDULE = Schedule()
 def stochastic_em(blank: Estimate, start: Mapping[str, float]) -> Estimate:
     model, rows = blank.model, blank.sample.rows.repeated()
     _require_few_enough(rows)
-    likeliest = maximum_likelihood(blank, start)
+    likeliest = maximum_likelihood(blank, start).standing
     if likeliest.status != "converged" or likeliest.point is None:
         reason = f"Stochastic EM has no maximum to settle around. {likeliest.reason}"
         return no_estimate(blank, likeliest, reason)
@@ -85,7 +85,7 @@ def stochastic_em(blank: Estimate, start: Mapping[str, float]) -> Estimate:
         cause = stuck if average.stuck[0] > _MOST_STUCK else strayed
         return replace(blank, reason=f"The chains did not settle: {cause}. Use the method em.")
 
-    estimate = converged_at(blank, average.points[0])
+    estimate = replace(converged_at(blank, average.points[0]), spike=likeliest.spike)
     if average.stuck[0]:
         estimate = warned(estimate, f"The chains came near an edge: {stuck}.")
     found = observed_covariance(model, rows, average.points)[0]

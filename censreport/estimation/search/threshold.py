@@ -21,6 +21,7 @@ from censreport.estimation.estimate import Edge, Estimate
 from censreport.estimation.search.bounded import peak_estimate
 from censreport.estimation.search.newton import Objective, Outcome, maximise
 from censreport.estimation.search.survey import best_peak
+from censreport.estimation.search.wording import without_limit
 from censreport.families.bounds import Box, ends_of
 from censreport.families.threshold import Delayed
 from censreport.models import Likelihood, Model
@@ -205,10 +206,9 @@ def _unbounded(
     blank: Estimate, wall: Wall, witness: Floats, local: Estimate | None, noun: str
 ) -> Estimate:
     name, time = blank.model.names[wall.column], float(wall.time)
-    reason = (
-        f"No estimate exists: the {noun} is unbounded, growing without limit as {name} nears the "
-        f"first failure time, {time:.6g}."
-        + (" It has no regular local maximum at a threshold above 0." if local is None else "")
-    )
+    how = f"{name} nears the first failure time, {time:.6g}."
+    reason = without_limit(noun, how, local is not None)
+    if local is None:
+        reason += " It is unbounded, with no regular local maximum at a threshold above 0."
     edge = Edge({name: time}, is_at_wall=True)
     return replace(blank, status="unbounded", point=witness, edge=edge, local=local, reason=reason)

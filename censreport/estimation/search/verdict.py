@@ -22,6 +22,7 @@ from censreport.estimation.search.wording import (
     extrapolated,
     highest_at,
     motion,
+    without_limit,
 )
 from censreport.families import Limit
 from censreport.models import Model
@@ -122,14 +123,13 @@ class Judge:
     def _unbounded(self, walks: list[Walk], local: Estimate | None) -> Estimate:
         top = max(walks, key=lambda walk: walk.values[-1])
         edge = self._named(Edge(self._tends(top, walks)), top)
-        reason = f"No estimate exists: the {self.noun} grows without limit as {motion(edge)}"
         return replace(
             self.blank,
             status="unbounded",
             point=self._telling_point(top),
             edge=edge,
             local=local,
-            reason=reason + destination(edge),
+            reason=without_limit(self.noun, motion(edge) + destination(edge), local is not None),
         )
 
     def _telling_point(self, walk: Walk) -> Floats:
@@ -144,10 +144,8 @@ class Judge:
         tends = self._ends({at: move for at, move in enumerate(travel) if abs(move) > RAN_AWAY})
         collapsed = point_mass(self.model, summit) is not None
         edge = Edge(tends, "point mass", {"time": time}) if collapsed else Edge(tends)
-        reason = (
-            f"No estimate exists: the {self.noun} grows without limit as the density becomes "
-            f"infinite at the failure time {time:.6g}."
-        )
+        how = f"the density becomes infinite at the failure time {time:.6g}."
+        reason = without_limit(self.noun, how, local is not None)
         return replace(
             self.blank, status="unbounded", point=summit, edge=edge, local=local, reason=reason
         )

@@ -13,6 +13,16 @@ def highest_at(edge: Edge, noun: str) -> str:
     return opening + destination(edge)
 
 
+def without_limit(noun: str, how: str, has_local: bool) -> str:
+    """`how` ends the sentence, after "as"."""
+    if not has_local:
+        return f"No estimate exists: the {noun} grows without limit as {how}"
+    return (
+        f"The {noun} has no global maximum: it grows without limit as {how} The results are those "
+        "of its best regular local maximum."
+    )
+
+
 def extrapolated(beyond: float) -> str:
     return f"The edge is neared slowly: the last {beyond:.1g} of the supremum is extrapolated."
 

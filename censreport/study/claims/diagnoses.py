@@ -58,13 +58,17 @@ def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagn
         text = f"For {about}, the claimed estimates are out of range, or rule out these data."
         yield {"code": "not-maximum", "text": text, "objective": noun, "at_maximum": ours}
     elif theirs > ours + _NEGLIGIBLE:
+        remedy = "Give them as the option start."
+        if estimate.spike:
+            remedy += " If nothing changes, they lie on its spike, and are no maximum."
         text = (
             f"For {about}, the claimed estimates are better than those computed here: the "
-            f"{noun} is {theirs:.5f} there, against {ours:.5f}. Give them as the option start."
+            f"{noun} is {theirs:.5f} there, against {ours:.5f}. {remedy}"
         )
         yield found(code="higher", text=text)
     elif _objective(estimate, _unrounded(estimate, claimed, free)) < ours - _NEGLIGIBLE:
         best = "maximum" if estimate.status == "converged" else "supremum"
+        best = "best local maximum" if estimate.spike else best
         text = (
             f"For {about}, the claimed estimates are not the maximum: the {noun} is "
             f"{theirs:.5f} there, and its {best} is {ours:.5f}."

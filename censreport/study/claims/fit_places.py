@@ -12,7 +12,7 @@ from censreport.inference.methods import METHODS, kinds_of
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.checks import RValues
 from censreport.records.comparisons import CRITERIA
-from censreport.records.fits import FitRecord, run_of
+from censreport.records.fits import FitRecord, is_local, run_of
 from censreport.records.reasons import INFINITE, INFINITY, ONE_SIDED, Explained, cause_of
 from censreport.records.runs import estimate_under
 from censreport.records.summaries import NO_BOUNDS, IntervalRecord, SummaryRecord
@@ -192,7 +192,8 @@ class _FitValues:
             about = {"reason": f"it tends to {limit:g}"}
         value = missing(about)
         reason = value.reason or self.record.get("reason") or "it was not computed"
-        is_absent = self.record["status"] in _NO_MAXIMUM and cause_of(about) != ONE_SIDED
+        has_none = self.record["status"] in _NO_MAXIMUM and not is_local(self.record)
+        is_absent = has_none and cause_of(about) != ONE_SIDED
         return replace(value, r=r, reason=reason, is_absent=is_absent or value.is_absent)
 
 
