@@ -20,6 +20,7 @@ from censreport.estimation.search.threshold import box_for, walls_of
 from censreport.families.bounds import Box
 from censreport.models import Model
 from censreport.models.model import Formula
+from censreport.records.comparisons import Ranking
 
 Settings = Mapping[str, Any]
 Generators = Sequence[np.random.Generator]
@@ -70,6 +71,8 @@ class Method:
     """Whether it climbs its goal by the shared search, which keeps to a study's bounds."""
     is_plain_ml: bool = False
     """Whether its fits are those that the likelihood-ratio and z tests take."""
+    ranked_by: tuple[Ranking, ...] = ("aic",)
+    """Its fits are ranked by the first of these criteria that any of them has."""
     twin: str | None = None
     """Its name in the R reference. With none, R only evaluates the estimate."""
     cost: int = 100

@@ -27,6 +27,7 @@ from censreport.inference.targets import (
     parameter_targets,
 )
 from censreport.models import Model
+from censreport.records.comparisons import DrawnCriteria, Ranking
 from censreport.records.plots import Traces
 from censreport.records.reasons import INFINITE
 
@@ -52,6 +53,9 @@ class Drawn:
     chains: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     """Each target's kept draws on the natural scale, as (chains, draws), for a Markov chain."""
     is_improper: bool = False
+    criteria: DrawnCriteria = field(default_factory=DrawnCriteria)
+    ml: Estimate | None = field(default=None, repr=False)
+    """The fit by maximum likelihood that it began from."""
 
     def traces(self) -> dict[str, Traces]:
         """The thinned trace, density, running mean and autocorrelation of each target."""
@@ -121,6 +125,7 @@ class DrawingMethod(Method):
     fit: Callable[[Estimate, Sequence[Target], IntervalRequest, DrawSettings], Drawn]
     """From the fit by maximum likelihood, which may have any status."""
     batch: Callable[..., DrawnBatch]
+    ranked_by: tuple[Ranking, ...] = ("ml_aic",)
     spread: str
     """What it gives as a standard error."""
     sentence: str | None = None

@@ -79,6 +79,7 @@ def infer(
     estimate = estimate.standing
     if drawing:
         drawn = drawing.fit(estimate, targets, request, settings or DrawSettings())
+        drawn = replace(drawn, ml=estimate)
         estimate = _estimate_of(drawn, estimate, method)
         estimate = replace(estimate, warnings=(*estimate.warnings, *model.notes))
         return Inference(estimate, drawn.summaries, {method: drawn.details}, drawn, asked)

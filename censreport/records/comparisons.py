@@ -12,7 +12,25 @@ CriterionName = Literal["aic", "aicc", "bic", "caic", "hqic"]
 CRITERIA: tuple[CriterionName, ...] = get_args(CriterionName)
 
 
-class Criteria(Explained):
+Ranking = Literal["aic", "waic", "dic", "ml_aic"]
+"""The criteria by which fits may be ranked."""
+
+
+class DrawnCriteria(Explained):
+    """What a method that draws adds. Its estimate is no maximum, so its own AIC ranks nothing."""
+
+    ml_aic: ReadOnly[NotRequired[float | None]]
+    """The AIC of the same model by maximum likelihood."""
+    dic: ReadOnly[NotRequired[float | None]]
+    p_dic: ReadOnly[NotRequired[float]]
+    """The effective number of parameters."""
+    dic_mcse: ReadOnly[NotRequired[float | None]]
+    waic: ReadOnly[NotRequired[float | None]]
+    p_waic: ReadOnly[NotRequired[float]]
+    waic_mcse: ReadOnly[NotRequired[float | None]]
+
+
+class Criteria(DrawnCriteria):
     aic: ReadOnly[float | None]
     aicc: ReadOnly[float | None]
     bic: ReadOnly[float | None]
@@ -25,6 +43,9 @@ class RankedCriteria(Criteria):
 
     delta_aic: ReadOnly[float | None]
     delta_bic: ReadOnly[float | None]
+    ranked_by: ReadOnly[Ranking]
+    delta: ReadOnly[float | None]
+    """In the criterion `ranked_by`, which also gives the weight."""
     weight: ReadOnly[float | None]
 
 

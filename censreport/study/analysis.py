@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from censreport import rcheck
-from censreport.comparison import akaike_weights, differences
 from censreport.data import Sample
 from censreport.data.covariates import under_formula
 from censreport.estimation.estimate import Estimate
-from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS, Inference
 from censreport.records.absent import ABSENT, optional, part_of, present
 from censreport.records.analyses import AnalysisRecord, Context
-from censreport.records.comparisons import RankedCriteria
 from censreport.records.data import Reading
-from censreport.records.fits import FitRecord, LoneFit
+from censreport.records.fits import FitRecord
 from censreport.records.layout import Presentation
 from censreport.study.data_record import data_record, design_record, stress_record
 from censreport.study.fit_record import lone_fit
@@ -27,10 +23,9 @@ from censreport.study.fitted_properties import fitted_properties
 from censreport.study.fitting import attempt_all, settings_for
 from censreport.study.options import Options
 from censreport.study.plain import plain
+from censreport.study.ranking import standings
 from censreport.study.regression_record import covariates_record
 from censreport.study.workload import check_analysis
-
-_TIED_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,14 +109,14 @@ def analyse(
         options = replace(options, covariates=sample.covariates.formula)
     data, design = data_record(sample), design_record(sample)
     tried = [(each, lone_fit(each, sample, options)) for each in attempt_all(sample, options)]
-    tried.sort(key=lambda pair: _merit(pair[1]))
+    ranked = standings([lone for _, lone in tried])
+    tried = [tried[each.at] for each in ranked]
     fitted = [(attempt.estimate, lone) for attempt, lone in tried]
-    standings = _standings([lone for _, lone in tried])
     tests = tests_of_fit(fitted, sample, options)
     properties = fitted_properties([estimate for estimate, _ in fitted], options)
     fits = []
     for at, (attempt, lone) in enumerate(tried):
-        rank, criteria = standings[at]
+        _, rank, criteria = ranked[at]
         record: FitRecord = {
             **lone,
             "criteria": criteria,
@@ -172,22 +167,3 @@ def verify_all(analyses: Sequence[Analysis]) -> list[Analysis]:
         )
         for each in analyses
     ]
-
-
-def _merit(record: LoneFit) -> tuple[float, bool]:
-    """Rounded, so that fits which tie keep the order in which they were asked for."""
-    aic = record["criteria"]["aic"]
-    return math.inf if aic is None else round(aic, _TIED_DECIMALS), record["status"] != "converged"
-
-
-def _standings(fits: Sequence[LoneFit]) -> dict[int, tuple[int | None, RankedCriteria]]:
-    """The rank and criteria of each, by its place, among those by its method. Best come first."""
-    found = {}
-    for places in grouped(range(len(fits)), lambda at: fits[at]["method"]).values():
-        aic, bic = ([fits[at]["criteria"][key] for at in places] for key in ("aic", "bic"))
-        relative = zip(places, differences(aic), differences(bic), akaike_weights(aic), strict=True)
-        for rank, (at, by_aic, by_bic, weight) in enumerate(relative, start=1):
-            own = fits[at]["criteria"]
-            criteria = RankedCriteria(**own, delta_aic=by_aic, delta_bic=by_bic, weight=weight)
-            found[at] = None if weight is None else rank, criteria
-    return found

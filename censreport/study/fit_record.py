@@ -67,9 +67,11 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
     found, estimate = attempt.found, attempt.found.estimate
     try:
         derived = [target for target in found.targets if target.column is None]
+        estimates = _estimates(estimate, found.parameters)
         return {
             **blank(ABSENT),
-            **_estimates(estimate, found.parameters),
+            **estimates,
+            "criteria": _with_drawn(estimates["criteria"], found),
             "quantities": _as_records(derived, found.summaries),
             "covariance": _covariance(estimate),
             "gof": textbook_tests(estimate),
@@ -118,6 +120,19 @@ def _estimates(estimate: Estimate, parameters: Mapping[str, Summary]) -> Estimat
         "parameters": _as_records(parameter_targets(estimate.model), parameters),
         "criteria": measures,
     }
+
+
+def _with_drawn(own: Criteria, found: Inference) -> Criteria:
+    if (drawn := found.drawn) is None:
+        return own
+    reasons, estimate = [own.get("reason"), drawn.criteria.get("reason")], found.estimate
+    if drawn.ml is None or drawn.ml.loglik is None:
+        ml_aic = None
+        reasons.append("The fit by maximum likelihood has no AIC.")
+    else:
+        ml_aic = criteria(drawn.ml.loglik, estimate.model.free_count, estimate.sample.n)["aic"]
+    reason = " ".join(filter(None, reasons)) or ABSENT
+    return {**own, **drawn.criteria, "ml_aic": ml_aic, "reason": reason}
 
 
 def _as_records(

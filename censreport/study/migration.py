@@ -68,6 +68,7 @@ def _upgrade_fit(fit: _Stored) -> None:
         is_pooled = name == blocks.get("vary") or "weights" in summary
         _name(summary, name, "pooled" if is_pooled else {"coef[intercept]": "intercept"}.get(name))
     _name_functions(fit["cdf"])
+    _add(fit["criteria"], ranked_by="aic", delta=fit["criteria"]["delta_aic"])
     for test in fit["gof"].values():
         if _RANKS_LOW.match(test.get("reason", "")):
             _add(test, cause=NOT_LEADING)

@@ -28,10 +28,18 @@ def chain_diagnostics(working: Floats, influence: Floats) -> dict[str, float | N
         found["r_hat"] = array_stats.rhat(several)
         found["ess"] = array_stats.ess(working, method="bulk")
         found["ess_tail"] = array_stats.ess(working, method="tail", prob=(0.05, 0.95))
-        spread = influence.std()
-        if 0 < spread < np.inf:
-            found["mcse"] = spread * array_stats.mcse(influence / spread, method="mean")
+        found["mcse"] = error_of_mean(influence)
     return {name: number(value) for name, value in found.items()}
+
+
+def error_of_mean(values: Floats) -> float:
+    """Of (chains, draws), allowing for their autocorrelation. NaN if they never change."""
+    from arviz_stats.base import array_stats
+
+    spread = values.std()
+    if not 0 < spread < np.inf:
+        return np.nan
+    return float(spread * array_stats.mcse(values / spread, method="mean"))
 
 
 def split_r_hat(draws: Floats) -> Floats:

@@ -13,6 +13,7 @@ from censreport.data import Rows
 from censreport.estimation import Estimate
 from censreport.estimation.batch import Fits
 from censreport.estimation.search.newton import Outcome
+from censreport.inference.bayes.criteria import no_criteria, posterior_criteria
 from censreport.inference.bayes.diagnostics import chain_diagnostics, split_r_hat
 from censreport.inference.bayes.losses import NOT_POSITIVE, Loss
 from censreport.inference.bayes.posterior import Posterior
@@ -124,9 +125,9 @@ def fit(
     run = _sample(posterior, Fits.of(ml), settings, [np.random.default_rng(settings.seed)])
     if run is None:
         cause, warning = _why_unsampled(posterior)
-        return one.drawn(
-            request, lambda *_: cause, [warning], details | {"acceptance": {}, "targets": {}}
-        )
+        details |= {"acceptance": {}, "targets": {}}
+        found = one.drawn(request, lambda *_: cause, [warning], details)
+        return replace(found, criteria=no_criteria("There is no DIC or WAIC: nothing was drawn."))
     tails = walk_tails(posterior, run.replicates, run.mode)
     improper = tails.improper_warning()
     draws, records, divergent = {}, {}, []
@@ -166,7 +167,12 @@ def fit(
         if name in {t.key for t in targets} and (np.abs(values) < 1e300).all()
     }
     found = one.drawn(request, reason, warnings, details, run.draws.weights)
-    return replace(found, chains=chains, is_improper=bool(improper))
+    if improper:
+        criteria = no_criteria(f"There is no DIC or WAIC: {IMPROPER}.")
+    else:
+        points = run.draws.points.reshape(settings.chains, -1, len(model.parameters))
+        criteria = posterior_criteria(model, ml.sample.rows, points)
+    return replace(found, chains=chains, is_improper=bool(improper), criteria=criteria)
 
 
 def _why_unsampled(posterior: Posterior) -> tuple[str, str]:
@@ -231,6 +237,7 @@ BAYES = DrawingMethod(
     batch=fit_batch,
     options=("priors", "losses", "draws", "chains", "burn_in"),
     intervals=KINDS,
+    ranked_by=("waic", "dic", "ml_aic"),
     twin="bayes",
     cost=400,
     formulas=FORMULAS,

@@ -1,0 +1,72 @@
+"""The order of an analysis's fits. Each method's fits are ranked among themselves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from censreport.comparison import akaike_weights, differences
+from censreport.grouping import grouped
+from censreport.inference import METHODS
+from censreport.records.comparisons import RankedCriteria, Ranking
+from censreport.records.fits import LoneFit
+
+_TIED_DECIMALS = 6
+
+
+class Standing(NamedTuple):
+    at: int
+    """The fit's place in the list that was given."""
+    rank: int | None
+    criteria: RankedCriteria
+
+
+def standings(fits: Sequence[LoneFit]) -> list[Standing]:
+    """Best first. Methods that are ranked by AIC mingle, and each of the others follows in turn."""
+    by_method = grouped(range(len(fits)), lambda at: fits[at]["method"])
+    turns: dict[str, int] = {}
+    found: list[Standing] = []
+    for turn, (method, places) in enumerate(by_method.items(), start=1):
+        choices = METHODS[method].ranked_by
+        given = (
+            key for key in choices for at in places if fits[at]["criteria"].get(key) is not None
+        )
+        key = next(given, choices[0])
+        turns[method] = 0 if key == "aic" else turn
+        found += _ranked(fits, sorted(places, key=lambda at: _merit(fits[at], key)), key)
+
+    def order(each: Standing) -> tuple[object, ...]:
+        fit = fits[each.at]
+        merit = _merit(fit, each.criteria["ranked_by"])
+        return each.rank is None, turns[fit["method"]], merit, each.at
+
+    return sorted(found, key=order)
+
+
+def _merit(fit: LoneFit, key: Ranking) -> tuple[float, bool]:
+    """Rounded, so that fits which tie keep the order in which they were asked for."""
+    value = fit["criteria"].get(key)
+    return math.inf if value is None else round(value, _TIED_DECIMALS), fit["status"] != "converged"
+
+
+def _ranked(fits: Sequence[LoneFit], places: Sequence[int], key: Ranking) -> list[Standing]:
+    own = [fits[at]["criteria"] for at in places]
+    values = [each.get(key) for each in own]
+    deltas, weights = differences(values), akaike_weights(values)
+    by_aic, by_bic = (differences([each[name] for each in own]) for name in ("aic", "bic"))
+    return [
+        Standing(
+            at,
+            None if values[i] is None else i + 1,
+            RankedCriteria(
+                **own[i],
+                delta_aic=by_aic[i],
+                delta_bic=by_bic[i],
+                ranked_by=key,
+                delta=deltas[i],
+                weight=weights[i],
+            ),
+        )
+        for i, at in enumerate(places)
+    ]
