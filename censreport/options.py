@@ -139,6 +139,8 @@ OPTIONS = (
         Option("templates", PATH, "DIR", "Templates that replace the built-in ones.")),
     *_of("report",
         Option("quick", FLAG, "", "Try out a study file with few replicates and draws.")),
+    *_of("report simulate",
+        Option("fresh", FLAG, "", "Compute every replicate again, using no checkpoint.")),
     *_of("init", Option("out", PATH, "FILE", "The file to create.", "study.toml")),
     *_of("draw",
         Option("design", SETTINGS, "TEXT", """Such as 'type=progressive, removed="5,0*14"'.""",

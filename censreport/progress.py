@@ -1,4 +1,4 @@
-"""Progress of long work. Nothing is reported unless a caller listens, as the command line does.
+"""Progress of long work. No task is reported unless a caller listens, as the command line does.
 
 with task("Bootstrap", total=draws) as advance:
     for run in runs:
@@ -8,6 +8,7 @@ with task("Bootstrap", total=draws) as advance:
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -19,6 +20,13 @@ Listener: TypeAlias = Callable[[str, float], AbstractContextManager[Advance]]
 """Takes a task's label and its total, and is entered for as long as the task runs."""
 
 _Item = TypeVar("_Item")
+
+NOTICES = logging.getLogger("censreport")
+
+
+def say(notice: str) -> None:
+    """What the user must hear at once. Python prints it, unless logging is set up otherwise."""
+    NOTICES.warning(notice)
 
 
 def _nobody(label: str, total: float) -> AbstractContextManager[Advance]:

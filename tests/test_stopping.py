@@ -11,7 +11,7 @@ import pytest
 
 from censreport.cli.signals import stopping_tidily
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and fork")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and named pipes")
 
 # Every descendant holds the pipe `alive` open, so it closes when the last of them has ended.
 PROGRAM = """
@@ -28,15 +28,20 @@ def hang():
 sys.exit(cli.main(["hang"]))
 """
 WORKERS = """
-import os, sys, time
+import sys, time
 from censreport.simulation import workers
-def hang(task):
-    with open(sys.argv[1], "w") as alive:
+workers._PROGRAM = f'''
+import os, time
+from censreport.simulation import worker_process
+def hang(*task):
+    with open({sys.argv[1]!r}, "w") as alive:
         print(os.getpid(), file=alive, flush=True)
         time.sleep(60)
-workers.compute = hang
+worker_process.compute = hang
+worker_process.serve()'''
+workers.compute = lambda *task: time.sleep(60)
 with workers.local(2) as run:
-    list(run([("", 0), ("", 1)]))
+    list(run([("", 0), ("", 1), ("", 2)]))
 """
 
 

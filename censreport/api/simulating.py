@@ -61,6 +61,7 @@ def simulate(
     scheduler: str | None = None,
     format: str | Iterable[str] = (),
     templates: FilePath | None = None,
+    fresh: bool = False,
 ) -> Simulated:
     """Run the simulations of a study file, or of a mapping with the same keys, or try a plan.
 
@@ -75,7 +76,7 @@ def simulate(
     >>> [(row["target"], row["replicates"]) for row in found.rows]
     [('rate', 200)]
     """
-    found = run_simulate(study, out, workers, scheduler, format, templates)
+    found = run_simulate(study, out, workers, scheduler, format, templates, fresh)
     warned_of(found.written)
     return found
 
@@ -87,6 +88,7 @@ def run_simulate(
     scheduler: str | None = None,
     format: str | Iterable[str] = (),
     templates: FilePath | None = None,
+    fresh: bool = False,
 ) -> Simulated:
     wanted = reporting.check_request(format, templates) if format or templates else set()
     study = read_study(as_study(source)).only_simulations()
@@ -94,7 +96,7 @@ def run_simulate(
         raise InputError("The study has no [[simulation]] table.")
     if out is None and (wanted or any(each.keep_replicates for each in study.simulations)):
         raise InputError("A report, or keep-replicates, needs a folder: give `out`.")
-    _, parts = study.complete(None if out is None else Path(out), workers, scheduler)
+    _, parts = study.complete(None if out is None else Path(out), workers, scheduler, fresh)
     results = build_results([], study.title, verify=False, **parts)
     results = {**results, **study.claims.judged([], [], parts)}
     if out is None:

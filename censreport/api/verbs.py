@@ -116,6 +116,7 @@ def report(
     templates: FilePath | None = None,
     title: str | None = None,
     quick: bool = False,
+    fresh: bool = False,
     **options: Unpack[AnalysisKeywords],
 ) -> tuple[Path, ...]:
     """Write the report on data, a fit, a comparison or a study file, and return its files.
@@ -130,7 +131,7 @@ def report(
     >>> "report.html" in [file.name for file in files]
     True
     """
-    _, written = run_report(data, out, models, format, templates, title, quick, **options)
+    _, written = run_report(data, out, models, format, templates, title, quick, fresh, **options)
     return warned_of(written).files
 
 
@@ -159,12 +160,15 @@ def run_report(
     templates: FilePath | None = None,
     title: str | None = None,
     quick: bool = False,
+    fresh: bool = False,
     **options: object,
 ) -> tuple[Results, reporting.Written]:
     writer = reporting.Writer(reporting.check_request(format, templates), templates)
     claims, parts = Claims(), Parts()
     if quick and not is_study(data):
         raise InputError("The option quick is for a study file. With data, give fewer draws.")
+    if fresh and not is_study(data):
+        raise InputError("The option fresh is for a study file: only simulations have checkpoints.")
     if isinstance(data, Fit | Comparison):
         _refuse_options("A finished fit", models, options)
         analyses = [data._analysis]
@@ -172,7 +176,7 @@ def run_report(
         _refuse_options("A study file", models, options)
         study = read_study(data, quick)
         title, claims = title or study.title, study.claims
-        analyses, parts = study.complete(Path(out))
+        analyses, parts = study.complete(Path(out), fresh=fresh)
     else:
         analyses = [run_analysis(data, models, options)]
     results = build_results(analyses, title, meanwhile=writer.draw, **parts)

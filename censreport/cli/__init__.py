@@ -12,7 +12,7 @@ from censreport.cli.catalogues import datasets, methods, models
 from censreport.cli.doctor import doctor
 from censreport.cli.families import describe, plan
 from censreport.cli.options import with_options
-from censreport.cli.output import set_encodings, tell
+from censreport.cli.output import set_encodings, tell, telling_notices
 from censreport.cli.progress_bar import ProgressBars
 from censreport.cli.sampling import draw
 from censreport.cli.signals import stopping_tidily
@@ -53,7 +53,7 @@ def _about(
 def main(argv: Sequence[str] | None = None) -> int:
     set_encodings()
     try:
-        with stopping_tidily(), closing(ProgressBars()) as bars, listening(bars):
+        with stopping_tidily(), closing(ProgressBars()) as bars, listening(bars), telling_notices():
             # On Windows, Typer would take the * of a formula or a design for a file pattern.
             app(args=argv, prog_name="censreport", windows_expand_args=False)
     except InputError as error:

@@ -1,10 +1,14 @@
 """Results go to standard output, and messages to standard error."""
 
 import io
+import logging
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
+
+from censreport.progress import NOTICES
 
 if TYPE_CHECKING:
     from censreport.reporting import View, Written
@@ -38,6 +42,20 @@ def show(record: Mapping[str, object], view: Callable[[], "View"], as_json: bool
 
 def tell(message: str) -> None:
     print(_spelled_out(message), file=sys.stderr)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextmanager
+def telling_notices() -> Iterator[None]:
+    NOTICES.addHandler(teller := _Teller())
+    try:
+        yield
+    finally:
+        NOTICES.removeHandler(teller)
 
 
 def tell_written(written: "Written") -> None:

@@ -28,7 +28,8 @@ def simulate(
     try:
         found = run_simulate(study, out, **options)
     except KeyboardInterrupt:
-        tell("Stopped. Finished work is kept: run the same command to resume.")
+        but = " without --fresh" if "fresh" in options else ""
+        tell(f"Stopped. Finished work is kept: run the same command{but} to resume.")
         raise Exit(_INTERRUPTED) from None
     show(found.to_dict(), found.view, json)
     for message in found.written.messages:

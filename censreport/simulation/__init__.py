@@ -2,4 +2,4 @@
 
 from censreport.simulation.cells import Cell, Estimator
 from censreport.simulation.job import Job
-from censreport.simulation.runner import run
+from censreport.simulation.runner import Running, run

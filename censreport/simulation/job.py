@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from censreport import __version__
 from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design, parse_design
@@ -37,6 +36,8 @@ _CHUNK_SIZES = (1000, 500, 250, 100, 50, 25, 10, 5, 2, 1)
 # Rough costs, in maximum-likelihood fits. They set how much a chunk holds, and the time left.
 _CHUNK_COST = 50_000
 _DRAWS_IN_A_FIT = 10
+# Its checkpoints have this in their keys, so it stays there.
+_FIRST_RELEASE = "0.1.0"
 
 
 def check_width(draws: int) -> None:
@@ -157,12 +158,12 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        """Covers all that the numbers in a chunk depend on."""
+        """Covers all that the numbers in a chunk depend on, but for the code."""
         own = self.estimator.to_key()
         # The first checkpoints hold the pooled parameter where such a quantity belongs.
         if any(target.quantity and target.pools for target in self.targets):
             own["targets"] = [target.key for target in self.targets]
-        return digest([__version__, self.sample_key, own, self.chunk_size])
+        return digest([_FIRST_RELEASE, self.sample_key, own, self.chunk_size])
 
     @cached_property
     def _cost(self) -> int:
@@ -213,7 +214,7 @@ class Job:
         brief = replace(self.estimator, intervals=(), draws=100, chains=1, burn_in=0)
         Job(self.cell, brief).compute_replicates(range(1))
 
-    def draw(self, replicates: range) -> Rows:
+    def draw(self, replicates: Sequence[int]) -> Rows:
         laws = self.model.sampling_laws(self.point, len(self.design.parts))
         return self.design.draw(laws, uniforms(self.sample_key, replicates, self.design.width))
 
@@ -222,7 +223,7 @@ class Job:
         size = self.chunk_size
         return self.compute_replicates(range(chunk * size, (chunk + 1) * size))
 
-    def compute_replicates(self, replicates: range) -> Floats:
+    def compute_replicates(self, replicates: Sequence[int]) -> Floats:
         """An array of (`height`, replicates), which `unpack` takes apart."""
         model, method = self.model, self.estimator.method
         steps = self.estimator.sem_steps or None

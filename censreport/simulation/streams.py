@@ -11,8 +11,10 @@ from numpy.random import PCG64DXSM, Generator, SeedSequence
 from censreport.arrays import Floats
 
 
-def uniforms(key: str, replicates: range, width: int) -> Floats:
+def uniforms(key: str, replicates: Sequence[int], width: int) -> Floats:
     """Replicate r has the r-th run of `width` numbers in one stream, reached by a jump."""
+    if not (isinstance(replicates, range) and replicates.step == 1):
+        return np.vstack([uniforms(key, range(each, each + 1), width) for each in replicates])
     stream = PCG64DXSM(int(key, 16))
     stream.advance(replicates.start * width)
     return Generator(stream).random((len(replicates), width))
@@ -21,7 +23,7 @@ def uniforms(key: str, replicates: range, width: int) -> Floats:
 class Generators(Sequence[np.random.Generator]):
     """One for each replicate, made when first used: making one costs as much as a fit."""
 
-    def __init__(self, key: str, replicates: range) -> None:
+    def __init__(self, key: str, replicates: Sequence[int]) -> None:
         self._entropy, self._replicates = int(key, 16), replicates
         self._made: dict[int, Generator] = {}
 

@@ -1,53 +1,41 @@
-"""Where chunks are computed: in this process, or in one process for each core."""
+"""Where tasks are computed: in this process, or in one new Python process for each core.
+
+The workers are plain subprocesses. A fork is unsafe where there are threads, as in a notebook, and
+multiprocessing's spawn runs the caller's script again. That and loky both wait on at most 63
+handles on Windows, and loky's workers outlive a parent that is killed.
+"""
 
 from __future__ import annotations
 
-import json
-import multiprocessing
 import os
-import signal
+import pickle
+import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cache, lru_cache, partial
-from multiprocessing.connection import Connection, wait
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from queue import Empty, Queue
 
 from censreport import progress
-from censreport.arrays import Floats
 from censreport.errors import InputError
-from censreport.simulation.job import Job
-
-Task = tuple[str, int]
-"""A job as JSON, and the number of a chunk."""
-Executor = Callable[[Iterable[Task]], Iterator[tuple[Task, Floats]]]
-"""Gives each task back with its result, in any order."""
+from censreport.simulation.tasks import Executor, Result, Task, compute
+from censreport.simulation.worker_process import READY
 
 MOST_WORKERS = 1024
 
-
-def compute(task: Task) -> Floats:
-    _keep_freed_memory()
-    with progress.listening():
-        return _job(task[0]).compute(task[1])
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """Stop glibc from handing each temporary array back to the kernel, to be faulted in again.
-
-    It keeps up to twice the largest block freed so far, counting blocks below 32 MB: see
-    mallopt(3). This one is never touched, so it takes no memory.
-    """
-    np.empty(31 * 2**20, dtype=np.uint8)
-
-
-@lru_cache(maxsize=256)
-def _job(text: str) -> Job:
-    return Job.from_dict(json.loads(text))
+# -P keeps the working folder off the import path, until ours takes that path's place.
+_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from censreport.simulation.worker_process import serve; serve()"
+)
+_THREAD_LIMITS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
+# On Windows, Ctrl-C does not end a wait for a lock.
+_GLANCE = 0.1
+_RESULTS_HELD = 128
+_LOST = (
+    "A worker process was ended from outside, perhaps for lack of memory. Finished work is kept: "
+    "run the same command again."
+)
 
 
 def cores() -> int:
@@ -57,76 +45,102 @@ def cores() -> int:
 
 
 @contextmanager
-def local(workers: int) -> Iterator[Executor]:
-    if workers <= 1:
-        with _one_thread():
-            yield lambda tasks: ((task, compute(task)) for task in tasks)
-        return
-    # A forked worker starts at once, with the formulas already compiled.
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    processes, lines = [], []
-    try:
-        for _ in range(workers):
-            ours, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
-            theirs.close()
-            processes.append(process)
-            lines.append(ours)
-        yield partial(_share_out, lines)
-    finally:
-        for process in processes:
-            process.kill()
-        for process, line in zip(processes, lines, strict=False):
-            process.join()
-            line.close()
+def local(count: int) -> Iterator[Executor]:
+    """The executor serves once."""
+    with closing(_Pool(count if count > 1 else 0)) as pool, _one_thread():
+        yield pool.share_out
 
 
-def _share_out(lines: list[Connection], tasks: Iterable[Task]) -> Iterator[tuple[Task, Floats]]:
-    waiting = iter(tasks)
-    busy: dict[Any, Task] = {}
+class _Pool:
+    """Each worker has a thread here, which hands it one task after another."""
 
-    def assign(line: Any) -> None:
-        if (task := next(waiting, None)) is not None:
-            line.send(task)
-            busy[line] = task
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._workers: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
+        self._done: Queue[tuple[Task, Result | Exception]] = Queue(_RESULTS_HELD)
+        self._lock = threading.Lock()
+        self._waiting: Iterator[Task] = iter(())
+        self._taken = 0
+        self._is_exhausted = self._is_served = self._is_closing = False
 
-    try:
-        for line in lines:
-            assign(line)
-        while busy:
-            ready: list[Any] = wait(list(busy))
-            for line in ready:
-                task, result = busy.pop(line), line.recv()
-                if isinstance(result, Exception):
-                    raise result
-                assign(line)
-                yield task, result
-    except (EOFError, ConnectionError):
-        raise InputError(
-            "A worker process was ended from outside, perhaps for lack of memory. Finished work "
-            "is kept: run the same command again."
-        ) from None
-
-
-def _serve(line: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with _one_thread(), suppress(EOFError, ConnectionError):
-        while True:
-            task = line.recv()
+    def share_out(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
+        """Until a worker is ready this process computes, so a short study never waits for one."""
+        self._waiting, given = iter(tasks), 0
+        self._start()
+        while not self._is_served and (task := self._take()) is not None:
+            given += 1
+            yield task, compute(*task)
+        while not self._is_exhausted or given < self._taken:
             try:
-                result: Floats | Exception = compute(task)
+                task, result = self._done.get(timeout=_GLANCE)
+            except Empty:
+                continue
+            if isinstance(result, Exception):
+                raise result
+            given += 1
+            yield task, result
+
+    def close(self) -> None:
+        self._is_closing = True
+        for process, _ in self._workers:
+            process.kill()
+        for process, thread in self._workers:
+            while thread.is_alive():
+                with suppress(Empty):  # It may be waiting for room.
+                    self._done.get_nowait()
+                thread.join(0.001)
+            with suppress(OSError), process:  # Which closes its pipes, and waits for it.
+                pass
+
+    def _start(self) -> None:
+        try:
+            while len(self._workers) < self._size:
+                process = _new_worker()
+                thread = threading.Thread(target=self._feed, args=(process,), daemon=True)
+                self._workers.append((process, thread))
+                thread.start()
+        except OSError as error:
+            started = f"{len(self._workers)} of {self._size}"
+            progress.say(f"Only {started} worker processes could be started: {error.strerror}.")
+
+    def _take(self) -> Task | None:
+        with self._lock:
+            task = next(self._waiting, None)
+            self._taken += task is not None
+            self._is_exhausted = task is None
+            return task
+
+    def _feed(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdin and process.stdout
+        # Python's start may print something first.
+        if not any(line.endswith(READY) for line in process.stdout):
+            if not self._is_closing:
+                progress.say("A worker process ended as it started. The study goes on without it.")
+            return
+        self._is_served, task = True, self._take()
+        while task is not None:
+            try:
+                process.stdin.write(pickle.dumps(task))
+                process.stdin.flush()
+                result = pickle.load(process.stdout)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                result = InputError(_LOST)
             except Exception as error:
                 result = error
-            line.send(result)
+            done, task = task, None if isinstance(result, Exception) else self._take()
+            self._done.put((done, result))
 
 
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
+def _new_worker() -> subprocess.Popen[bytes]:
+    """It has no terminal, so Ctrl-C reaches the parent alone, which then ends it."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {f"{each}_THREADS": "1" for each in _THREAD_LIMITS},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
 
 
 def _one_thread() -> AbstractContextManager[object]:

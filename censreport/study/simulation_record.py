@@ -14,6 +14,7 @@ import numpy as np
 
 from censreport import progress
 from censreport.inference.bayes.priors import priors_for
+from censreport.portable import csv_encoding
 from censreport.records.absent import ABSENT
 from censreport.records.simulations import (
     CellRecord,
@@ -25,7 +26,7 @@ from censreport.records.simulations import (
 from censreport.simulation.checkpoints import Checkpoints, replacing
 from censreport.simulation.job import OUTCOMES
 from censreport.simulation.measures import summarise, unmeasured
-from censreport.simulation.runner import checkpoints_in, complete
+from censreport.simulation.runner import Running, checkpoints_in, complete
 from censreport.study.containment import require_no_way_out
 from censreport.study.plain import plain
 from censreport.study.simulation_grid import Entry, Simulation
@@ -34,17 +35,14 @@ _LINES_AT_ONCE = 10_000
 
 
 def run_simulations(
-    simulations: Sequence[Simulation],
-    out: Path | None,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    simulations: Sequence[Simulation], out: Path | None, how: Running
 ) -> list[SimulationRecord]:
     """Checkpoints, and the replicates that are to be kept, go into `out`."""
     if out is not None and simulations:
         require_no_way_out(out, ("checkpoints", "replicates"))
     wanted = [(e.job, each.replicates) for each in simulations for e in each.entries]
     with checkpoints_in(out and out / "checkpoints") as saved:
-        complete(wanted, saved, workers, scheduler)
+        complete(wanted, saved, how)
         records = []
         for number, simulation in enumerate(simulations, start=1):
             records.append(simulation_record(number, simulation, saved))
@@ -111,9 +109,10 @@ def _estimator(entry: Entry) -> EstimatorRecord:
 def _keep(simulation: Simulation, saved: Checkpoints, path: Path) -> None:
     kinds = list(dict.fromkeys(k for e in simulation.entries for k in e.job.estimator.intervals))
     heading = ["cell", "method", "prior", "loss", "target", "replicate", "status", "estimate", "se"]
+    names = "".join(target.key for entry in simulation.entries for target in entry.job.targets)
     with (
         replacing(path) as partial_file,
-        partial_file.open("w", encoding="utf-8", newline="") as file,
+        partial_file.open("w", encoding=csv_encoding(names), newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(heading + [f"{end}_{kind}" for kind in kinds for end in ("lower", "upper")])

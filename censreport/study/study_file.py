@@ -13,6 +13,7 @@ from censreport.errors import InputError, placed
 from censreport.records.absent import ABSENT, present
 from censreport.records.layout import Presentation
 from censreport.records.results import Parts
+from censreport.simulation import Running
 from censreport.study import presentation
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.claims import Claims
@@ -61,11 +62,16 @@ class Study:
         return replace(self, requests=(), descriptions=(), plans=(), claims=claims)
 
     def complete(
-        self, out: Path | None, workers: int | None = None, scheduler: str | None = None
+        self,
+        out: Path | None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        fresh: bool = False,
     ) -> tuple[list[Analysis], Parts]:
         """Everything. A claim that addresses nothing is refused before the simulations start."""
         from censreport.study.simulation_record import run_simulations, simulation_record
 
+        how = Running(workers, scheduler, fresh)
         analyses = self.run()
         parts = self.preface | {
             "descriptions": [each.record() for each in self.descriptions],
@@ -75,7 +81,7 @@ class Study:
             blank = [simulation_record(*each, None) for each in enumerate(self.simulations, 1)]
             records = [analysis.to_dict() for analysis in analyses]
             self.claims.located(analyses, records, parts | {"simulations": blank})
-        simulations = run_simulations(self.simulations, out, workers, scheduler)
+        simulations = run_simulations(self.simulations, out, how)
         return analyses, parts | {"simulations": simulations}
 
 

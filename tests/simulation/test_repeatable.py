@@ -18,7 +18,7 @@ import pytest
 
 import censreport as cr
 from censreport import progress
-from censreport.simulation import Cell, Estimator, Job, checkpoints, job, run
+from censreport.simulation import Cell, Estimator, Job, checkpoints, run, workers
 
 STUDY = """
 seed = 3
@@ -57,14 +57,6 @@ def alone(study):
     return cr.simulate(study, workers=1).rows
 
 
-@pytest.fixture
-def computed(monkeypatch):
-    """The numbers of the chunks that are computed."""
-    seen, compute = [], Job.compute
-    monkeypatch.setattr(Job, "compute", lambda self, n: seen.append(n) or compute(self, n))
-    return seen
-
-
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -83,8 +75,13 @@ def has_ended(process):
         return True
 
 
-def test_two_workers_give_what_one_does(study, alone):
-    assert cr.simulate(study, workers=2).rows == alone
+def test_two_workers_give_what_one_does(study, alone, monkeypatch, computed):
+    # Else this process would finish before the workers had started.
+    start = workers._Pool._start
+    monkeypatch.setattr(
+        workers._Pool, "_start", lambda pool: start(pool) or wait_until(lambda: pool._is_served)
+    )
+    assert cr.simulate(study, workers=2).rows == alone and not computed
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -99,11 +96,11 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(study, alone, tmp_path, comp
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         wait_until(lambda: len(chunks_in(tmp_path)) >= 3)
-        workers = psutil.Process(process.pid).children()
+        children = psutil.Process(process.pid).children()
         process.send_signal(getattr(signal, stop))
         assert "Traceback" not in process.communicate(timeout=30)[1]
-    assert process.returncode == status and len(workers) >= 2
-    wait_until(lambda: all(map(has_ended, workers)), 10)
+    assert process.returncode == status and len(children) >= 2
+    wait_until(lambda: all(map(has_ended, children)), 10)
 
     kept = len(chunks_in(tmp_path))
     assert cr.simulate(study, tmp_path, workers=1).rows == alone
@@ -203,11 +200,9 @@ def test_no_change_reuses_a_chunk(tmp_path, monkeypatch, computed):
     for each in (*jobs, *jobs):
         run(each, 10, tmp_path)
     assert len(computed) == len(jobs)
-    monkeypatch.setattr(job, "__version__", "99")
-    run(Job(CELL, JOB.estimator), 10, tmp_path)
     monkeypatch.setattr(checkpoints, "CHECKPOINT_FORMAT", 99)
     run(JOB, 10, tmp_path)
-    assert len(computed) == len(jobs) + 2
+    assert len(computed) == len(jobs) + 1
 
 
 def test_more_replicates_cells_and_methods_change_nothing_already_run(tmp_path):
