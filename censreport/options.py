@@ -138,6 +138,9 @@ OPTIONS = (
     *_of("report describe plan simulate",
         Option("templates", PATH, "DIR", "Templates that replace the built-in ones.")),
     *_of("report",
+        Option("labels", ITEMS, "'mke=MKE'",
+            "Your name for a model, method, interval or data set; or as in 'time=strength'."),
+        Option("symbols", ITEMS, "'shape=k'", "Your symbol for a parameter or a quantity."),
         Option("quick", FLAG, "", "Try out a study file with few replicates and draws.")),
     *_of("report simulate",
         Option("fresh", FLAG, "", "Compute every replicate again, using no checkpoint.")),
@@ -223,6 +226,8 @@ OPTIONS = (
             "auto"),
         Option("change_time", TEXTS, "TAU", "When the stress is raised, or optimal.")),
     *READING,
+    *_of("fit compare verify report",
+        Option("full", FLAG, "", "Print every table, not only the finding and the leading rows.")),
     *_of("fit compare verify report simulate describe plan models methods datasets doctor",
         Option("json", FLAG, "", "Print one JSON object and nothing else.")),
 )

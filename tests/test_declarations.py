@@ -186,7 +186,7 @@ def test_the_command_adds_quantities_and_a_study_file_lists_them(capsys, tmp_pat
     cr.report(study, tmp_path / "out", format="html")
     analyses = json.loads((tmp_path / "out/results.json").read_text("utf-8"))["analyses"]
     assert [len(each["fits"][0]["quantities"]) for each in analyses] == [1, 3]
-    assert ">entropy<" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert ">Shannon entropy<" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 def entropy_of(family, **values):

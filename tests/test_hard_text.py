@@ -69,7 +69,7 @@ def test_scale_or_rate_the_cdf_is_printed_beside_the_estimates(labelled):
     page = (labelled / "report.html").read_text(encoding="utf-8")
     table = re.search(r'id="table-estimates">.*?</figure>', page, re.DOTALL)[0]
     assert 'alttext="F(x) = 1 - exp(-(x/scale)^shape)"' in table
-    assert r"\frac{x}{\mathrm{scale}}" in (labelled / "tables" / "estimates.tex").read_text("utf-8")
+    assert r"\frac{x}{{\eta}}" in (labelled / "tables" / "estimates.tex").read_text("utf-8")
     assert "F(x) = 1 - exp(-rate*x)" in repr(cr.fit("oil-use", "exponential", p_values="none"))
 
 

@@ -45,7 +45,7 @@ def test_a_command_offers_its_options(command, capsys):
 def test_a_verb_has_a_typed_and_described_keyword_for_each_option(verb):
     function, declared = getattr(cr, verb), options_of(verb)
     keywords = inspect.signature(function).parameters
-    expected = declared.keys() - {"json"} - OF_THE_COMMAND.get(verb, set())
+    expected = declared.keys() - {"json", "full"} - OF_THE_COMMAND.get(verb, set())
     plurals = {each.plural for each in declared.values()}
     assert keywords.keys() - plurals - {"data", "source", "study"} == expected
     assert all(each.annotation is not each.empty for each in keywords.values())

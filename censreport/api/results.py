@@ -85,9 +85,12 @@ class _Result(Shown):
     def sample(self) -> Sample:
         return self._analysis.sample
 
-    def summary(self) -> str:
-        """The text that the command prints."""
-        return _Printed(self.view().text())
+    @abstractmethod
+    def view(self, full: bool = False) -> reporting.View: ...
+
+    def summary(self, full: bool = False) -> str:
+        """The text that the command prints: the finding and the leading rows, or every table."""
+        return _Printed(self.view(full).text())
 
     def plot(self, kind: str = "cdf", ax: Axes | None = None) -> Figure:
         """One of the report's figures, such as "cdf", "survival", "hazard", "qq" or "trace".
@@ -195,8 +198,8 @@ class Fit(_Result):
         frame = pd.DataFrame(table, index=pd.Index(list(rows), name="name"), columns=list(_COLUMNS))
         return frame.astype(dict.fromkeys(_COLUMNS[:-1], float))
 
-    def view(self) -> reporting.View:
-        return reporting.fit_view(self._analysis.to_dict())
+    def view(self, full: bool = False) -> reporting.View:
+        return reporting.fit_view(self._analysis.to_dict(), full=full)
 
 
 class Comparison(_Result):
@@ -246,9 +249,9 @@ class Comparison(_Result):
 
         return pd.DataFrame(map(row, self.to_dict()["fits"]))
 
-    def view(self) -> reporting.View:
+    def view(self, full: bool = False) -> reporting.View:
         record = self._analysis.to_dict()
-        blocks = [*reporting.comparison_view(record).blocks]
-        if self._analysis.is_verified:
+        blocks = [*reporting.comparison_view(record, full).blocks]
+        if self._analysis.is_verified and full:
             blocks += reporting.check_view(record).blocks[1:]
         return reporting.View(blocks)

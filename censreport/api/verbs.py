@@ -13,11 +13,13 @@ from censreport.api.results import Comparison, Fit, warned_of
 from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
 from censreport.errors import InputError
+from censreport.families import get_family
 from censreport.keywords import AnalysisKeywords, FilePath, Names
 from censreport.options import ABOUT_DATA, names, options_of
 from censreport.records.results import Parts, Results
 from censreport.study import Analysis, Options, analyse, build_results, read_study, reproduce_files
 from censreport.study.claims import Claims
+from censreport.study.labels import chosen_names
 from censreport.study.options import FORMULA_OPTIONS, adding_quantities, with_formula
 
 _READING = (*names(ABOUT_DATA), *READ_OPTIONS)
@@ -117,6 +119,8 @@ def report(
     title: str | None = None,
     quick: bool = False,
     fresh: bool = False,
+    labels: Names | Mapping[str, str] | None = None,
+    symbols: Names | Mapping[str, str] | None = None,
     **options: Unpack[AnalysisKeywords],
 ) -> tuple[Path, ...]:
     """Write the report on data, a fit, a comparison or a study file, and return its files.
@@ -131,7 +135,9 @@ def report(
     >>> "report.html" in [file.name for file in files]
     True
     """
-    _, written = run_report(data, out, models, format, templates, title, quick, fresh, **options)
+    _, written = run_report(
+        data, out, models, format, templates, title, quick, fresh, labels, symbols, **options
+    )
     return warned_of(written).files
 
 
@@ -161,6 +167,8 @@ def run_report(
     title: str | None = None,
     quick: bool = False,
     fresh: bool = False,
+    labels: object = None,
+    symbols: object = None,
     **options: object,
 ) -> tuple[Results, reporting.Written]:
     writer = reporting.Writer(reporting.check_request(format, templates), templates)
@@ -173,12 +181,15 @@ def run_report(
         _refuse_options("A finished fit", models, options)
         analyses = [data._analysis]
     elif is_study(data) and isinstance(data, str | os.PathLike):
-        _refuse_options("A study file", models, options)
+        _refuse_options("A study file", models, options | {"labels": labels, "symbols": symbols})
         study = read_study(data, quick)
         title, claims = title or study.title, study.claims
         analyses, parts = study.complete(Path(out), fresh=fresh)
     else:
         analyses = [run_analysis(data, models, options)]
+    if labels or symbols:
+        families = [get_family(text) for text in analyses[0].options.models]
+        parts = chosen_names(labels, symbols, families, [analyses[0].sample.name])
     results = build_results(analyses, title, meanwhile=writer.draw, **parts)
     results = {**results, **claims.judged(analyses, results["analyses"], parts)}
     return results, writer.write(results, out, reproduce_files(analyses) if analyses else {})

@@ -46,8 +46,8 @@ class Verified(Comparison):
         """What `censreport verify --against FILE --json` prints."""
         return {**super().to_dict(), **copy.deepcopy(self._judged)}
 
-    def view(self) -> reporting.View:
-        return verified_view([self.to_dict()], self._judged)
+    def view(self, full: bool = False) -> reporting.View:
+        return verified_view([self.to_dict()], self._judged, full)
 
 
 def is_study(data: object) -> bool:
@@ -107,9 +107,11 @@ def verify_study(path: str, options: dict[str, Any]) -> VerifiedStudy:
 
 
 def verified_view(
-    analyses: Sequence[AnalysisRecord], judged: Judged, shorten: bool = False
+    analyses: Sequence[AnalysisRecord], judged: Judged, full: bool = False
 ) -> reporting.View:
-    checks = [block for analysis in analyses for block in reporting.check_view(analysis).blocks]
+    checks = [
+        block for analysis in analyses for block in reporting.check_view(analysis, full).blocks
+    ]
     return reporting.View(
-        [*checks, *(claim_sections.blocks(judged, shorten) if "claims" in judged else ())]
+        [*checks, *(claim_sections.blocks(judged, not full) if "claims" in judged else ())]
     )

@@ -17,35 +17,44 @@ _DataOrStudy = Annotated[
 ]
 
 
-def fit(data: _Data, *, model: str | None = None, json: bool = False, **options: Any) -> None:
+def fit(
+    data: _Data, *, model: str | None = None, json: bool = False, full: bool = False, **options: Any
+) -> None:
     """Fit one model."""
     from censreport.api.verbs import run_analysis
     from censreport.reporting import fit_view
 
     record = run_analysis(data, model, _adding(options), single=True).to_dict()
-    show(record["fits"][0], lambda: fit_view(record), json)
+    show(record["fits"][0], lambda: fit_view(record, full=full), json)
 
 
-def compare(data: _Data, *, models: str | None = None, json: bool = False, **options: Any) -> None:
+def compare(
+    data: _Data,
+    *,
+    models: str | None = None,
+    json: bool = False,
+    full: bool = False,
+    **options: Any,
+) -> None:
     """Fit several models and rank them."""
     from censreport.api.verbs import run_analysis
     from censreport.reporting import comparison_view
 
     record = run_analysis(data, models, _adding(options)).to_dict()
-    show(record, lambda: comparison_view(record), json)
+    show(record, lambda: comparison_view(record, full), json)
 
 
-def verify(data: _DataOrStudy, *, json: bool = False, **options: Any) -> None:
+def verify(data: _DataOrStudy, *, json: bool = False, full: bool = False, **options: Any) -> None:
     """Set Python's fits beside R's, and beside claims. Exits 1 if any differs or R is missing."""
     from censreport.api import verbs, verifying
 
     record: VerifiedStudy | VerifiedAnalysis
     if verifying.is_study(data):
         record = study = verifying.verify_study(data, options)
-        show(record, lambda: verifying.verified_view(study["analyses"], study, shorten=True), json)
+        show(record, lambda: verifying.verified_view(study["analyses"], study, full), json)
     else:
         record = one = cast("VerifiedAnalysis", verbs.verify(data, **_adding(options)).to_dict())
-        show(record, lambda: verifying.verified_view([one], one), json)
+        show(record, lambda: verifying.verified_view([one], one, full), json)
     checks, claims = [fit["r_check"] for fit in record["fits"]], record.get("claims", [])
     if checks and not any(check["bridge"] for check in checks):
         tell(f"Nothing was checked{' in R' if claims else ''}. {checks[0]['reason']}")
@@ -54,15 +63,15 @@ def verify(data: _DataOrStudy, *, json: bool = False, **options: Any) -> None:
         raise Exit(1)
 
 
-def report(data: _DataOrStudy, *, json: bool = False, **options: Any) -> None:
+def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **options: Any) -> None:
     """Compare models, confirm them in R, and write the report."""
     from censreport.api.verbs import run_report
     from censreport.rcheck.budget import unfinished
-    from censreport.reporting import View, comparison_view
+    from censreport.reporting import report_view
 
     results, written = run_report(data, **_adding(options))
     analyses = results["analyses"]
-    show(results, lambda: View([b for a in analyses for b in comparison_view(a).blocks]), json)
+    show(results, lambda: report_view(results, full), json)
     checks = [(fit["model"], fit["r_check"]) for each in analyses for fit in each["fits"]]
     if checks and not any(check["bridge"] for _, check in checks):
         tell(f"The report is marked unchecked. {checks[0][1]['reason']}")

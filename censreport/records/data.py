@@ -20,6 +20,20 @@ class Counts(Explained):
     last_time: ReadOnly[float]
 
 
+class Statistics(Explained):
+    """Of one group's empirical, Kaplan-Meier or Turnbull curve."""
+
+    lower_quartile: ReadOnly[float | None]
+    median: ReadOnly[float | None]
+    upper_quartile: ReadOnly[float | None]
+    mean: ReadOnly[float | None]
+    sd: ReadOnly[float | None]
+    skewness: ReadOnly[float | None]
+    kurtosis: ReadOnly[float | None]
+    restricted_to: ReadOnly[NotRequired[float]]
+    """The curve ends above zero, so the moments are those of the life cut off at this time."""
+
+
 class Reading(TypedDict):
     """How the data were read."""
 
@@ -43,3 +57,5 @@ class DataRecord(Reading):
     sha256: ReadOnly[str]
     settings: ReadOnly[NotRequired[Sequence[Counts]]]
     """Of the covariates, where they are few."""
+    statistics: ReadOnly[NotRequired[Sequence[Statistics]]]
+    """For each of the `settings` if there are any, else of the `groups`. Only in results.json."""

@@ -17,10 +17,21 @@ class FormulaRecord(TypedDict):
     """The special functions in it."""
 
 
+class TableChoices(TypedDict):
+    columns: ReadOnly[NotRequired[Sequence[str]]]
+    """Of the table of models, as is the number of `models`."""
+    models: ReadOnly[NotRequired[int]]
+    digits: ReadOnly[NotRequired[int]]
+    """Significant digits of estimates, standard errors and bounds."""
+    decimals: ReadOnly[NotRequired[int]]
+    """Of the measures in the table of models."""
+
+
 class Presentation(TypedDict):
     note: ReadOnly[NotRequired[str]]
     sections: ReadOnly[NotRequired[Sequence[str]]]
     figures: ReadOnly[NotRequired[Sequence[str]]]
+    table: ReadOnly[NotRequired[TableChoices]]
     set: ReadOnly[NotRequired[int]]
     """The samples of one `[[analysis]]` table share this number."""
     quick: ReadOnly[NotRequired[bool]]

@@ -8,7 +8,14 @@ from censreport.reporting.report import (
     write_report,
 )
 from censreport.reporting.table import Table
-from censreport.reporting.views import View, check_view, comparison_view, fit_view, plot
+from censreport.reporting.views import (
+    View,
+    check_view,
+    comparison_view,
+    fit_view,
+    plot,
+    report_view,
+)
 
 __all__ = [
     "DEFAULT_FORMATS",
@@ -21,5 +28,6 @@ __all__ = [
     "comparison_view",
     "fit_view",
     "plot",
+    "report_view",
     "write_report",
 ]

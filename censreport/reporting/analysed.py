@@ -2,28 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from censreport.families.naming import known_family
 from censreport.models.grouped import POOLED
+from censreport.records.absent import known
 from censreport.records.analyses import AnalysisRecord, OptionsRecord
 from censreport.records.data import DataRecord
 from censreport.records.fits import FitRecord, run_of
-from censreport.records.layout import FormulaRecord
+from censreport.records.layout import FormulaRecord, TableChoices
 from censreport.records.plots import Plots
 from censreport.records.results import Provenance
 from censreport.records.runs import Run
 from censreport.records.summaries import SummaryRecord
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import percent
+from censreport.reporting.prose import in_terms_of, set_prose
 from censreport.reporting.table import Table, TableRow, tabulated
-from censreport.reporting.text import Code, Math, Named, Text, joined, stopped
+from censreport.reporting.text import Math, Named, Text, joined, stopped, to_plain
+from censreport.study.fit_record import summaries_in
 from censreport.study.fit_tests import leading_models
 
 FitWithRun: TypeAlias = tuple[FitRecord, Run]
 """A fit by a method that draws, and its account of the draws."""
+CLOSE = 2.0
+"""The customary gap in AIC within which models tie."""
+STATUS_WORDS = {
+    "boundary": "has no interior maximum",
+    "unbounded": "has an unbounded likelihood",
+    "unidentified": "is not identified",
+    "failed": "could not be fitted",
+}
+RANKINGS = {"aic": "AIC", "waic": "WAIC", "dic": "DIC", "ml_aic": "AIC by maximum likelihood"}
+_MOST_TABLED = 8
+_DIGITS = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,8 @@ class Analysed:
     """Keeps apart the file names and labels of several analyses in one report."""
     report_names: Names | None = None
     """Those of the whole report, which has the user's labels and symbols."""
+    provenance: Provenance | None = None
+    """Only in a report."""
 
     @cached_property
     def names(self) -> Names:
@@ -42,6 +59,43 @@ class Analysed:
         """What a table or a legend calls a fit."""
         model, method = self.names.model(fit["model"]), self.names.method(fit["method"])
         return Named((model, " (", method, ")") if self.several_methods else model, self.name(fit))
+
+    def family(self, fit: FitRecord) -> str:
+        """What a sentence calls its model."""
+        return self.names.family(fit["model"])
+
+    def model_cell(self, fit: FitRecord) -> Named:
+        return self.names.model(fit["model"])
+
+    def prose(self, words: str, fit: FitRecord | None = None) -> Text:
+        """A sentence from the results, with the proper names of what it mentions."""
+        words = in_terms_of(self.measured, words)
+        if fit is None:
+            return set_prose(words, self.names)
+        return set_prose(words, self.names, fit["model"], summaries_in(fit))
+
+    @property
+    def subject(self) -> Named:
+        """What the sample is called."""
+        return self.names.data(self.data["name"])
+
+    @property
+    def elsewhere(self) -> str:
+        """Where details are to be found, as the subject of a sentence."""
+        return "The option --full" if self.names.as_typed else "An appendix"
+
+    @property
+    def table_choices(self) -> TableChoices:
+        return self.analysis.get("shown", {}).get("table", {})
+
+    @property
+    def prose_digits(self) -> int:
+        return self.table_choices.get("digits", _DIGITS)
+
+    @property
+    def digits(self) -> int:
+        """Of an estimate in a table."""
+        return self.table_choices.get("digits", _DIGITS + self.names.as_typed)
 
     def symbol(self, fit: FitRecord, key: str, hat: bool = False) -> Named:
         """Of a parameter or a quantity, by its key in `summaries_in`."""
@@ -64,7 +118,7 @@ class Analysed:
         self, name: str, caption: str, rows: Sequence[TableRow], notes: Sequence[Text]
     ) -> Table:
         """Its caption has {} for the sample's name."""
-        own, joint = caption.format(self.data["name"]), caption.format("each sample")
+        own, joint = caption.format(to_plain(self.subject)), caption.format("each sample")
         return replace(self.table(name, own, rows, notes), joint_caption=joint)
 
     @property
@@ -77,7 +131,7 @@ class Analysed:
 
     @property
     def plots(self) -> Plots:
-        return self.analysis["plots"]
+        return self.analysis.get("plots", {})
 
     @property
     def fits(self) -> Sequence[FitRecord]:
@@ -100,6 +154,37 @@ class Analysed:
         """The few models that are reported in most detail."""
         return leading_models(self.fits)
 
+    @cached_property
+    def tied(self) -> list[FitRecord]:
+        """The best fit, and those that the data cannot tell from it.
+
+        Rounding keeps out a model that adds a parameter to the best and gains nothing by it.
+        """
+        return [fit for fit in self.ranked if round(known(fit["criteria"]["delta"]), 3) < CLOSE]
+
+    @cached_property
+    def simplest(self) -> FitRecord | None:
+        """Among the tied fits that have estimates: a familiar one, with the fewest parameters."""
+        usable = filter(is_attained, self.tied)
+        return min(
+            usable, key=lambda f: (not self.is_familiar(f), f["free_parameters"]), default=None
+        )
+
+    def is_familiar(self, fit: FitRecord) -> bool:
+        family = known_family(fit["model"])
+        return family is not None and family.is_familiar
+
+    @cached_property
+    def tabled(self) -> list[FitRecord]:
+        """The fits in the table of models: all of a few, or the leading and the tied of many."""
+        models = list(dict.fromkeys(fit["model"] for fit in self.fits))
+        if "models" in self.table_choices:
+            models = models[: self.table_choices["models"]]
+        elif models[_MOST_TABLED:]:
+            near = (*self.tied[:_MOST_TABLED], *filter(None, [self.simplest]))
+            models = [*self.leading, *(fit["model"] for fit in near)]
+        return [fit for fit in self.by_method if fit["model"] in models]
+
     @property
     def best(self) -> FitRecord | None:
         return self.ranked[0] if self.ranked else None
@@ -113,35 +198,35 @@ class Analysed:
         return len(self.options["models"]) > 1
 
     @property
+    def shows_formula(self) -> bool:
+        """Whether the distribution function stands over the estimates, as that of a lone model."""
+        return not self.several_models and "sections" not in self.analysis.get("shown", {})
+
+    @property
     def level(self) -> str:
         return percent(self.options["level"])
 
     def name(self, fit: FitRecord) -> str:
+        """As programs know it."""
         return f"{fit['model']} ({fit['method']})" if self.several_methods else fit["model"]
 
-    def remarks(
-        self, remarks: Iterable[tuple[FitRecord, str]], among: int = 0, general: Container[str] = ()
-    ) -> list[Text]:
+    def remarks(self, remarks: Iterable[tuple[FitRecord, str]], among: int = 0) -> list[Text]:
         """Each remark once, after the names of its fits unless it is about them all.
 
-        `among` is how many fits the reader has in view, where that is not every one. A remark that
-        is `general` needs no names.
+        `among` is how many fits the reader has in view, where that is not every one.
         """
         everyone = among or len(self.fits)
-        about: dict[str, dict[str, None]] = {}
+        about: dict[Text, dict[Text, None]] = {}
         for fit, remark in remarks:
-            about.setdefault(stopped(remark), {})[self.name(fit)] = None
+            about.setdefault(self.prose(stopped(remark), fit), {})[self.label(fit)] = None
+        return [
+            remark if len(whose) == everyone else (joined([*whose]), ": ", remark)
+            for remark, whose in about.items()
+        ]
 
-        def named(remark: str, names: dict[str, None]) -> Text:
-            if len(names) == everyone or remark in general:
-                return remark
-            return (joined([*map(Code, names)]), ": ", remark)
-
-        return [named(remark, names) for remark, names in about.items()]
-
-    def method_cell(self, fit: FitRecord) -> str:
+    def method_cell(self, fit: FitRecord) -> Text:
         """Blank, and so left out of a table, where there is only one method."""
-        return fit["method"] if self.several_methods else ""
+        return self.names.method(fit["method"]) if self.several_methods else ""
 
     def method_title(self, method: str) -> str:
         return self.analysis["methods"][method]
@@ -159,7 +244,13 @@ class Analysed:
 
     @property
     def unit_notes(self) -> list[Text]:
-        return [f"Times are in {self.data['unit']}."] if "unit" in self.data else []
+        lead = "Times are in" if self.measured == "time" else f"The {self.measured} is in"
+        return [f"{lead} {self.data['unit']}."] if "unit" in self.data else []
+
+    @property
+    def criterion(self) -> str:
+        """By which the best fit was ranked."""
+        return RANKINGS[self.fits[0]["criteria"]["ranked_by"]]
 
     def with_unit(self, words: str) -> str:
         return f"{words} ({self.data['unit']})" if "unit" in self.data else words

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import TYPE_CHECKING, TypeAlias
 
 from censreport.reporting.table import Table
@@ -83,6 +84,17 @@ class Document:
     @property
     def blocks(self) -> list[Block]:
         return [block for part in self.parts for block in part.blocks]
+
+    @property
+    def letters(self) -> dict[Text, str]:
+        """Of the appendices, by their titles: a titled part, or each section of an untitled one."""
+        titles = [
+            title
+            for part in self.parts
+            if part.is_appendix
+            for title in ([part.title] if part.title else [each.title for each in part.sections])
+        ]
+        return dict(zip(titles, ascii_uppercase, strict=False))
 
     @property
     def tables(self) -> list[Table]:

@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from censreport.reporting.numbers import Number
-from censreport.reporting.table import Row, Table
+from censreport.reporting.table import Cell, Row, Table
 from censreport.reporting.tex_escape import printed_length
-from censreport.reporting.text import Text, to_plain
+from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
 
-_WRAPS_BEYOND = 30
-"""Characters."""
+_WRAPS_BEYOND = 36
+"""Widths of a digit."""
+_WIDTHS = {
+    **dict.fromkeys(" .,:;'!|[]ijl", 0.62),
+    **dict.fromkeys("()-/frstI", 0.78),
+    **dict.fromkeys("bdhknpquvxy", 1.08),
+    **dict.fromkeys("mw%&#@=+<>MW", 1.75),
+}
+"""Of characters in Latin Modern and Times, in digits. Other capitals have 1.45."""
 _LONG_BEYOND = 14
 """Rows. A longer table may break across pages."""
+_FLOAT_LINES = 38
+"""Of one float, with its notes, on the shortest page that journals use."""
+_COLUMN_POINTS = 250.0
+"""A table no wider than this is set in one of two columns."""
+_NOTE_CHARACTERS = 115
 _STRAY_ROWS = 4
 _SHORT_RUN = 10
 _LINE_POINTS = 465.0
 _GAP_POINTS = 8.0
-_FONT_POINTS = 9.0
-_SMALL_POINTS, _SMALL_WIDENING = 7.5, 1.08
+_CUTS_OF_TYPE = ((9.0, 7.55, 1.0), (7.4, 6.55, 1.08), (6.4, 5.55, 1.16), (5.4, 0.0, 1.29))
+"""The largest and smallest size in points of each, and how much wider it is."""
 _EM_PER_CHARACTER = 0.53
 _NARROWEST_WRAP_EM = 11.0
 
@@ -48,6 +62,10 @@ class TexLayout:
     """Whether the table spans the line, as it must to make room for banners."""
     rows: list[tuple[Row, bool]]
     """Each with whether a page may not break after it."""
+    is_wide: bool
+    """Whether it spans both columns of a two-column page."""
+    cuts: set[int]
+    """On such a page a long table is several floats. These rows, from 0, each start one."""
 
 
 def measure(table: Table) -> list[ColumnNeeds]:
@@ -60,19 +78,29 @@ def _measure(table: Table, place: int) -> ColumnNeeds:
     cells = [table.columns[place].heading, *table.cells(place)]
     words = [cell for cell in cells if cell is not None and not isinstance(cell, Number)]
     lengths = [_length(word) for word in words]
+    # Bold digits are wider.
+    bold = any(number.is_best for number in table.numbers(place))
     return ColumnNeeds(
         numeric=bool(parts),
-        whole=max((len(w) + w.startswith(("-", "<")) for w, _, _ in parts), default=0),
-        tail=max((len(f) + (4 + len(p) if p else 0) for _, f, p in parts), default=0),
+        whole=max((len(w) + w.startswith(("-", "<")) + bold for w, _, _ in parts), default=0),
+        tail=max(
+            (len(f) + (4 + len(p) if p else 0) + (bold and bool(f)) for _, f, p in parts), default=0
+        ),
         text=max(lengths),
         wraps=not parts and max(lengths) > _WRAPS_BEYOND,
     )
 
 
 def _length(text: Text) -> int:
-    plain = to_plain(text)
-    wide = sum(char.isupper() or char in "mw%&#@" for char in plain)
-    return printed_length(plain) + wide // 2
+    if isinstance(text, Lines):
+        return max(map(_length, text.lines))
+    plain = to_plain(text).replace("\N{COMBINING CIRCUMFLEX ACCENT}", "")
+    extra = sum(_WIDTHS.get(char, 1.45 if char.isupper() else 1) - 1 for char in plain)
+    return math.ceil((printed_length(plain) + extra) * (1.15 if _is_bold(text) else 1))
+
+
+def _is_bold(text: Text) -> bool:
+    return any(map(_is_bold, text)) if isinstance(text, tuple) else isinstance(text, Strong)
 
 
 def tex_layout(table: Table) -> TexLayout:
@@ -84,22 +112,33 @@ def tex_layout(table: Table) -> TexLayout:
         below = sum(column.em for column in measures[first - 1 : last]) + (last - first)
         rigid += max(0.0, _EM_PER_CHARACTER * _length(over) - below)
     wordy = [column.em for column in measures if column.wraps]
-    font = min(_FONT_POINTS, room / (rigid + _NARROWEST_WRAP_EM * len(wordy)))
     # Small type is cut wider, and a long table cannot be scaled down to the line as a short one is.
-    if len(table.rows) > _LONG_BEYOND and not wordy and font < _SMALL_POINTS:
-        font /= _SMALL_WIDENING
-    spare = room / font - rigid - _NARROWEST_WRAP_EM * len(wordy)
+    least = rigid + _NARROWEST_WRAP_EM * len(wordy)
+    font, widening = next(
+        (
+            (min(top, room / least / wider), wider)
+            for top, lowest, wider in _CUTS_OF_TYPE
+            if room / least / wider >= lowest
+        )
+    )
+    spare = room / font / widening - least
+
+    def width(column: ColumnNeeds) -> float:
+        share = _NARROWEST_WRAP_EM + spare * column.em / sum(wordy) if column.wraps else math.inf
+        return min(column.em, share)
 
     def specify(column: ColumnNeeds) -> str:
         if column.wraps:
-            em = min(column.em, _NARROWEST_WRAP_EM + spare * column.em / sum(wordy))
+            em = width(column) * widening
             return rf">{{\raggedright\arraybackslash}}p{{{em * font / _LINE_POINTS:.3f}\linewidth}}"
         if column.numeric:
-            return f"D{{.}}{{.}}{{{column.whole}.{max(column.tail - 1, 0)}}}"
+            point = "." if column.tail else ""
+            return f"D{{.}}{{{point}}}{{{column.whole}.{max(column.tail - 1, 0)}}}"
         return "l"
 
-    long = len(table.rows) > _LONG_BEYOND
     rows = list(table.shown_rows())
+    heights = [_height(row, [width(column) for column in measures]) for row in rows]
+    long = len(table.rows) > _LONG_BEYOND or sum(heights) > _FLOAT_LINES
     # Rows that wrap in several columns are tall, and a few held together can leave half a page.
     holds = long and len(wordy) < 2
     labelled = _inside_labels(table, rows)
@@ -109,14 +148,51 @@ def tex_layout(table: Table) -> TexLayout:
     ]
     banners = [_EM_PER_CHARACTER * _length(row.banner) for row in rows if row.banner]
     # A few narrow columns, spread over the line, would be too far apart to read across.
-    is_narrow = font * max([rigid + sum(wordy), *banners]) < _LINE_POINTS / 3
+    natural = font * (rigid + sum(wordy)) + _GAP_POINTS * (len(measures) - 1)
+    is_wide = bool(wordy) or max([natural, *(font * each for each in banners)]) > _COLUMN_POINTS
+    is_short = font * max(banners, default=0.0) < max(natural, _LINE_POINTS / 3)
+    characters = _NOTE_CHARACTERS if is_wide else _NOTE_CHARACTERS / 2
+    notes = sum(math.ceil(_length(note) / characters) for note in (table.caption, *table.notes))
     return TexLayout(
         " ".join(map(specify, measures)),
         round(font, 1),
         long,
-        bool(banners) and not is_narrow,
+        not is_short and natural < 0.8 * _LINE_POINTS,
         held,
+        is_wide,
+        _cuts(rows, heights, notes),
     )
+
+
+def _height(row: Row, widths: Sequence[float]) -> float:
+    """In lines, where the columns have those widths in ems."""
+
+    def lines(cell: Cell, em: float) -> float:
+        if isinstance(cell, Lines):
+            return sum(lines(line, em) for line in cell.lines)
+        if isinstance(cell, Math) and cell.display:
+            return 2.5
+        if not cell or isinstance(cell, Number):
+            return 1
+        return math.ceil(round(_EM_PER_CHARACTER * _length(cell) / max(em, 1), 3))
+
+    return (
+        max(map(lines, row.cells, widths), default=1)
+        + row.starts_group / 2
+        + 1.5 * bool(row.banner)
+    )
+
+
+def _cuts(rows: Sequence[Row], heights: Sequence[float], notes: int) -> set[int]:
+    """Before a group where one is near. The notes go with the last row."""
+    heights = [*heights[:-1], sum(heights[-1:]) + notes]
+    cuts, first = set(), 0
+    for at in range(len(rows)):
+        if at > first and sum(heights[first : at + 1]) > _FLOAT_LINES:
+            nearby = range(max(first + 1, at - _SHORT_RUN), at + 1)
+            first = max((each for each in nearby if rows[each].starts_group), default=at)
+            cuts.add(first)
+    return cuts
 
 
 def _inside_labels(table: Table, rows: list[Row]) -> set[int]:

@@ -15,10 +15,12 @@ from typing import Any
 from censreport.families import Parameter
 from censreport.families.naming import known_family, labels_of
 from censreport.inference import INTERVALS, METHODS, QUANTITIES
+from censreport.inference.bayes.losses import parse_losses
 from censreport.inference.targets import parts_of
 from censreport.models import ADDED_SYMBOLS
 from censreport.records.layout import FormulaRecord
 from censreport.reporting.text import Math, Named, Text, to_plain
+from censreport.study.labels import MEASURED, label_in
 from censreport.study.notation import Symbol, read_symbol
 from censreport.words import capitalised
 
@@ -66,26 +68,40 @@ class Names:
         label, title = to_plain(self.model(name)), self.titles.get(name, name)
         return title if label == capitalised(title) else label
 
+    def is_typed(self, name: str) -> bool:
+        """Whether the model's name holds the hash of a formula, which no reader should see."""
+        return known_family(name) is None
+
     def method(self, name: str) -> Named:
         if self.as_typed or name not in METHODS:
             return Named(name, name)
         declared = METHODS[name]
         return Named(self._label("method", name) or declared.short or declared.title, name)
 
+    def method_in_full(self, name: str, title: str, with_short: bool = True) -> str:
+        """Its title, and what tables call it where a reader could not tell."""
+        short = to_plain(self.method(name))
+        return f"{title} ({short})" if with_short and short.lower() not in title.lower() else title
+
     def interval(self, kind: str) -> Named:
         short = INTERVALS[kind].short if kind in INTERVALS else kind
         return Named(self._label("interval", kind) or short, kind)
+
+    def loss(self, loss: str) -> Named:
+        return Named(loss if self.as_typed else parse_losses([loss])[0].short, loss)
 
     def data(self, name: str) -> Named:
         return Named(self._label("data", name) or name, name)
 
     def measured(self, unit: str | None = None, stated: str | None = None) -> str:
         """What the values are, such as "time" or "strength". An unknown unit gives "value"."""
-        if chosen := self.labels.get("time") or stated:
+        if chosen := self.labels.get(MEASURED) or stated:
             return chosen
         if unit is None:
             return "time"
-        words = {each for word in unit.lower().split() for each in (word, word.rstrip("s"))}
+        # Of "hours/unit", it is the hours that count.
+        spelled = {*unit.lower().split(), *re.split(r"[/\\]", unit.lower())[0].split()}
+        words = {each for word in spelled for each in (word, word.rstrip("s"))}
         return next((noun for noun, of in _MEASURED_IN.items() if words & {*of.split()}), "value")
 
     def symbol(self, model: str, key: str, hat: bool = False) -> Named:
@@ -131,7 +147,7 @@ class Names:
         return Math(left + sign + _TEX_NAME.sub(renamed, right), record["text"], display=True)
 
     def _label(self, sort: str, name: str) -> str | None:
-        return self.labels.get(f"{sort}.{name}") or self.labels.get(name)
+        return label_in(self.labels, sort, name)
 
     def _parameters(self, model: str) -> dict[str, Parameter]:
         """None of a typed family, whose parameters are their own symbols."""

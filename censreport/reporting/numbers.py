@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from censreport.reporting.text import Math, Text
 
@@ -76,6 +77,39 @@ def inline(value: float, digits: int = 4, places: int | None = None) -> Text:
     """For a sentence: to `places` decimals if given, else to `digits` significant figures."""
     number = significant(value, digits) if places is None else decimals(value, places)
     return "" if number is None else number.inline
+
+
+def error_of(estimate: float | None, se: float | None, digits: int) -> Number | None:
+    """To the estimate's last decimal, and with two significant digits at least."""
+    if not estimate or not se:
+        return significant(se, digits)
+    powers = [int(f"{value:.{digits - 1}e}".partition("e")[2]) for value in (estimate, se)]
+    return significant(se, min(digits, max(2, digits - powers[0] + powers[1])))
+
+
+def with_error(estimate: float, se: float | None, digits: int) -> Text:
+    """As papers print them: 3.246 (0.306)."""
+    error = error_of(estimate, se, digits)
+    return (inline(estimate, digits), (" (", error.inline, ")") if error else "")
+
+
+def limit(end: float | str) -> Text:
+    """Where a parameter tends, or where an open interval ends."""
+    if isinstance(end, str):
+        return Math(end.replace("infinity", r"\infty"), end)
+    return Number(end, brief(end)).inline
+
+
+def marking_best(
+    numbers: Sequence[Number | None], best: Callable[[Sequence[float]], float]
+) -> list[Number | None]:
+    """Each that prints as the best does is marked, unless they all do."""
+    given = [number for number in numbers if number]
+    top = best([number.value for number in given]) if given else None
+    shown = {number.shown for number in given if number.value == top}
+    if shown == {number.shown for number in given}:
+        return list(numbers)
+    return [each and replace(each, is_best=each.shown in shown) for each in numbers]
 
 
 def p_value(value: float) -> Math:

@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, TypeAlias
 
 from censreport.reporting.numbers import Number
-from censreport.reporting.text import Text, to_code
+from censreport.reporting.text import Lines, Text, to_code
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +34,8 @@ class Column:
     """Whether the value is printed as a line above the rows that share it, not as a column."""
     drop_order: int = 0
     """A terminal that is too narrow leaves out the columns with the highest numbers; 0 stays."""
+    wraps: bool = True
+    """Whether a terminal may break its lines."""
     over: Text = ""
     """A heading above this one, which it shares with the neighbours that have the same."""
 
@@ -66,6 +68,11 @@ class Table:
     notes: Sequence[Text] = ()
     joint_caption: str | None = None
     """For the tables of several samples as one, where `caption` names its own sample."""
+    sheets: Sequence[Table] = ()
+    """What its CSV files hold, where that is not the table as it is set. The first has its key.
+
+    A released CSV file keeps its columns, however the table comes to be laid out for reading.
+    """
 
     def __post_init__(self) -> None:
         for row in self.rows:
@@ -86,6 +93,13 @@ class Table:
         """Lets a table list every column that might apply, and keep those that do."""
         used = [any(cell != "" for cell in self.cells(place)) for place in range(len(self.columns))]
         return self.keeping([place for place, in_use in enumerate(used) if in_use])
+
+    def without_empty_columns(self) -> Table:
+        """For reading. Its CSV file keeps a column that has no values."""
+        kept = [at for at in range(len(self.columns)) if any(self.cells(at))]
+        if len(kept) == len(self.columns) or not kept:
+            return self
+        return replace(self.keeping(kept), sheets=self.sheets or (self,))
 
     def body(self) -> Table:
         """The columns that are printed as columns."""
@@ -110,9 +124,12 @@ class Table:
             body = [cell for column, cell in marked if not column.banner]
             banner = [cell for column, cell in marked if column.banner and cell]
             starts_group = previous is not None and bool(grouping) and cells[grouping[0]] != ""
-            yield Row(body, starts_group, _side_by_side(banner) if banner else None)
+            is_tall = previous is not None and any(isinstance(cell, Lines) for cell in row)
+            yield Row(body, starts_group or is_tall, _side_by_side(banner) if banner else None)
 
     def csv(self) -> str:
+        if self.sheets:
+            return self.sheets[0].csv()
         stream = io.StringIO()
         writer = csv.writer(stream, lineterminator="\n")
         for row in (self._headings(), *self._values()):
@@ -122,7 +139,8 @@ class Table:
     def frame(self) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(self._values(), columns=self._headings())
+        flat = self.sheets[0] if self.sheets else self
+        return pd.DataFrame(flat._values(), columns=flat._headings())
 
     def _headings(self) -> list[str | float | None]:
         return [to_code(column.full_heading) for column in self.columns]

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 from censreport.errors import InputError, unknown_name
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.fits import FitRecord
+from censreport.records.results import Results
 from censreport.reporting.analysed import Analysed, formula
-from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
+from censreport.reporting.blocks import Block, Bullets, Equation, Gallery, Paragraph
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.figures.timeline import timeline_chart
 from censreport.reporting.formats.html import html_templates
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import decimals
+from censreport.reporting.outline import TOPICS
 from censreport.reporting.sections import (
     comparison,
     confirmation,
@@ -24,16 +27,21 @@ from censreport.reporting.sections import (
     estimates,
     finding,
     goodness,
+    models,
     regression,
     resampling,
     structure,
 )
 from censreport.reporting.table import Table, TableRow, tabulated
-from censreport.reporting.text import Strong, capitalised, stopped
+from censreport.reporting.text import Strong, Text
+from censreport.words import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_GISTS = 10
+MORE = "--full prints every table, as summary(full=True) does in Python."
 
 
 @dataclass(frozen=True)
@@ -53,15 +61,16 @@ class View:
         return html_templates().render("notebook.html", blocks=self.blocks, table_numbers={})
 
 
-def fit_view(analysis: AnalysisRecord, index: int = 0) -> View:
+def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> View:
+    """Unless it is in `full`, without the counts of resamples and R's numbers."""
     fit = analysis["fits"][index]
     options = analysis["options"] | {"models": [fit["model"]], "methods": [fit["method"]]}
-    found = Analysed(analysis | {"fits": [fit], "options": options, "nested": []})
-    heading = f"{capitalised(fit['title'])} distribution by {found.method_title(fit['method'])}"
+    found = _at_a_prompt(analysis | {"fits": [fit], "options": options, "nested": []})
+    heading = (found.model_cell(fit), f" distribution by {found.method_title(fit['method'])}")
     blocks: list[Block] = [_about_data(found), Paragraph((Strong(heading), f": {fit['status']}."))]
     blocks.append(Equation(formula(fit["cdf"])))
     if fit["status"] != "converged":
-        blocks.append(Paragraph(finding.trouble(fit)))
+        blocks.append(Paragraph(found.prose(finding.trouble(fit))))
     if "regression" in fit:
         blocks.append(regression.coefficient_table(found, [fit], named=False))
         blocks += [Paragraph(words) for words in [regression.verdict(fit)] if words]
@@ -73,32 +82,61 @@ def fit_view(analysis: AnalysisRecord, index: int = 0) -> View:
         blocks += structure.pooling_blocks(found, fit)
     if fit["loglik"] is not None:
         blocks.append(_measures(found, fit))
-    blocks += goodness.single_fit_tables(found, fit) + resampling.blocks(found)
-    blocks += description.fitted_blocks([fit], "fitted")
+    blocks += goodness.single_fit_tables(found, fit) + resampling.posterior_blocks(found)
+    blocks += resampling.pivotal_blocks(found) + (
+        resampling.bootstrap_blocks(found) if full else []
+    )
+    blocks += description.fitted_blocks(found, "fitted")
     if fit["warnings"]:
-        blocks.append(Bullets([f"Caution: {stopped(warning)}" for warning in fit["warnings"]]))
-    return View(blocks + (confirmation.blocks(found) if "r_check" in fit else []))
+        blocks.append(
+            Bullets(
+                [("Caution: ", each) for each in found.remarks((fit, w) for w in fit["warnings"])]
+            )
+        )
+    return View(blocks + (confirmation.blocks(found, full) if "r_check" in fit else []))
 
 
-def comparison_view(analysis: AnalysisRecord) -> View:
-    found = Analysed(analysis)
-    blocks: list[Block] = [_about_data(found), comparison.comparison_table(found, with_ks=True)]
+def comparison_view(analysis: AnalysisRecord, full: bool = False) -> View:
+    """The finding and the leading rows. In `full`, every table."""
+    found = _at_a_prompt(analysis)
+    blocks = [_about_data(found), *finding.blocks(found), *models.blocks(found)]
+    if full:
+        every = (block for topic in TOPICS if topic.in_terminal for block in topic.blocks(found))
+        return View([*blocks, *(block for block in every if not isinstance(block, Gallery))])
     if not found.several_models:
-        blocks += estimates.parameter_blocks(found) + resampling.blocks(found)
+        blocks += estimates.parameter_blocks(found)
     if found.best is not None and "regression" in found.best:
         blocks.append(regression.coefficient_table(found, [found.best]))
-    blocks += goodness.nested_tables(found)
-    blocks.append(Paragraph(finding.verdict(found)))
-    if found.best is not None:
-        verdicts = goodness.fit_verdict(found.best), finding.block_verdict(found.best)
-        blocks += [Paragraph(words) for words in verdicts if words]
-    blocks += description.fitted_blocks(found.fits, "fitted")
-    return View(blocks + finding.cautions(found) + finding.lesser_cautions(found))
+    return View([*blocks, *description.fitted_blocks(found, "fitted"), Paragraph(MORE)])
 
 
-def check_view(analysis: AnalysisRecord) -> View:
-    found = Analysed(analysis)
-    return View([_about_data(found), *confirmation.blocks(found)])
+def report_view(results: Results, full: bool = False) -> View:
+    """Several analyses get a sentence each, unless it is in `full`."""
+    analyses = results["analyses"]
+    if full or len(analyses) < 2:
+        views = (comparison_view(analysis, full) for analysis in analyses)
+        return View([block for view in views for block in view.blocks])
+
+    def gist(found: Analysed) -> Text:
+        is_alone = found.best is not None and not found.several_models
+        words = finding.estimates(found, found.fits[0]) if is_alone else finding.verdict(found)
+        caution = " The report has cautions on it." if finding.cautions(found) else ""
+        return (Strong(found.subject), ". ", words, caution)
+
+    names = Names.of(results, as_typed=True)
+    items = [gist(Analysed(analysis, "", names)) for analysis in analyses[:_MOST_GISTS]]
+    if rest := len(analyses[_MOST_GISTS:]):
+        items.append(f"And {counted(rest, 'more analysis', 'more analyses')}.")
+    return View([Bullets(items), Paragraph(MORE)])
+
+
+def check_view(analysis: AnalysisRecord, full: bool = True) -> View:
+    found = _at_a_prompt(analysis)
+    return View([_about_data(found), *confirmation.blocks(found, full)])
+
+
+def _at_a_prompt(analysis: AnalysisRecord) -> Analysed:
+    return Analysed(analysis, "", Names.of({"analyses": [analysis]}, as_typed=True))
 
 
 def plot(analysis: AnalysisRecord, kind: str = "cdf", ax: Axes | None = None) -> Figure:

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import isnan
 
 from censreport.data import Rows, Sample
 from censreport.designs import design_of
 from censreport.models.predictors import describe, predictors_of
+from censreport.nonparametric.curves import group_curves, nonparametric
+from censreport.nonparametric.description import Description, describe_curve
 from censreport.records.absent import ABSENT, optional
 from censreport.records.analyses import StressRecord
-from censreport.records.data import Counts, DataRecord
+from censreport.records.data import Counts, DataRecord, Statistics
 from censreport.records.designs import DesignRecord
 from censreport.study.options import Options
+from censreport.study.plain import plain
 
 _MOST_SETTINGS = 20
 
 
 def data_record(sample: Sample) -> DataRecord:
-    rows, settings = sample.rows, []
-    if sample.covariates is not None and len(predictors_of(sample).units) <= _MOST_SETTINGS:
-        predictors = predictors_of(sample)
-        settings = [describe(predictors.setting(at)) for at in range(len(predictors.units))]
+    rows, settings = sample.rows, _settings(sample)
 
     def by_group(labels: Sequence[str]) -> list[Counts]:
         return [_counts(rows.take(rows.group == at), label) for at, label in enumerate(labels)]
@@ -42,6 +43,37 @@ def data_record(sample: Sample) -> DataRecord:
         groups=by_group(sample.group_labels) or [_counts(rows)],
         sha256=sample.digest(),
         settings=by_group(settings) or ABSENT,
+    )
+
+
+def statistics_records(sample: Sample) -> list[Statistics]:
+    rows, settings = sample.rows, range(len(_settings(sample)))
+    curves = [nonparametric(rows.take(rows.group == at)) for at in settings] or group_curves(sample)
+    return [_statistics(describe_curve(curve)) for curve in curves]
+
+
+def _settings(sample: Sample) -> list[str]:
+    if sample.covariates is None or len(predictors_of(sample).units) > _MOST_SETTINGS:
+        return []
+    predictors = predictors_of(sample)
+    return [describe(predictors.setting(at)) for at in range(len(predictors.units))]
+
+
+def _statistics(found: Description) -> Statistics:
+    lower, median, upper = found.quartiles
+    causes = {"The curve does not fall that far.": upper, "The values do not vary.": found.sd}
+    return plain(
+        Statistics(
+            lower_quartile=lower,
+            median=median,
+            upper_quartile=upper,
+            mean=found.mean,
+            sd=found.sd,
+            skewness=found.skewness,
+            kurtosis=found.kurtosis,
+            restricted_to=optional(found.restricted_to),
+            reason=" ".join(why for why, value in causes.items() if isnan(value)) or ABSENT,
+        )
     )
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.records.absent import ABSENT, optional, present
 from censreport.records.analyses import Context
-from censreport.records.layout import Presentation
+from censreport.records.layout import Presentation, TableChoices
 
 ANALYSIS_SECTIONS = (
     *("finding", "data", "listing", "comparison", "figures", "estimates", "quantities", "blocks"),
@@ -31,6 +31,12 @@ CURVE_FIGURES = (
 )
 CHAIN_FIGURES = ("trace", "posterior", "running-mean", "autocorrelation")
 FIGURES = ("design", "box", *CURVE_FIGURES, "residuals", "likelihood", "slices", *CHAIN_FIGURES)
+MODEL_COLUMNS = (
+    *("estimates", "rank", "parameters", "loglik", "-loglik", "-2loglik", "aic", "aicc", "bic"),
+    *("caic", "hqic", "dic", "waic", "ml_aic", "delta_aic", "delta_bic", "weight"),
+    *(f"{test}{part}" for test in ("ks", "ad", "cvm") for part in ("", "_p_value", "_p")),
+    *("w_star", "a_star"),
+)
 KEYS = {"note", "sections", "figures", "figures_of"}
 MOST_LISTED = 1000
 """Rows of a sample."""
@@ -40,6 +46,9 @@ def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) 
     """The `KEYS` that an `[[analysis]]` table has, checked, for one entry of its `data`."""
     shown = _stated(stated)
     _check("section", shown.get("sections", ()), ANALYSIS_SECTIONS)
+    if table := {key: value for key, value in stated.get("table") or () if value is not None}:
+        _check("column", table.get("columns", ()), MODEL_COLUMNS)
+        shown = shown | {"table": cast(TableChoices, table)}
     for kind, target in map(figure_parts, shown.get("figures", ())):
         _check("figure", [kind], FIGURES)
         if target and kind not in CHAIN_FIGURES:

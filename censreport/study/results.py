@@ -17,6 +17,7 @@ from censreport.records.absent import ABSENT, present
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.results import Input, Parts, Provenance, Results
 from censreport.study.analysis import Analysis, verify_all
+from censreport.study.data_record import statistics_records
 from censreport.study.formulas import analysis_formulas
 from censreport.study.migration import upgraded
 from censreport.study.plots import plots_record
@@ -56,7 +57,10 @@ def build_results(
         checked = dict(zip(pending, answer.result(), strict=True))
     pairs = zip(analyses, records, strict=True)
     return results(
-        [own | checked[each].to_dict() if each in checked else own for each, own in pairs]
+        [
+            own | checked[each].to_dict() | {"data": own["data"]} if each in checked else own
+            for each, own in pairs
+        ]
     )
 
 
@@ -64,7 +68,9 @@ def with_plots(analysis: Analysis) -> AnalysisRecord:
     """The analysis as results.json holds it."""
     models = (estimate.model for estimate in analysis.estimates)
     formulas = analysis_formulas(analysis.sample, analysis.options.methods, models)
-    return analysis.to_dict() | {"formulas": formulas, "plots": plots_record(analysis)}
+    record = analysis.to_dict()
+    data = record["data"] | {"statistics": statistics_records(analysis.sample)}
+    return record | {"data": data, "formulas": formulas, "plots": plots_record(analysis)}
 
 
 def reproduce_files(analyses: Sequence[Analysis]) -> dict[str, str | bytes]:

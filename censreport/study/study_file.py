@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from censreport.data import Sample
 from censreport.errors import InputError, placed
+from censreport.families.naming import get_family, known_family
 from censreport.records.absent import ABSENT, present
 from censreport.records.layout import Presentation
 from censreport.records.results import Parts
@@ -17,6 +18,7 @@ from censreport.simulation import Running
 from censreport.study import presentation
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.claims import Claims
+from censreport.study.labels import chosen_names
 from censreport.study.options import Options
 from censreport.study.quick import quick_options
 
@@ -52,7 +54,7 @@ class Study:
     plans: Sequence[PlanGrid]
     claims: Claims
     preface: Parts
-    """The introduction, and whether the run is a quick one."""
+    """The introduction, the user's names, and whether the run is a quick one."""
 
     def run(self) -> list[Analysis]:
         return [request.run() for request in self.requests]
@@ -119,6 +121,13 @@ def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = F
             plans.append(build_plan_grid(planned))
     is_cut = quick and (bool(simulations) or any("quick" in each.shown for each in requests))
     preface = present(Parts(introduction=study.introduction or ABSENT, quick=is_cut or ABSENT))
+    models = [text for request in requests for text in request.options.models]
+    families = [*map(get_family, (*models, *(each.model for each in study.simulation)))]
+    families += [each.family for each in descriptions]
+    families += filter(None, (known_family(grid.heading["model"]) for grid in plans))
+    with placed(str(file)):
+        data = [request.sample.name for request in requests]
+        preface = preface | chosen_names(study.labels, study.symbols, families, data)
     claims = study_claims(study, file, plans)
     return Study(study.title, requests, simulations, descriptions, plans, claims, preface)
 

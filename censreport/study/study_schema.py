@@ -31,6 +31,7 @@ from censreport.study.limits import LARGEST_STUDY_FILE, MOST_TABLES, at_most
 from censreport.study.options import FORMULA_OPTIONS, Options, one_model, parse_values, with_formula
 
 STUDY_FORMAT = 1
+MOST_DIGITS = 10
 _OF_DATA = (*names(ABOUT_DATA), *READ_OPTIONS)
 
 _Item = TypeVar("_Item")
@@ -146,6 +147,16 @@ def _with_options(table: type[_Kind]) -> type[_Kind]:
     return create_model(table.__name__, __base__=table, **fields)
 
 
+Digits = Annotated[int, Field(ge=2, le=MOST_DIGITS)]
+
+
+class ModelsTable(_Table):
+    columns: Annotated[Several[str], Field(min_length=1)] | None = None
+    models: Annotated[int, Field(ge=1)] | None = None
+    digits: Digits | None = None
+    decimals: Annotated[int, Field(ge=1, le=MOST_DIGITS)] | None = None
+
+
 @_with_options
 class AnalysisTable(_Part):
     verb = "[analysis]"
@@ -155,6 +166,7 @@ class AnalysisTable(_Part):
     sections: Several[str] | None = None
     figures: Several[str] | None = None
     figures_of: Choices[str] | None = _spelled("figures-of")
+    table: ModelsTable | None = None
 
     def sample(self, data: str, folder: Path) -> Sample:
         path = folder / data
@@ -224,6 +236,8 @@ class StudyTable(_Table):
     title: str | None = None
     introduction: str | None = None
     seed: int = DEFAULT_SEED
+    labels: Any = None
+    symbols: Any = None
     analysis: list[AnalysisTable] = Field(default_factory=list)
     simulation: list[SimulationTable] = Field(default_factory=list)
     describe: list[DescribeTable] = Field(default_factory=list)

@@ -9,6 +9,8 @@ UNTESTED = {"p-values": "none"}
 STUDY = {
     "title": "Every shape",
     "introduction": "One paragraph.",
+    "labels": {"mps": "MPSE"},
+    "symbols": {"weibull": {"shape": "k"}},
     "analysis": [
         {
             "name": "fibres",

@@ -39,7 +39,7 @@ def test_the_report_has_the_chains_the_pivots_and_their_methods(drawn):
     assert len(plot(results["analyses"][0], "posterior").axes[0].containers[0]) == 30
     (methods,) = (part for part in document.parts[0].sections if part.key == "methods")
     for phrase in (
-        "shape 2 and rate 1 for shape",
+        "shape 2 and rate 1 for β",
         "1,000 kept draws",
         "R-hat",
         "chi-square pivots",
@@ -60,14 +60,14 @@ def test_r_is_given_the_priors_and_confirms_the_summaries(drawn):
 
 def test_a_poor_model_is_rejected_and_the_bootstrap_is_the_one_to_believe():
     options = Options("exponential", intervals=["wald", "boot-p"], draws=99)
-    text = words(comparison_view(analyse(read("carbon-fibre"), options).to_dict()))
+    text = words(comparison_view(analyse(read("carbon-fibre"), options).to_dict(), True))
     assert "Every test of fit rejects this model" in text
-    assert "Believe p_value" in text
+    assert "The p-value is by parametric bootstrap" in text
     assert "intervals 99 99 0 0 tests of fit 99 99 0 0" in text
 
 
 def test_bands_nested_tests_and_the_inspection_test_are_shown(study_results):
     fibres, *_, inspected = study_results["analyses"]
     assert len(plot(fibres, "survival").axes[0].patches) == 1
-    assert "weibull rayleigh shape = 2 20.771 1" in words(comparison_view(fibres))
+    assert "Weibull Rayleigh shape = 2 20.771 1" in words(comparison_view(fibres, full=True))
     assert "G" in list(fit_view(inspected).tables["goodness-of-fit"].frame()["Test"])

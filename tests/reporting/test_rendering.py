@@ -88,7 +88,7 @@ def test_the_pdf_has_no_overfull_box_or_missing_reference(study_report, tmp_path
     log = pdf.with_suffix(".log").read_text(errors="replace")
     assert re.findall(r".*(?:Overfull|undefined|multiply|Missing character|Rerun to).*", log) == []
     source = (study_report / "report.tex").read_text(encoding="utf-8")
-    assert r"\ref{tab:1-comparison}" in source
+    assert r"\ref{tab:1-models}" in source
     assert escape_tex(awkward_text["title"]) in source
 
 

@@ -27,25 +27,30 @@ def analysis(stored):
 
 
 @pytest.mark.parametrize(
-    ("gap", "verdict"), [(1.9, "not clear: iep is"), (2.1, "moderate"), (10.1, "decisive")]
+    ("gap", "verdict"),
+    [(1.9, "Two models fit about equally"), (2.1, "lead is moderate"), (10.1, "lead is decisive")],
 )
 def test_the_lead_is_judged_by_the_gap_in_aic(analysis, gap, verdict):
-    analysis["fits"][1]["criteria"]["delta_aic"] = gap
-    assert f"The lead is {verdict}" in words(comparison_view(analysis))
+    analysis["fits"][1]["criteria"]["delta"] = gap
+    assert verdict in words(comparison_view(analysis))
 
 
 def test_a_comparison_names_what_not_to_trust(analysis):
-    text = words(comparison_view(analysis))
-    assert "1 fit should not be taken at face value. - ilomax:" in text
+    text = words(comparison_view(analysis, full=True))
+    assert "Cautions. - Inverse Lomax: No estimate exists" in text
     assert "inverse exponential" in text
-    assert "iep † 108.65 6.58 0.036 converged" in text
-    assert "weibull 102.07" in text
+    assert "Pareto † 108.65 6.58 0.036 converged" in text
+    assert "Weibull 102.07" in text
 
 
 def test_a_comparison_fits_80_columns(study_results):
-    lines = comparison_view(study_results["analyses"][0]).text(width=80).splitlines()
-    assert max(map(len, lines)) <= 80
-    assert any("nadarajah-haghighi" in line for line in lines)
+    brief, full = (
+        comparison_view(study_results["analyses"][0], full).text(width=80) for full in (False, True)
+    )
+    assert max(map(len, (brief + "\n" + full).splitlines())) <= 80
+    assert len(brief.splitlines()) <= 45
+    assert "(gengamma)" in brief
+    assert "Nadarajah-Haghighi" in set(full.split()) - set(brief.split())
 
 
 def test_a_fit_has_its_cdf_beside_its_estimates(analysis):
@@ -60,8 +65,8 @@ def test_a_difference_from_r_is_not_called_a_confirmation(analysis):
     assert "confirms all 3 fits" in words(check_view(analysis))
     analysis["fits"][1]["r_check"] |= {"verdict": "differs", "reason": "Wrong formula"}
     text = words(check_view(analysis))
-    assert "R confirms 2 of the 3 fits. R differs on iep" in text
-    assert "iep: Wrong formula." in text
+    assert "R confirms 2 of the 3 fits. R differs on Inverted exponentiated Pareto" in text
+    assert "Pareto: Wrong formula." in text
 
 
 def test_criteria_away_from_the_maximum_are_said_to_be(study_results):
@@ -122,6 +127,4 @@ def test_the_finding_gives_the_quantile_that_was_asked_for():
     """The exponential rate is 4/16, so a tenth have failed by -4 log(0.9)."""
     options = Options(["exponential"], quantiles=[0.1], p_values="none")
     results = build_results([analyse(read([1.0, 2.0, 4.0, 9.0]), options)], verify=False)
-    assert "with quantile(0.1) = 0.4214" in words(
-        View(finding.blocks(Analysed(results["analyses"][0])))
-    )
+    assert "with B10 = 0.4214" in words(View(finding.blocks(Analysed(results["analyses"][0]))))

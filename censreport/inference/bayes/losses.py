@@ -39,6 +39,13 @@ class Loss:
     def name(self) -> str:
         return self.kind if self.kind == "squared" else f"{self.kind}:{self.constant:.12g}"
 
+    @property
+    def short(self) -> str:
+        """For a table."""
+        if self.kind == "squared":
+            return "Squared error"
+        return f"{'LINEX' if self.kind == 'linex' else 'Entropy'} ({self.constant:.12g})"
+
     def describe(self) -> str:
         if self.kind == "squared":
             return "squared-error loss"

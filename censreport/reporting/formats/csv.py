@@ -11,7 +11,8 @@ from censreport.study import dumps
 
 
 def _write(draft: Draft) -> None:
-    results, tables = draft.results, draft.document.tables
+    results = draft.results
+    tables = [sheet for table in draft.document.tables for sheet in table.sheets or [table]]
     draft.save("results.json", dumps(results))
     for number, study in enumerate(results.get("simulations", ()), start=1):
         tables.append(every_number(study["rows"], f"{simulation.stem(number)}-rows"))

@@ -56,6 +56,8 @@ def _cell(cell: Cell, column: ColumnNeeds) -> str:
         return "&ndash;" if cell is None else to_html(cell)
     whole, fraction, power = (to_html(part).replace("-", "&minus;") for part in cell.parts)
     tail = fraction + (f"&times;10<sup>{power}</sup>" if power else "")
+    if cell.is_best:
+        whole, tail = (f"<strong>{part}</strong>" if part else "" for part in (whole, tail))
     if not column.tail:
         return whole
     return f'{whole}<span class="tail" style="min-width:{column.tail - 0.5}ch">{tail}</span>'

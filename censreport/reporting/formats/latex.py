@@ -50,8 +50,14 @@ def to_tex(text: Text) -> str:
 
 def _cell(cell: Cell, column: ColumnNeeds) -> str:
     if isinstance(cell, Number):
-        return cell.tex.replace("<", "{<}")
+        # A column of numbers parts each at its point, so no group may span that.
+        parts = cell.tex.replace("<", "{<}").split(".")
+        return ".".join(rf"\mathbf{{{part}}}" if cell.is_best else part for part in parts)
     text = "--" if cell is None else to_tex(cell)
+    if column.wraps and isinstance(cell, Lines):
+        return r"\newline ".join(map(to_tex, cell.lines))
+    if column.wraps and isinstance(cell, Math):
+        return rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{text}}}"
     return rf"\multicolumn{{1}}{{c}}{{{text}}}" if column.numeric and text else text
 
 

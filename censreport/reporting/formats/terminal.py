@@ -17,7 +17,7 @@ from rich.text import Text as RichText
 from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
-from censreport.reporting.text import Strong, Text, to_plain
+from censreport.reporting.text import Lines, Strong, Text, to_plain
 from censreport.words import listing
 
 _GAP = 2
@@ -66,17 +66,18 @@ def _print_prose(console: Console, text: Text, lead: str = "") -> None:
 
 
 def _print_table(console: Console, table: Table) -> None:
-    fitted, left_out = _narrowed(_without_banners(table), console.width)
+    fitted, left_out = _narrowed(_without_banners(table.without_empty_columns()), console.width)
     grid = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     rows = [row.cells for row in fitted.shown_rows()]
     columns = []
     for place, column in enumerate(fitted.columns):
         cells = _aligned(to_plain(column.full_heading), [row[place] for row in rows])
-        may_wrap = not fitted.numbers(place) and max(map(cell_len, cells)) > _NARROWEST_WRAP
+        may_wrap = _widest(cells) > _least(fitted, place)
         grid.add_column(RichText(cells[0]), no_wrap=not may_wrap, overflow="fold")
-        columns.append(cells[1:])
+        styles = ("bold" if getattr(row[place], "is_best", False) else "" for row in rows)
+        columns.append([RichText.assemble(each) for each in zip(cells[1:], styles, strict=True)])
     for row in zip(*columns, strict=True):
-        grid.add_row(*map(RichText, row))
+        grid.add_row(*row)
     _print_prose(console, Strong(table.caption))
     for shown in table.shown_rows():
         if shown.banner:
@@ -110,11 +111,21 @@ def _narrowed(table: Table, width: int) -> tuple[Table, list[str]]:
 
 
 def _least_width(table: Table) -> int:
-    total = -_GAP
-    for place, column in enumerate(table.columns):
-        widest = max(map(cell_len, _aligned(to_plain(column.full_heading), table.cells(place))))
-        total += _GAP + (widest if table.numbers(place) else min(widest, _NARROWEST_WRAP))
-    return total
+    return sum(_GAP + _least(table, place) for place in range(len(table.columns))) - _GAP
+
+
+def _least(table: Table, place: int) -> int:
+    column = table.columns[place]
+    widest = _widest(_aligned(to_plain(column.full_heading), table.cells(place)))
+    return widest if table.numbers(place) or not column.wraps else min(widest, _NARROWEST_WRAP)
+
+
+def _in_lines(text: Text) -> str:
+    return "\n".join(map(to_plain, text.lines)) if isinstance(text, Lines) else to_plain(text)
+
+
+def _widest(cells: Sequence[str]) -> int:
+    return max(cell_len(line) for cell in cells for line in cell.split("\n"))
 
 
 def _aligned(heading: str, cells: Sequence[Cell]) -> list[str]:
@@ -125,5 +136,5 @@ def _aligned(heading: str, cells: Sequence[Cell]) -> list[str]:
         if isinstance(cell, Number):
             texts.append(cell.shown.ljust(len(cell.parts[0]) + max(tails)))
         else:
-            texts.append("-" if cell is None else to_plain(cell))
+            texts.append("-" if cell is None else _in_lines(cell))
     return [text.rjust(max(map(len, texts))) for text in texts] if tails else texts

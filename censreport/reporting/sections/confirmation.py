@@ -10,13 +10,15 @@ from censreport.records.fits import FitRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number, decimals, significant, tiny
-from censreport.reporting.sections.summary_checks import summary_check_tables
+from censreport.reporting.sections.summary_checks import abridged, summary_check_tables
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Code, Strong, Text, joined
+from censreport.reporting.text import Code, Named, Strong, Text, joined
 from censreport.study.fit_record import summaries_in
-from censreport.words import counted
+from censreport.words import counted, listing
 
 CONFIRMED = ("agrees", "r-lower")
+_Pair = tuple[float | None, float | None]
+_VERDICTS = {"r-lower": "R lower"}
 
 
 def with_verdict(found: Analysed, *verdicts: str) -> list[FitRecord]:
@@ -36,7 +38,7 @@ def summary(found: Analysed) -> Text:
         return f"An independent implementation in R confirms {every}."
     words: list[Text] = [f"R confirms {len(confirmed)} of the {counted(total, 'fit')}."]
     if differing:
-        names = joined([found.name(fit) for fit in differing])
+        names = joined([found.label(fit) for fit in differing])
         words += [" ", Strong(("R differs on ", names, ", which should not be relied on."))]
     if unchecked := total - len(confirmed) - len(differing):
         words.append(f" {unchecked} {'is' if unchecked == 1 else 'are'} unchecked.")
@@ -45,20 +47,21 @@ def summary(found: Analysed) -> Text:
 
 def _from_formula(found: Analysed) -> list[str]:
     checked = with_verdict(found, *CONFIRMED, "differs")
-    return list(dict.fromkeys(f["model"] for f in checked if f["r_check"].get("from_formula")))
+    return list(dict.fromkeys(found.family(f) for f in checked if f["r_check"].get("from_formula")))
 
 
 def _weaker(found: Analysed) -> str:
     return (
-        f" For {', '.join(_from_formula(found))} this is the weaker check: R was given the same "
-        "formula, so it tests the derivatives and the search, but not the formula itself."
+        f" For the {listing(_from_formula(found))} model this is the weaker check: R was given the "
+        "same formula, so it tests the derivatives and the search, but not the formula itself."
     )
 
 
-def blocks(found: Analysed) -> list[Block]:
+def blocks(found: Analysed, in_full: bool = True) -> list[Block]:
     result: list[Block] = [Paragraph((summary(found), _bridge(found)))]
     if with_verdict(found, *CONFIRMED, "differs"):
-        result.append(_verdict_table(found))
+        result.append(_verdict_table(found, in_full))
+    if with_verdict(found, *CONFIRMED, "differs") and in_full:
         result += summary_check_tables(found)
         chosen = [f for f in found.fits if f is found.best or f in with_verdict(found, "differs")]
         if (table := _estimate_table(found, chosen)).rows:
@@ -99,8 +102,8 @@ def _verdict_row(found: Analysed, fit: FitRecord) -> TableRow:
     key: Literal["loglik", "loglik_at_estimate"] = "loglik" if refitted else "loglik_at_estimate"
     return {
         METHOD_COLUMN: found.method_cell(fit),
-        "Model": fit["model"],
-        "Verdict": check["verdict"],
+        "Model": found.model_cell(fit),
+        "Verdict": Named(_VERDICTS.get(check["verdict"], check["verdict"]), check["verdict"]),
         "Python log-lik.": decimals(fit["loglik"], 5),
         "R log-lik.": decimals(check.get(key), 5),
         "Gap": tiny(gaps.get(key)),
@@ -110,19 +113,24 @@ def _verdict_row(found: Analysed, fit: FitRecord) -> TableRow:
     }
 
 
-def _verdict_table(found: Analysed) -> Table:
+def _verdict_table(found: Analysed, in_full: bool) -> Table:
     notes = [_tolerances(found.analysis["r_tolerances"])]
     if references := sorted({f["r_check"].get("reference") or "" for f in found.fits} - {""}):
         notes.append(("R fitted with ", joined([Code(name) for name in references]), "."))
     if with_verdict(found, "r-lower"):
         notes.append(
-            "r-lower: the search in R stopped lower, and R confirms our likelihood and maximum."
+            "R lower: the search in R stopped lower, and R confirms our likelihood and maximum."
         )
     caption = (
         "Python beside R. The gap in log-likelihood is absolute; those in the estimates and "
         "standard errors (SE) are relative, and the largest of any parameter."
     )
-    return found.table("r-check", caption, [_verdict_row(found, f) for f in found.by_method], notes)
+    table = found.table(
+        "r-check", caption, [_verdict_row(found, f) for f in found.by_method], notes
+    )
+    if in_full and found.names.as_typed:
+        return table
+    return abridged(found, table, [(fit, fit["r_check"]["verdict"]) for fit in found.by_method])
 
 
 def _tolerances(limits: TolerancesRecord) -> Text:
@@ -140,18 +148,18 @@ def _tolerances(limits: TolerancesRecord) -> Text:
 def _estimate_table(found: Analysed, fits: Sequence[FitRecord]) -> Table:
     rows: list[TableRow] = []
     for fit in fits:
-        check, ours, pairs = fit["r_check"], summaries_in(fit), {}
+        check, ours, pairs = fit["r_check"], summaries_in(fit), dict[Text, _Pair]()
         for name, own in check["parameters"].items():
-            pairs[name] = ours[name]["estimate"], own["estimate"]
-            pairs[f"SE of {name}"] = ours[name]["se"], own["se"]
+            pairs[found.symbol(fit, name)] = ours[name]["estimate"], own["estimate"]
+            pairs["SE of ", found.symbol(fit, name)] = ours[name]["se"], own["se"]
         pairs["AIC"] = fit["criteria"]["aic"], check.get("aic")
         pairs["BIC"] = fit["criteria"]["bic"], check.get("bic")
         for name, own in check.get("posterior", {}).get("values", {}).items():
-            pairs[name] = ours[name]["estimate"], own.get("estimate")
+            pairs[found.symbol(fit, name)] = ours[name]["estimate"], own.get("estimate")
         pairs["KS"] = fit["gof"]["ks"]["statistic"], check.get("ks")
         rows += [
             {
-                MODEL_COLUMN: found.name(fit),
+                MODEL_COLUMN: found.label(fit),
                 "Quantity": name,
                 "Python": significant(a, 8),
                 "R": significant(b, 8),

@@ -2,48 +2,101 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from censreport.records.data import Counts, Statistics
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.blocks import Block, Gallery, Paragraph
-from censreport.reporting.figures.timeline import timeline_chart
-from censreport.reporting.numbers import Number, brief, whole
+from censreport.reporting.blocks import Block, Paragraph
+from censreport.reporting.numbers import Number, brief, decimals, significant, whole
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.table import Table, TableRow
-from censreport.reporting.text import Strong, Text
+from censreport.reporting.text import Math, Named, Strong, Text
 
 
 def description(found: Analysed) -> Text:
     words = " ".join((f", {found.data['description']}.", *found.data.get("reading", ())))
-    return (Strong(found.data["name"]), words)
+    return (Strong(found.subject), words)
 
 
 def blocks(found: Analysed) -> list[Block]:
     design = f" {found.analysis['design']['description']} {stress_words(found)}".rstrip()
-    result: list[Block] = [Paragraph((description(found), design))]
-    if "credit" in found.data:
-        result.append(Paragraph(f"Source. {found.data['credit']}"))
-    result.append(_summary_table(found))
-    if chart := timeline_chart(found):
-        result.append(Gallery([chart]))
-    return result
+    source = f" Source: {found.data['credit']}" if "credit" in found.data else ""
+    return [Paragraph((description(found), found.prose(design), source)), _table(found)]
 
 
-def _summary_table(found: Analysed) -> Table:
-    rows: list[TableRow] = [
-        {
-            found.data.get("grouping", "setting").capitalize(): group.get("label", ""),
-            "Units": whole(group["n"]),
-            "Failed": whole(group["failures"]),
-            "Right-censored": whole(group["censored"]),
-            "First failure": _time(group["first_failure"]),
-            "Last failure": _time(group["last_failure"]),
-            "Last time": _time(group["last_time"]),
-        }
-        for group in found.data.get("settings", found.data["groups"])
-    ]
+def _table(found: Analysed) -> Table:
+    """Results from before there were statistics have only the counts."""
+    groups = found.data.get("settings", found.data["groups"])
     notes = found.unit_notes
     if found.data["layout"] in ("interval", "inspection"):
         notes.append("A failure in an interval is dated by the end of the interval.")
-    return found.own_table("data", "Summary of {}.", rows, notes)
+    counts = found.own_table("data", "Summary of {}.", [_counts(found, g) for g in groups], notes)
+    statistics = found.data.get("statistics")
+    if statistics is None:
+        return counts
+    rows = [_statistics(found, *pair) for pair in zip(groups, statistics, strict=True)]
+    table = found.own_table("data", "Summary of {}.", rows, _notes(found))
+    return replace(table, sheets=(counts, found.table("statistics", table.caption, rows)))
+
+
+def _group(found: Analysed, group: Counts) -> TableRow:
+    return {found.data.get("grouping", "setting").capitalize(): group.get("label", "")}
+
+
+def _counts(found: Analysed, group: Counts) -> TableRow:
+    return {
+        **_group(found, group),
+        "Units": whole(group["n"]),
+        "Failed": whole(group["failures"]),
+        "Right-censored": whole(group["censored"]),
+        "First failure": _time(group["first_failure"]),
+        "Last failure": _time(group["last_failure"]),
+        Named(f"Last {found.measured}", "Last time"): _time(group["last_time"]),
+    }
+
+
+def _statistics(found: Analysed, group: Counts, own: Statistics) -> TableRow:
+    lower, median, upper, mean, sd = (
+        significant(own[key], found.digits)
+        for key in ("lower_quartile", "median", "upper_quartile", "mean", "sd")
+    )
+    return {
+        **_group(found, group),
+        Math("n", "n"): whole(group["n"]),
+        "Failed": whole(group["failures"]) if found.data["failures"] < found.data["n"] else "",
+        "Min.": _time(group["first_failure"]) if _is_exact(found) else "",
+        Math("Q_1", "Q1"): lower,
+        "Median": median,
+        "Mean": mean,
+        Math("Q_3", "Q3"): upper,
+        "Max.": _time(group["last_time"]),
+        "SD": sd,
+        "Skewness": decimals(own["skewness"], 3),
+        "Kurtosis": decimals(own["kurtosis"], 3),
+    }
+
+
+def _is_exact(found: Analysed) -> bool:
+    return found.data["layout"] not in ("interval", "inspection")
+
+
+def _notes(found: Analysed) -> list[Text]:
+    statistics, curve = found.data["statistics"], found.data["nonparametric"]
+    words = [*found.unit_notes, "The kurtosis of a normal law is 3."]
+    if curve != "empirical":
+        first = "Min. is the first failure, and " if _is_exact(found) else ""
+        words.append(f"Quartiles and moments are those of the {curve} curve.")
+        words.append(f"{first}Max. is the last {found.measured} seen.")
+    if not _is_exact(found):
+        words.append("For the moments, a failure in an interval is put at its middle.")
+    if any("restricted_to" in own for own in statistics):
+        words.append(
+            "Where the curve ends above zero, the moments are restricted to Max., so the mean and "
+            "SD are too low, and a quartile that it does not reach is not given."
+        )
+    if "covariates" in found.analysis and "settings" not in found.data:
+        words.append("All settings of the covariates are pooled.")
+    return [tuple((" " if at else "", each) for at, each in enumerate(words))]
 
 
 def _time(value: float | None) -> Number | None:

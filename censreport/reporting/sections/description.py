@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from string import ascii_uppercase
 
 from censreport.records.descriptions import DescriptionRecord, Group, MemberRecord, Order, Property
-from censreport.records.fits import FitRecord
 from censreport.records.results import Provenance
-from censreport.reporting.analysed import formula
+from censreport.reporting.analysed import Analysed, formula
 from censreport.reporting.blocks import (
     Block,
     Bullets,
@@ -87,9 +86,9 @@ def outline(description: DescriptionRecord, key: str, provenance: Provenance) ->
     return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
 
 
-def fitted_blocks(fits: Sequence[FitRecord], key: str) -> list[Block]:
+def fitted_blocks(found: Analysed, key: str) -> list[Block]:
     """The properties of the fit that has them, if they were asked for."""
-    fit = next((fit for fit in fits if "properties" in fit), None)
+    fit = next((fit for fit in found.fits if "properties" in fit), None)
     if fit is None:
         return []
     described = fit["properties"]
@@ -98,7 +97,8 @@ def fitted_blocks(fits: Sequence[FitRecord], key: str) -> list[Block]:
     blocks = zip(ascii_uppercase, described.get("blocks", ()), strict=False)
     whose = listing(f"{letter} is block {label}" for letter, label in blocks)
     lead = (
-        f"These are the properties of {fit['model']} at its estimates by {fit['method']}"
+        f"These are the properties of the {found.family(fit)} model at its estimates by "
+        f"{found.method_title(fit['method'])}"
         f"{', at use conditions' if 'stress' in fit else ''}. They are numerical, come "
         f"without intervals, and are not checked in R.{f' {whose}.' if whose else ''}"
     )

@@ -2,21 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from censreport.inference.quantities import usual_kinds
+from censreport.inference.targets import shared_key
+from censreport.models.grouped import POOLED
 from censreport.records.fits import FitRecord
-from censreport.reporting.analysed import Analysed, formula, has_numbers, is_attained
+from censreport.reporting.analysed import Analysed, has_numbers, is_attained
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import brief
 from censreport.reporting.sections import regression
 from censreport.reporting.sections.intervals import Entry, summary_table
 from censreport.reporting.table import MODEL_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Code, Math, Strong, Text, capitalised
+from censreport.reporting.text import Math, Named, Strong, Text, capitalised
 
 _SPECIAL_FUNCTIONS: dict[str, Text] = {
     "Phi": (Math(r"\Phi", "Phi"), " is the standard normal distribution function."),
     "P": (Math("P(k, x)", "P(k, x)"), " is the regularised lower incomplete gamma function."),
 }
+
+
+def are_few(found: Analysed) -> bool:
+    """Whether the estimates of every fit belong in the body: they were asked for, and are few."""
+    if "sections" in found.analysis.get("shown", {}) or not found.several_models:
+        return True
+    return _has_own_intervals(found) and len(found.tabled) == len(found.fits)
+
+
+def were_asked(found: Analysed) -> bool:
+    """Whether the derived quantities belong in the body."""
+    options, kinds = found.options, {*found.options.get("quantities", ())}
+    is_structured = "covariates" in found.analysis or "stress" in found.analysis
+    return bool(
+        options["at"] or options["quantiles"] or kinds - {*usual_kinds()} or is_structured
+    ) or are_few(found)
+
+
+def _has_own_intervals(found: Analysed) -> bool:
+    return bool(found.options["intervals"]) or found.several_methods
+
+
+def leading_blocks(found: Analysed) -> list[Block]:
+    """The methods and intervals that were asked for, where those of all fits are an appendix."""
+    fits = [fit for fit in _by_model(found) if fit["model"] in found.leading]
+    if are_few(found) or not _has_own_intervals(found) or not fits:
+        return []
+    return [parameter_table(found, fits, key="intervals", which=" of the leading models")]
 
 
 def parameter_blocks(found: Analysed) -> list[Block]:
@@ -33,6 +64,11 @@ def quantity_blocks(found: Analysed) -> list[Block]:
     return [quantity_table(found, shown, which)]
 
 
+def function_notes(fits: Iterable[FitRecord]) -> list[Text]:
+    used = {name for fit in fits for name in fit["cdf"]["functions"]}
+    return [note for name, note in _SPECIAL_FUNCTIONS.items() if name in used]
+
+
 def _by_model(found: Analysed) -> list[FitRecord]:
     """Best model first, with its methods together. A fit that failed has nothing to show."""
     models = list(dict.fromkeys(fit["model"] for fit in found.fits))
@@ -40,24 +76,33 @@ def _by_model(found: Analysed) -> list[FitRecord]:
     return sorted(fits, key=lambda fit: models.index(fit["model"]))
 
 
-def parameter_table(found: Analysed, fits: Sequence[FitRecord], named: bool = True) -> Table:
+def parameter_table(
+    found: Analysed,
+    fits: Sequence[FitRecord],
+    named: bool = True,
+    key: str = "estimates",
+    which: str = "",
+) -> Table:
     """Without `named`, for one fit whose name and formula are printed above the table."""
     entries = []
     for fit in fits:
         model: TableRow = {
-            Column("Model", banner=True): _heading(fit) if named else "",
-            Column("Distribution function", banner=True): formula(fit["cdf"]) if named else "",
+            Column("Model", banner=True): _heading(found, fit) if named else "",
+            Column("Distribution function", banner=True): found.names.formula(
+                fit["model"], fit["cdf"]
+            )
+            if named
+            else "",
         }
         local = fit.get("local", {}).get("parameters", {})
         for name, summary in fit["parameters"].items():
             at_peak = local[name]["estimate"] if name in local else None
             remark = "" if at_peak is None else f"{brief(at_peak, 5)} at the local maximum"
-            entries.append(Entry(fit, name, summary, model, remark))
-    used = {name for fit in fits for name in fit["cdf"]["functions"]}
-    notes = [note for name, note in _SPECIAL_FUNCTIONS.items() if name in used]
+            entries.append(Entry(fit, _parameter(found, fit, name), summary, model, remark))
+    notes = function_notes(fits) if found.names.as_typed or found.shows_formula else []
     if "covariates" in found.analysis:
         notes.append(regression.reference_note(found))
-    return summary_table(found, "estimates", "Parameter estimates", "Parameter", entries, notes)
+    return summary_table(found, key, f"Parameter estimates{which}", "Parameter", entries, notes)
 
 
 def quantity_table(
@@ -66,9 +111,9 @@ def quantity_table(
     entries = [
         Entry(
             fit,
-            f"{name} (pooled)" if "weights" in summary else name,
+            _quantity(found, fit, name),
             summary,
-            {MODEL_COLUMN: fit["model"] if named else ""},
+            {MODEL_COLUMN: found.model_cell(fit) if named else ""},
         )
         for fit in fits
         for name, summary in fit["quantities"].items()
@@ -87,7 +132,7 @@ def quantity_table(
 def stress_tables(found: Analysed) -> list[Block]:
     """The parameters that stress acts on, for each fit that converged."""
     entries = [
-        Entry(fit, name, summary, {MODEL_COLUMN: fit["model"]})
+        Entry(fit, _parameter(found, fit, name), summary, {MODEL_COLUMN: found.model_cell(fit)})
         for fit in _by_model(found)
         if is_attained(fit)
         for name, summary in fit["parameters"].items()
@@ -97,6 +142,20 @@ def stress_tables(found: Analysed) -> list[Block]:
     return [summary_table(found, "stress", subject, "Parameter", entries)] if entries else []
 
 
-def _heading(fit: FitRecord) -> Text:
-    name = Strong(capitalised(fit["title"]))
-    return name if fit["title"].lower() == fit["model"] else (name, " (", Code(fit["model"]), ")")
+def _parameter(found: Analysed, fit: FitRecord, name: str) -> Text:
+    role = capitalised(found.names.role(fit["model"], name))
+    return Named((role and f"{role} ", found.symbol(fit, name)), name)
+
+
+def _quantity(found: Analysed, fit: FitRecord, name: str) -> Text:
+    summary = fit["quantities"][name]
+    key = shared_key(name, name in fit["parameters"]) if summary["kind"] != POOLED else name
+    symbol = name if found.names.as_typed else Named(found.symbol(fit, key), name)
+    return (symbol, " (pooled)" if "weights" in summary else "")
+
+
+def _heading(found: Analysed, fit: FitRecord) -> Text:
+    model, title = fit["model"], capitalised(fit["title"])
+    code = title if title.lower() == model else f"{title} ({model})"
+    is_useful = found.names.as_typed and not found.names.is_typed(model)
+    return Named(Strong(code if is_useful else found.model_cell(fit)), code)

@@ -8,158 +8,193 @@ from censreport.inference import QUANTITIES
 from censreport.records.absent import known
 from censreport.records.fits import FitRecord
 from censreport.records.summaries import BareSummary
-from censreport.reporting.analysed import Analysed, has_numbers, is_attained, pooled_in
+from censreport.reporting.analysed import (
+    CLOSE,
+    STATUS_WORDS,
+    Analysed,
+    has_numbers,
+    is_attained,
+    pooled_in,
+)
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import brief, inline, p_value
 from censreport.reporting.sections import confirmation, regression
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
-from censreport.reporting.sections.intervals import kind_name, kinds_in
-from censreport.reporting.text import Code, Strong, TableLink, Text, joined, stopped
+from censreport.reporting.sections.intervals import kinds_in
+from censreport.reporting.text import Strong, TableLink, Text, joined, stopped
+from censreport.study.fit_record import summaries_in
 from censreport.words import counted
 
-# The customary bands for a difference in AIC.
-CLOSE = 2.0
 DECISIVE = 10.0
-_MOST_RIVALS_NAMED = 4
+"""The customary gap in AIC."""
+_MOST_NAMED = 5
 _MOST_ASKED = 4
-
-_STATUS_WORDS = {
-    "boundary": "has no interior maximum",
-    "unbounded": "has an unbounded likelihood",
-    "unidentified": "is not identified",
-    "failed": "could not be fitted",
-}
+_NUMBERS = dict(
+    enumerate(["Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"], start=2)
+)
 
 
 def blocks(found: Analysed) -> list[Block]:
     result: list[Block] = [Paragraph(verdict(found))]
-    if found.best is not None:
-        details = (
-            fit_verdict(found.best),
-            _estimates(found, found.best),
-            block_verdict(found.best),
-            regression.verdict(found.best),
-        )
-        result += [Paragraph(detail) for detail in details if detail]
-    result.append(Paragraph(confirmation.summary(found)))
-    result += cautions(found)
-    if lesser_cautions(found):
-        result.append(Paragraph("Cautions on lower-ranked fits follow the table of estimates."))
-    return result
+    quoted = [fit for fit in (found.best, found.simplest) if fit is not None]
+    for fit in quoted[:1] if found.simplest is found.best else quoted:
+        details = (estimates(found, fit), fit_verdict(fit), block_verdict(found, fit))
+        words = [detail for detail in (*details, regression.verdict(fit)) if detail]
+        result.append(Paragraph(tuple((" " if at else "", each) for at, each in enumerate(words))))
+    if "r_tolerances" in found.analysis or not found.names.as_typed:
+        result.append(Paragraph(confirmation.summary(found)))
+    return result + cautions(found)
 
 
 def verdict(found: Analysed) -> Text:
     best = found.best
     if best is None:
-        return Strong(f"No model could be fitted to {found.data['name']}.")
+        return Strong(("No model could be fitted to ", found.subject, "."))
+    title = found.family(best)
     if not found.several_models:
         methods = joined([found.method_title(method) for method in found.options["methods"]])
-        opening = Strong(f"The {best['title']} distribution was fitted")
+        opening = Strong(f"The {title} distribution was fitted")
         return (opening, " by ", methods, ". It was not compared with any other model.")
-    criteria = best["criteria"]
     method = f" by {found.method_title(best['method'])}" if found.several_methods else ""
+    among = (
+        f"the {len(found.options['models'])} ",
+        TableLink("models compared", found.key("models")),
+        method,
+    )
+    criteria, name = best["criteria"], found.criterion
+    is_aic = criteria["ranked_by"] == "aic"
+    aic = inline(known(criteria[criteria["ranked_by"]]), places=2)
+    weight = f"{'an Akaike' if is_aic else 'a'} weight of {criteria['weight']:.2f}"
+    if found.tied[1:]:
+        lowest = (", the ", title, f" has the lowest {name}, ", aic, f", with {weight}.")
+        return (_tie(found), " Of ", among, lowest, _bic_verdict(found, best))
     return (
-        Strong(f"The {best['title']} distribution fits best"),
-        f" of the {len(found.options['models'])} ",
-        TableLink("models compared", found.key("comparison")),
-        f"{method}, with AIC ",
-        inline(known(criteria["aic"]), places=2),
-        f" and an Akaike weight of {criteria['weight']:.2f}. ",
-        _clarity(found.ranked[1:]),
+        Strong(f"The {title} distribution fits best"),
+        (" of ", among, f", with {name} ", aic, f" and {weight}. "),
+        _lead(found),
         _bic_verdict(found, best),
     )
 
 
-def _clarity(rivals: Sequence[FitRecord]) -> Text:
-    if not rivals:
+def _tie(found: Analysed) -> Text:
+    tied, simplest = found.tied, found.simplest
+    opening = (
+        Strong(f"{_NUMBERS.get(len(tied), len(tied))} models fit about equally well:"),
+        (
+            " the ",
+            _families(found, tied),
+            f" are within {CLOSE:g} of each other in {found.criterion}, ",
+        ),
+        "which is too close for these data to tell apart.",
+    )
+    if simplest is None:
+        return opening
+    which = "simplest familiar one" if found.is_familiar(simplest) else "simplest"
+    return (opening, " ", Strong(f"The {which} among them is the {found.family(simplest)}."))
+
+
+def _families(found: Analysed, fits: Sequence[FitRecord]) -> Text:
+    titles = list(dict.fromkeys(map(found.family, fits)))
+    if titles[_MOST_NAMED + 1 :]:
+        titles[_MOST_NAMED:] = [f"{len(titles) - _MOST_NAMED} other"]
+    return (joined(titles), " distributions" if titles[1:] else " distribution")
+
+
+def _lead(found: Analysed) -> Text:
+    if not found.ranked[1:]:
         return "No other model could be ranked."
-    close = [fit for fit in rivals if known(fit["criteria"]["delta_aic"]) < CLOSE]
-    if close:
-        names: list[Text] = [Code(fit["model"]) for fit in close[:_MOST_RIVALS_NAMED]]
-        if more := len(close) - len(names):
-            names.append(counted(more, "other"))
-        return (
-            "The lead is not clear: ",
-            joined(names),
-            f" {'is' if len(close) == 1 else 'are'} within {CLOSE:g} of it in AIC, which is too "
-            "close for these data to tell apart.",
-        )
-    gap = known(rivals[0]["criteria"]["delta_aic"])
+    rival = found.ranked[1]
+    gap = known(rival["criteria"]["delta"])
     strength = "decisive" if gap >= DECISIVE else "moderate"
-    next_best = Code(rivals[0]["model"])
-    return (f"The lead is {strength}: the next, ", next_best, f", is {gap:.1f} behind in AIC.")
+    behind = f"{gap:.1f} behind in {found.criterion}"
+    return f"The lead is {strength}: the next, the {found.family(rival)}, is {behind}."
 
 
 def _bic_verdict(found: Analysed, best: FitRecord) -> Text:
+    if best["criteria"]["ranked_by"] != "aic":
+        return ""
     by_bic = min(found.ranked, key=lambda fit: known(fit["criteria"]["bic"]))
-    return "" if by_bic is best else (" BIC prefers ", Code(by_bic["model"]), ".")
+    return "" if by_bic is best else f" BIC prefers the {found.family(by_bic)}."
 
 
-def _estimates(found: Analysed, best: FitRecord) -> Text:
-    if not is_attained(best):
+def estimates(found: Analysed, fit: FitRecord) -> Text:
+    whose = f"the {found.family(fit)} model"
+    if not is_attained(fit):
         return (
-            Strong("This fit gives no parameter estimates: "),
-            f"it {_STATUS_WORDS[best['status']]}, as is explained below.",
+            Strong(f"There are no parameter estimates for {whose}: "),
+            f"it {STATUS_WORDS[fit['status']]}, as is explained below.",
         )
     # With many blocks the list would drown the sentence; the pooled value stands for them.
-    pooled = best.get("blocks", {}).get("vary")
-    shown = {n: s for n, s in best["parameters"].items() if s["kind"] != pooled}
-    parts: list[Text] = [(Code(name), " = ", _value(summary)) for name, summary in shown.items()]
-    if pooled and (summary := pooled_in(best)):
-        parts.append(("pooled ", Code(pooled), " = ", _value(summary)))
-    kind = "intervals" if found.options["sides"] == "both" else "one-sided bounds"
-    bounded = any(_bounds(summary) for summary in best["parameters"].values())
-    kind = " ".join([*map(kind_name, kinds_in(best["parameters"].values())[:1]), kind])
-    by = f" by {found.method_title(best['method'])}" if found.several_methods else ""
-    given = f", with {found.level} {kind}," if bounded else ""
-    opening = f"The estimates{by}{given} are "
-    words: Text = (opening, joined(parts), ".")
+    pooled = fit.get("blocks", {}).get("vary")
+    shown = {n: s for n, s in fit["parameters"].items() if s["kind"] != pooled}
+    parts: list[Text] = [_parameter(found, fit, name, summary) for name, summary in shown.items()]
+    if pooled and (summary := pooled_in(fit)):
+        parts.append(("pooled ", _parameter(found, fit, pooled, summary)))
+    noun = "intervals" if found.options["sides"] == "both" else "one-sided bounds"
+    kind = [(found.names.interval(each), " ") for each in kinds_in(fit["parameters"].values())[:1]]
+    bounded = any(_bounds(found, summary) for summary in fit["parameters"].values())
+    by = f" by {found.method_title(fit['method'])}" if found.several_methods else ""
+    given: Text = (f", with {found.level} ", *kind, noun, ",") if bounded else ""
+    opening = f"For {whose}, the estimates" if found.several_models else "The estimates"
+    words: Text = (opening, by, given, " are ", joined(parts), ".")
     if "covariates" in found.analysis:
         words = (words, " The family's parameters are at each term's mean or first level.")
-    median = best["quantities"].get("median")
+    return (words, _quantities(found, fit))
+
+
+def _parameter(found: Analysed, fit: FitRecord, name: str, summary: BareSummary) -> Text:
+    role = found.names.role(fit["model"], name)
+    symbol = found.symbol(fit, name, hat=not summary.get("fixed"))
+    return (role and f"{role} ", symbol, " = ", _value(found, summary))
+
+
+def _quantities(found: Analysed, fit: FitRecord) -> Text:
+    median = fit["quantities"].get("median")
     if median is None or median["estimate"] is None:
-        return words
+        return ""
     unit = f" {found.data['unit']}" if "unit" in found.data else ""
     where = " at use conditions" if "stress" in found.analysis else ""
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
-    quoted = [kind for kind, each in QUANTITIES.items() if each.in_finding]
+    quoted = {kind: each for kind, each in QUANTITIES.items() if each.in_finding}
     asked: list[Text] = [
-        (Code(name), " = ", _value(summary, unit if QUANTITIES[summary["kind"]].is_time else ""))
-        for name, summary in best["quantities"].items()
-        if summary["kind"] in quoted and "place" not in summary
+        (found.symbol(fit, key), " = ", _value(found, each, unit * quoted[each["kind"]].is_time))
+        for key, each in summaries_in(fit).items()
+        if key not in fit["parameters"] and each["kind"] in quoted and "place" not in each
     ]
     others = (", with ", joined(asked)) if 0 < len(asked) <= _MOST_ASKED else ""
-    return (words, f" The median{where} is ", _value(median, unit), others, ".")
+    what = "" if found.measured in ("time", "value") else f" {found.measured}"
+    return (f" The median{what}{where} is ", _value(found, median, unit), others, ".")
 
 
-def _value(summary: BareSummary, unit: str = "") -> Text:
+def _value(found: Analysed, summary: BareSummary, unit: str = "") -> Text:
     if summary["estimate"] is None:
         return "undetermined"
     if summary.get("fixed"):
         return f"{brief(summary['estimate'], 7)} (fixed)"
-    return (inline(summary["estimate"]), unit, _bounds(summary))
+    return (inline(summary["estimate"], found.prose_digits), unit, _bounds(found, summary))
 
 
-def _bounds(summary: BareSummary) -> Text:
-    lower, upper = summary.get("lower"), summary.get("upper")
-    if lower == upper:
+def _bounds(found: Analysed, summary: BareSummary) -> Text:
+    lower, upper = (
+        None if end is None else inline(end, found.prose_digits)
+        for end in (summary.get("lower"), summary.get("upper"))
+    )
+    if summary.get("lower") == summary.get("upper"):
         return ""
-    if lower is not None and upper is not None:
-        return (" (", inline(lower), " to ", inline(upper), ")")
-    if lower is not None:
-        return (" (at least ", inline(lower), ")")
-    return "" if upper is None else (" (at most ", inline(upper), ")")
+    if lower and upper:
+        return (" (", lower, " to ", upper, ")")
+    return (" (at least ", lower, ")") if lower else (" (at most ", upper or "", ")")
 
 
-def block_verdict(fit: FitRecord) -> Text:
+def block_verdict(found: Analysed, fit: FitRecord) -> Text:
     test = fit["blocks"]["test"] if "blocks" in fit else None
     if test is None or test["p_value"] is None:
         return ""
     differ = test["p_value"] < SIGNIFICANCE
     return (
         "The blocks differ in " if differ else "There is no evidence that the blocks differ in ",
-        Code(fit["blocks"]["vary"]),
+        found.symbol(fit, fit["blocks"]["vary"]),
         f" (likelihood ratio {test['statistic']:.2f} on ",
         counted(test["df"], "degree of freedom", "degrees of freedom"),
         (", ", p_value(test["p_value"]), ")"),
@@ -168,24 +203,34 @@ def block_verdict(fit: FitRecord) -> Text:
 
 
 def cautions(found: Analysed) -> list[Block]:
-    """Fits that have no estimates, then the warnings on the leading ones that do."""
-    result: list[Block] = []
-    doubtful = [fit for fit in found.fits if fit["status"] != "converged"]
-    if doubtful:
-        opening = Strong(f"{counted(len(doubtful), 'fit')} should not be taken at face value.")
-        result += [Paragraph(opening), Bullets(found.remarks([(f, trouble(f)) for f in doubtful]))]
-    leading = [fit for fit in found.fits if fit["warnings"] and fit["model"] in found.leading]
-    return result + _caution_list(found, leading, "Cautions.")
+    """What bears on the conclusion: all that is said of the leading fits, and any missing rival."""
+    near = [fit for fit in found.fits if _is_near(found, fit)]
+    remarks = remarks_on(found, near)
+    unranked = [fit for fit in found.fits if fit["rank"] is None and not _is_near(found, fit)]
+    if unranked:
+        why = f" could not be ranked. {found.elsewhere} gives the reasons."
+        remarks.append(("The ", _families(found, unranked), why))
+    return [Paragraph(Strong("Cautions.")), Bullets(remarks)] if remarks else []
 
 
 def lesser_cautions(found: Analysed) -> list[Block]:
-    rest = [fit for fit in found.fits if fit["warnings"] and fit["model"] not in found.leading]
-    return _caution_list(found, rest, "Cautions on lower-ranked fits.")
+    """What has been said of the leading fits is not said again."""
+    near, rest = ([f for f in found.fits if _is_near(found, f) is is_in] for is_in in (True, False))
+    said = set.intersection(*({*fit["warnings"]} for fit in near))
+    remarks = [(fit, each) for fit in rest for each in _remarks(fit) if each not in said]
+    return [Bullets(found.remarks(remarks))] if remarks else []
 
 
-def _caution_list(found: Analysed, fits: Sequence[FitRecord], heading: str) -> list[Block]:
-    remarks = found.remarks((fit, " ".join(map(stopped, fit["warnings"]))) for fit in fits)
-    return [Paragraph(Strong(heading)), Bullets(remarks)] if fits else []
+def remarks_on(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
+    return found.remarks(((fit, each) for fit in fits for each in _remarks(fit)), among=len(fits))
+
+
+def _is_near(found: Analysed, fit: FitRecord) -> bool:
+    return fit["model"] in found.leading or any(fit is each for each in found.tied)
+
+
+def _remarks(fit: FitRecord) -> list[str]:
+    return [*([] if fit["status"] == "converged" else [trouble(fit)]), *fit["warnings"]]
 
 
 def trouble(fit: FitRecord) -> str:

@@ -14,19 +14,24 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow, tabulated
-from censreport.reporting.text import Code, Math, Text, joined, sentences, stopped
+from censreport.reporting.text import Math, Named, Text, joined, sentences, stopped
 from censreport.words import listing
 
 SIGNIFICANCE = 0.05
-P_NAIVE = Math(r"p_{\mathrm{naive}}", "p_naive")
-P_VALUE = Math(r"p_{\mathrm{value}}", "p_value")
+_P = Math("p", "p")
+P_VALUE: Text = (_P, "-value")
+TEXTBOOK: Text = ("naive ", _P)
+TEXTBOOK_NOTE: Text = (
+    ("The naive ", P_VALUE, " is the textbook one. It ignores that the parameters were "),
+    "estimated from the same data, so it is too large, and is no evidence of a good fit.",
+)
 _TESTS = {"ks": "KS", "ad": "AD", "cvm": "CvM", "g": "G"}
 _Part = Literal["statistic", "df", "p_value", "p_naive"]
 _PARTS: dict[_Part, Text] = {
     "statistic": "Statistic",
     "df": "df",
-    "p_value": P_VALUE,
-    "p_naive": P_NAIVE,
+    "p_value": Named(P_VALUE, "p_value"),
+    "p_naive": Named(("Naive ", _P), "p_naive"),
 }
 _G_NOTE = (
     "G is the likelihood-ratio statistic against a model that gives each inspection a risk of "
@@ -40,25 +45,19 @@ def _shown(fit: FitRecord) -> dict[str, FitTest]:
 
 
 def p_value_notes(tests: Sequence[FitTest]) -> list[Text]:
-    """Which p-value to believe. `tests` are the distances in view."""
+    """What each p-value is. `tests` are the distances in view."""
     notes: list[Text] = []
     if errors := [test["mcse"] for test in tests if test["p_value"] is not None]:
         notes.append(
             (
-                "Believe ",
+                "The ",
                 P_VALUE,
-                ": it is by parametric bootstrap, and allows for the design and for the "
+                " is by parametric bootstrap, and allows for the design and for the "
                 f"estimated parameters. Its Monte Carlo error is at most {max(errors):.3f}.",
             )
         )
     if any(test["p_naive"] is not None for test in tests):
-        notes.append(
-            (
-                P_NAIVE,
-                " is the textbook p-value. It ignores that the parameters were estimated from the "
-                "same data, so it is too large, and a high value is no evidence of a good fit.",
-            )
-        )
+        notes.append(TEXTBOOK_NOTE)
     return notes
 
 
@@ -68,16 +67,19 @@ def distance_tables(found: Analysed) -> list[Block]:
     if not fits:
         return []
     rows: list[dict[Text | Column, Cell]] = [
-        {METHOD_COLUMN: found.method_cell(fit), "Model": fit["model"]} for fit in fits
+        {METHOD_COLUMN: found.method_cell(fit), "Model": found.model_cell(fit)} for fit in fits
     ]
     for (key, name), (part, heading) in product(_TESTS.items(), _PARTS.items()):
         values = [fit["gof"][key].get(part) if key in fit["gof"] else None for fit in fits]
         # A CSV file needs each p-value's heading to say whose it is.
-        if isinstance(heading, Math):
-            heading = Math(rf"{heading.tex}^{{\mathrm{{{name}}}}}", f"{name} {heading.plain}")
+        if isinstance(heading, Named):
+            heading = Named(heading.text, f"{name} {heading.code}")
         if any(value is not None for value in values):
             for row, value in zip(rows, values, strict=True):
-                row[name if part == "statistic" else heading] = _cell(part, value)
+                column = Column(
+                    name if part == "statistic" else heading, drop_order=part == "p_naive"
+                )
+                row[column] = _cell(part, value)
     return [found.table("goodness-of-fit", _caption(found), rows, _notes(found, fits))]
 
 
@@ -117,10 +119,17 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
         for key, test in _shown(fit).items()
         if "reason" in test and (key == "ks" or test["statistic"] is None)
     ]
-    reasons = [(fit, each) for fit, test in explained for each in sentences(test["reason"])]
-    low = [test for _, test in explained if cause_of(test) == NOT_LEADING]
-    general = [stopped(sentences(test["reason"])[0]) for test in low]
-    return notes + found.remarks(reasons, among=len(fits), general=general)
+    if found.options.get("p_values") == "none":
+        explained = [(fit, test) for fit, test in explained if test["statistic"] is None]
+    reasons = [
+        (fit, each)
+        for fit, test in explained
+        for each in sentences(test["reason"])[cause_of(test) == NOT_LEADING :]
+    ]
+    if any(cause_of(test) == NOT_LEADING for _, test in explained):
+        option = " The option --p-values all gives the others." if found.names.as_typed else ""
+        notes.append(("Only the leading models have a bootstrap ", P_VALUE, ".", option))
+    return notes + found.remarks(reasons, among=len(fits))
 
 
 def fit_verdict(fit: FitRecord) -> Text:
@@ -140,19 +149,20 @@ def fit_verdict(fit: FitRecord) -> Text:
         outcome = f"Every test of fit rejects this model {level}"
     else:
         outcome = f"This model is rejected {level} by {listing(rejecting)}"
-    return f"{outcome}: the bootstrap p-values are {values}."
+    return (f"{outcome}: the bootstrap ", P_VALUE, f"s are {values}.")
 
 
 def nested_tables(found: Analysed) -> list[Block]:
     tests = found.analysis.get("nested", ())
     if not tests:
         return []
-    models = list(dict.fromkeys(fit["model"] for fit in found.fits))
+    fits = {fit["model"]: fit for fit in found.fits}
+    models = list(fits)
     rows: list[TableRow] = [
         {
-            Column("Larger", groups=True): test["large"],
-            "Smaller": test["small"],
-            "Restriction": test["restriction"],
+            Column("Larger", groups=True): found.names.model(test["large"]),
+            "Smaller": found.names.model(test["small"]),
+            "Restriction": found.prose(test["restriction"], fits[test["large"]]),
             **ratio_cells(test),
             "From": "bootstrap" if test["on_edge"] else "chi-square",
         }
@@ -170,10 +180,10 @@ def nested_tables(found: Analysed) -> list[Block]:
             f"Each bootstrap has {runs[0]['draws']:,} resamples; in all, {failed:,} failed and "
             "are left out."
         )
-    explained = (test for test in tests if "reason" in test)
+    explained, label = (test for test in tests if "reason" in test), found.names.model
     for reason, alike in grouped(explained, lambda test: test["reason"]).items():
-        pairs = [(Code(test["small"]), " in ", Code(test["large"])) for test in alike]
-        notes.append((joined(pairs), ": ", stopped(reason)))
+        pairs = [(label(test["small"]), " in ", label(test["large"])) for test in alike]
+        notes.append((joined(pairs), ": ", found.prose(stopped(reason))))
     is_every = found.options["p_values"] == "all" or models == found.leading
     which = "" if is_every else " that involve a leading model"
     caption = f"Likelihood-ratio (LR) tests between nested models{which}."
@@ -184,5 +194,5 @@ def ratio_cells(test: LikelihoodRatio | NestedTest) -> TableRow:
     return {
         "LR": decimals(test.get("statistic"), 3),
         "df": whole(test.get("df")),
-        "p-value": probability(test["p_value"]),
+        P_VALUE: probability(test["p_value"]),
     }

@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from string import ascii_lowercase
 from typing import Literal
 
+from censreport.grouping import grouped
 from censreport.inference import INTERVALS
 from censreport.inference.methods import DRAWING_METHODS
 from censreport.records.fits import FitRecord, run_of
 from censreport.records.reasons import ONE_SIDED
-from censreport.records.summaries import NO_BOUNDS, BareSummary
+from censreport.records.summaries import NO_BOUNDS, BareSummary, IntervalRecord
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.numbers import brief, significant
-from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Text, capitalised, stopped
+from censreport.reporting.layout import tex_layout
+from censreport.reporting.numbers import brief, error_of, inline, significant, with_error
+from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Cell, Column, Table, TableRow
+from censreport.reporting.text import Text, capitalised, stopped, to_plain
 from censreport.words import listing
 
 _LONGEST_REMARK = 20
 """Characters. A longer reason goes under the table."""
+_SMALLEST_TYPE = 7.5
+"""Points. Columns that would need less go one under another."""
 
 
 @dataclass(frozen=True)
 class Entry:
     fit: FitRecord
-    name: str
+    name: Text
     summary: BareSummary
     model: TableRow
     remark: str = ""
@@ -57,47 +62,180 @@ def summary_table(
     entries: Sequence[Entry],
     notes: Sequence[Text] = (),
 ) -> Table:
-    """Several kinds of interval stand one under another, so that any number fits a page."""
-    kinds, sides = kinds_in(entry.summary for entry in entries), sides_of(found)
-    stacked = any(len(entry.summary["intervals"]) > 1 for entry in entries)
-    footnotes: dict[str, str] = {}
+    """Methods and intervals side by side, as far as a page allows.
 
-    def short(reason: str) -> str:
-        if len(reason) <= _LONGEST_REMARK:
-            return reason
-        return footnotes.setdefault(reason, f"({ascii_lowercase[len(footnotes) % 26]})")
-
-    rows: list[TableRow] = []
-    for entry in entries:
-        summary = entry.summary
-        values: TableRow = {
-            "Estimate": significant(summary["estimate"]),
-            "SE": significant(summary["se"]),
-        }
-        remarks = [short(_about_estimate(summary)), entry.remark]
-        for kind, interval in summary["intervals"].items() or [("", NO_BOUNDS)]:
-            if interval.get("reason") not in (None, ONE_SIDED, _reason(summary)):
-                remarks.append(short(interval["reason"]))
-            row: TableRow = {
-                **entry.model,
-                METHOD_COLUMN: found.method_cell(entry.fit),
-                Column(heading, groups=stacked): entry.name,
-                **values,
-                "Interval": kind_name(kind) if len(kinds) > 1 else "",
-                **{s.capitalize(): significant(interval[s]) if kinds else "" for s in sides},
-                "Note": "; ".join(filter(None, remarks)),
-            }
-            rows.append(row)
-            values, remarks = dict.fromkeys(values, ""), []
-    kind = f" {kind_name(kinds[0])}" if len(kinds) == 1 else ""
+    A prompt and the CSV file have a row for each interval.
+    """
+    kinds = kinds_in(entry.summary for entry in entries)
+    kind = f" {to_plain(found.names.interval(kinds[0]))}" if len(kinds) == 1 else ""
     bounded = f" and {found.level}{kind} {interval_noun(found)}" if kinds else ""
     caption = f"{subject}, with standard errors (SE){bounded}."
-    notes = [
-        *notes,
-        *_about_methods(entries, kinds),
-        *(f"{mark} {stopped(capitalised(reason))}" for reason, mark in footnotes.items()),
-    ]
-    return found.table(key, caption, rows, notes)
+    notes = [*notes, *_about_methods(found, entries, kinds)]
+    layout = _Layout(found, heading, entries, kinds)
+    flat = found.table(key, caption, layout.flat(), [*notes, *layout.footnotes()])
+    if found.names.as_typed:
+        return flat
+    if not found.several_models and entries:
+        caption = f"{subject} for the {found.family(entries[0].fit)} model{caption[len(subject) :]}"
+    tables = (found.table(key, caption, rows, flat.notes) for rows in layout.arrangements())
+    *wider, last = (table.without_empty_columns() for table in tables)
+    fitting = (table for table in wider if tex_layout(table).font_points >= _SMALLEST_TYPE)
+    return replace(next(fitting, last), sheets=(flat,))
+
+
+def interval_cells(found: Analysed, interval: IntervalRecord | None, over: Text = "") -> TableRow:
+    """(lower, upper) with its length, or the one bound that was asked for."""
+    ends = [None if interval is None else interval.get(side) for side in sides_of(found)]
+    blank: Cell = None if interval else ""
+    if len(ends) == 1:
+        heading = f"{capitalised(found.options['sides'])} bound"
+        return {Column(heading, over=over): significant(ends[0], found.digits) or blank}
+    lower, upper = ends
+    shown = ["\N{EN DASH}" if end is None else inline(end, found.digits) for end in ends]
+    length = None if lower is None or upper is None else significant(upper - lower, found.digits)
+    pair = blank if lower is None and upper is None else ("(", shown[0], ", ", shown[1], ")")
+    return {Column("Interval", over=over): pair, Column("Length", over=over): length or blank}
+
+
+@dataclass
+class _Layout:
+    found: Analysed
+    heading: str
+    entries: Sequence[Entry]
+    kinds: Sequence[str]
+    marks: dict[str, tuple[str, FitRecord]] = field(default_factory=dict)
+    """Of the reasons that go under the table."""
+
+    def footnotes(self) -> list[Text]:
+        return [
+            (f"{mark} ", self.found.prose(stopped(capitalised(reason)), fit))
+            for reason, (mark, fit) in self.marks.items()
+        ]
+
+    def flat(self) -> list[TableRow]:
+        found, kinds, rows = self.found, self.kinds, list[TableRow]()
+        for entry, kind, is_first in self._each_interval():
+            interval = entry.summary["intervals"].get(kind, NO_BOUNDS)
+            bounds = {side: significant(interval[side], found.digits) for side in sides_of(found)}
+            rows.append(
+                {
+                    **entry.model,
+                    METHOD_COLUMN: found.method_cell(entry.fit),
+                    Column(self.heading, groups=self._is_stacked): entry.name,
+                    **self._values(entry, is_first),
+                    "Interval": kind_name(kind) if kinds[1:] else "",
+                    **{side.capitalize(): end if kinds else "" for side, end in bounds.items()},
+                    "Note": self._note(entry, [kind], is_first),
+                }
+            )
+        return rows
+
+    def arrangements(self) -> Iterator[list[TableRow]]:
+        """The widest first."""
+        methods = grouped(self.entries, lambda entry: entry.fit["method"])
+        kinds = {name: kinds_in(entry.summary for entry in own) for name, own in methods.items()}
+        if len(methods) > 1 and not any(own[1:] for own in kinds.values()):
+            yield self._methods_across(kinds)
+        if len({tuple(own) for own in kinds.values() if own}) == 1 and self._is_stacked:
+            yield self._kinds_across()
+        yield self._all_down()
+
+    def _methods_across(self, kinds: Mapping[str, Sequence[str]]) -> list[TableRow]:
+        found, rows = self.found, list[TableRow]()
+        for alike in self._targets():
+            row = dict(self._start(alike[0], with_method=False))
+            for method, own in kinds.items():
+                entry = next((each for each in alike if each.fit["method"] == method), None)
+                over: Text = found.names.method(method)
+                over = (
+                    (over, ", ", found.names.interval(own[0])) if own and self.kinds[1:] else over
+                )
+                row[Column("Estimate (SE)", over=over)] = self._with_error(entry) if entry else None
+                interval = entry.summary["intervals"].get(own[0]) if entry and own else None
+                row |= interval_cells(found, interval, over)
+                row[Column("Note", over=over)] = self._note(entry, own) if entry else ""
+            rows.append(row)
+        return rows
+
+    def _kinds_across(self) -> list[TableRow]:
+        found, rows = self.found, list[TableRow]()
+        for entry in (entry for alike in self._targets() for entry in alike):
+            row = {**self._start(entry), **self._values(entry)}
+            for kind in self.kinds:
+                over = _as_heading(found.names.interval(kind))
+                row |= interval_cells(found, entry.summary["intervals"].get(kind), over)
+            rows.append(row | {"Note": self._note(entry, self.kinds)})
+        return rows
+
+    def _all_down(self) -> list[TableRow]:
+        ordered = [entry for alike in self._targets() for entry in alike]
+        return [
+            {
+                **self._start(entry),
+                **self._values(entry, is_first),
+                "Kind": self.found.names.interval(kind) if kind and self.kinds[1:] else "",
+                **interval_cells(self.found, entry.summary["intervals"].get(kind)),
+                "Note": self._note(entry, [kind], is_first),
+            }
+            for entry, kind, is_first in self._each_interval(ordered)
+        ]
+
+    def _targets(self) -> list[list[Entry]]:
+        """The methods of one model's parameter or quantity stand together."""
+        return list(grouped(self.entries, lambda each: (each.fit["model"], each.name)).values())
+
+    def _each_interval(self, entries: Sequence[Entry] = ()) -> Iterator[tuple[Entry, str, bool]]:
+        for entry in entries or self.entries:
+            for place, kind in enumerate(entry.summary["intervals"] or [""]):
+                yield entry, kind, place == 0
+
+    def _start(self, entry: Entry, with_method: bool = True) -> TableRow:
+        found = self.found
+        is_repeated = with_method and (found.several_methods or self._is_stacked)
+        return {
+            MODEL_COLUMN: found.model_cell(entry.fit) if found.several_models else "",
+            **{
+                key: cell
+                for key, cell in entry.model.items()
+                if found.shows_formula and key != MODEL_COLUMN
+            },
+            Column(self.heading, groups=is_repeated): entry.name,
+            METHOD_COLUMN: found.method_cell(entry.fit) if with_method else "",
+        }
+
+    @cached_property
+    def _is_stacked(self) -> bool:
+        return any(len(entry.summary["intervals"]) > 1 for entry in self.entries)
+
+    def _values(self, entry: Entry, is_first: bool = True) -> TableRow:
+        estimate, se, digits = entry.summary["estimate"], entry.summary["se"], self.found.digits
+        error = (
+            significant(se, digits) if self.found.names.as_typed else error_of(estimate, se, digits)
+        )
+        values = {"Estimate": significant(estimate, digits), "SE": error}
+        return {heading: value if is_first else "" for heading, value in values.items()}
+
+    def _with_error(self, entry: Entry) -> Cell:
+        estimate, se = entry.summary["estimate"], entry.summary["se"]
+        return None if estimate is None else with_error(estimate, se, self.found.digits)
+
+    def _note(self, entry: Entry, kinds: Sequence[str], is_first: bool = True) -> str:
+        summary = entry.summary
+        remarks = [self._short(_about_estimate(summary), entry), entry.remark] if is_first else []
+        for interval in (summary["intervals"].get(kind, NO_BOUNDS) for kind in kinds):
+            if interval.get("reason") not in (None, ONE_SIDED, _reason(summary)):
+                remarks.append(self._short(interval["reason"], entry))
+        return "; ".join(dict.fromkeys(filter(None, remarks)))
+
+    def _short(self, reason: str, entry: Entry) -> str:
+        if len(reason) <= _LONGEST_REMARK:
+            return reason
+        mark = f"({ascii_lowercase[len(self.marks) % 26]})"
+        return self.marks.setdefault(reason, (mark, entry.fit))[0]
+
+
+def _as_heading(name: Text) -> Text:
+    return capitalised(to_plain(name))
 
 
 def _about_estimate(summary: BareSummary) -> str:
@@ -114,7 +252,7 @@ def _reason(summary: BareSummary) -> str:
     return "" if reason == ONE_SIDED or (summary["se"] and reason in of_bounds) else reason
 
 
-def _about_methods(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
+def _about_methods(found: Analysed, entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
     fits = {entry.fit["method"]: entry.fit for entry in entries}
     notes: list[Text] = []
     for method, fit in fits.items():
@@ -122,7 +260,8 @@ def _about_methods(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]
             loss = run.get("loss_description")
             estimate = f"is under {loss}" if loss else "is the mean of the draws"
             spread = DRAWING_METHODS[method].spread
-            notes.append(f"For {method}, the estimate {estimate}, and SE is {spread}.")
+            name = found.names.method(method)
+            notes.append(("For ", name, f", the estimate {estimate}, and SE is {spread}."))
     declared = [INTERVALS[kind] for kind in kinds]
     if terms := [f"{kind.short} is {kind.spelled}" for kind in declared if kind.spelled]:
         notes.append(stopped(listing(terms)))

@@ -9,10 +9,11 @@ from itertools import takewhile
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number
+from censreport.reporting.prose import in_terms_of
 from censreport.reporting.sections.data import description
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.table import Cell, Column, TableRow
-from censreport.reporting.text import Text, capitalised, sentences, stopped
+from censreport.reporting.text import Named, Text, capitalised, sentences, stopped
 
 _GROUP = Column("Group", groups=True)
 _GROUPINGS = ("block", "condition")
@@ -21,7 +22,7 @@ _TIMES_IN_A_ROW = 60
 _MARKS = {
     "status": "+ marks a censored time.",
     "removed": "In brackets: the units withdrawn at that failure.",
-    "count": "\N{MULTIPLICATION SIGN} gives the number of units with that time.",
+    "count": "\N{MULTIPLICATION SIGN} gives the number of units with the time before it.",
 }
 
 
@@ -32,15 +33,15 @@ def blocks(found: Analysed) -> list[Block]:
     lines = [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
     notes = found.unit_notes
     if columns.keys() <= {"time", *_GROUPINGS, *_MARKS}:
-        rows = _runs(lines)
-        notes += [note for name, note in _MARKS.items() if name in columns]
+        rows = _runs(found, lines)
+        notes += [found.prose(note) for name, note in _MARKS.items() if name in columns]
     else:
         headings = {name: Column(capitalised(name), groups=name in _GROUPINGS) for name in columns}
         rows = [{headings[name]: _cell(value) for name, value in line.items()} for line in lines]
     return [found.own_table("listing", "The rows of {}.", rows, notes)]
 
 
-def _runs(lines: Sequence[Mapping[str, float | str]]) -> list[TableRow]:
+def _runs(found: Analysed, lines: Sequence[Mapping[str, float | str]]) -> list[TableRow]:
     groups = defaultdict(list)
     for line in lines:
         words = f"{line['time']:.15g}{'+' if line.get('status') == 0 else ''}"
@@ -48,7 +49,12 @@ def _runs(lines: Sequence[Mapping[str, float | str]]) -> list[TableRow]:
         words += f"({line['removed']})" if line.get("removed") else ""
         groups[", ".join(str(line[name]) for name in _GROUPINGS if name in line)].append(words)
     return [
-        {_GROUP: group, "Times": ", ".join(times[first : first + _TIMES_IN_A_ROW])}
+        {
+            _GROUP: group,
+            Named(capitalised(found.measured) + "s", "Times"): ", ".join(
+                times[first : first + _TIMES_IN_A_ROW]
+            ),
+        }
         for group, times in groups.items()
         for first in range(0, len(times), _TIMES_IN_A_ROW)
     ]
@@ -65,7 +71,11 @@ def about_samples(samples: Sequence[Analysed]) -> list[Block]:
     items: list[Text] = []
     for found, credit in zip(samples, credits, strict=True):
         own = ". ".join(credit[len(shared) :])
-        words = (found.analysis["design"]["description"], stress_words(found), own and stopped(own))
+        words = (
+            in_terms_of(found.measured, found.analysis["design"]["description"]),
+            stress_words(found),
+            own and stopped(own),
+        )
         items.append((description(found), " ", " ".join(filter(None, words))))
     source = [Paragraph(f"Source. {stopped('. '.join(shared))}")] if any(shared) else []
     return [Bullets(items), *source]

@@ -5,26 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from censreport.inference import METHODS
-from censreport.records.results import Provenance
+from censreport.records.absent import known
 from censreport.reporting.analysed import Analysed, formula, software
 from censreport.reporting.blocks import Block, Equation, Paragraph
 from censreport.reporting.numbers import brief
+from censreport.reporting.prose import in_terms_of
 from censreport.reporting.sections import confirmation
+from censreport.reporting.sections.estimates import function_notes
 from censreport.reporting.sections.procedures import sentences_on_tests, uncertainty_sentences
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.sections.summary_checks import summary_checks
-from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Code, Math, Text, continued
+from censreport.reporting.table import MODEL_COLUMN, Cell, Column, Table, TableRow
+from censreport.reporting.text import Code, Math, Text, continued, to_plain
 from censreport.words import listing
 
 _MOST_FAMILIES_NAMED = 6
 
 
 def formula_blocks(found: Analysed) -> list[Block]:
-    result: list[Block] = []
-    if found.best is not None:
-        opening = f"The {found.best['title']} distribution function is"
-        result += [Paragraph(opening), Equation(formula(found.best["cdf"]))]
+    fits = {fit["model"]: fit for fit in found.fits}.values()
+    rows: list[TableRow] = [
+        {
+            MODEL_COLUMN: to_plain(found.model_cell(fit)),
+            "Distribution function": found.names.formula(fit["model"], fit["cdf"]),
+        }
+        for fit in fits
+    ]
+    caption = "The distribution functions, which define the parameters."
+    result: list[Block] = [found.table("distributions", caption, rows, function_notes(fits))]
     for record in found.analysis["formulas"]:
         if record["words"]:
             pieces = enumerate(record["words"].split("$"))
@@ -33,9 +41,9 @@ def formula_blocks(found: Analysed) -> list[Block]:
     return result
 
 
-def methods_blocks(found: Analysed, provenance: Provenance) -> list[Block]:
-    said = _sentences(found, provenance["versions"])
-    return [Paragraph(" ".join(filter(None, said)))]
+def methods_blocks(found: Analysed) -> list[Block]:
+    said = _sentences(found, known(found.provenance)["versions"])
+    return [Paragraph(in_terms_of(found.measured, " ".join(filter(None, said))))]
 
 
 def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
@@ -45,10 +53,12 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
         was = "was taken to be" if design["assumed"] else "was"
         yield f"The design {was} {continued(design['title'])}."
     yield from (design["procedure"], stress_words(found), _fitting(found))
-    if held := listing(f"{name} at {brief(value, 7)}" for name, value in options["fix"].items()):
-        yield f"Wherever a model has the parameter, we fixed {held}."
-    if bounds := listing(options.get("bounds", ())):
-        yield f"Wherever a model has the parameter, we required {bounds}."
+    wherever = "Wherever a model has the parameter, we" if found.several_models else "We"
+    fixed = (f"{name} = {brief(value, 7)}" for name, value in options["fix"].items())
+    if held := listing(_in_symbols(found, each) for each in fixed):
+        yield f"{wherever} fixed {held}."
+    if bounds := listing(_in_symbols(found, each) for each in options.get("bounds", ())):
+        yield f"{wherever} required {bounds}."
     if any("blocks" in fit for fit in found.fits):
         yield (
             "One parameter of each model was allowed to differ between blocks; its values were "
@@ -65,14 +75,19 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
         yield from _checked_in_r(found, confirmed, versions["R"])
 
 
+def _in_symbols(found: Analysed, condition: str) -> str:
+    """With several models a parameter has several symbols, and keeps its name."""
+    return to_plain(found.prose(condition, None if found.several_models else found.fits[0]))
+
+
 def _fitting(found: Analysed) -> str:
-    titles = list(dict.fromkeys(fit["title"] for fit in found.fits))
+    titles = list(dict.fromkeys(map(found.family, found.fits)))
     if len(titles) > _MOST_FAMILIES_NAMED:
-        subject = f"A total of {len(titles)} lifetime distributions were"
+        subject = f"A total of {len(titles)} distributions were"
     else:
         subject = f"The {listing(titles)} distribution{'s were' if titles[1:] else ' was'}"
     methods = [
-        found.method_title(method)
+        found.names.method_in_full(method, found.method_title(method), found.several_methods)
         + (f" ({words(found.options)})" if (words := METHODS[method].qualifier) else "")
         for method in found.options["methods"]
     ]
@@ -96,12 +111,12 @@ def _checked_in_r(found: Analysed, confirmed: int, version: str) -> Iterator[str
         yield f"It also reproduced {agreed:,} estimates, standard errors and bounds."
 
 
-def provenance_blocks(found: Analysed, provenance: Provenance) -> list[Block]:
+def provenance_blocks(found: Analysed) -> list[Block]:
     rows: list[list[Cell]] = [
-        ["Data", found.data["name"]],
+        ["Data", found.subject],
         ["SHA-256 of the rows", Code(found.data["sha256"])],
         ["Seed", str(found.options["seed"])],
-        ["Software", software(provenance)],
+        ["Software", software(known(found.provenance))],
     ]
     caption = "What it takes to repeat this analysis."
     note: Text = ("The numbers of every table are in ", Code("results.json"), ", unrounded.")

@@ -12,6 +12,7 @@ from censreport.records.fits import FitRecord
 from censreport.records.runs import Refits
 from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
 from censreport.reporting.sections.intervals import interval_noun, kinds_in
+from censreport.reporting.text import to_plain
 from censreport.words import counted, listing
 
 _MOST_PRIORS_NAMED = 6
@@ -23,7 +24,7 @@ def uncertainty_sentences(found: Analysed) -> Iterator[str]:
     )
     yield from _bootstrap(found)
     yield from _pivotal(found, drawn_with(found.fits, "multipliers"))
-    yield from _priors(drawn_with(found.by_method, "priors"))
+    yield from _priors(found, drawn_with(found.by_method, "priors"))
     yield from _chains(found, [r for r in drawn_with(found.fits, "chains") if r[1]["targets"]])
     for method in dict.fromkeys(fit["method"] for fit, _ in drawn_with(found.fits, "targets")):
         yield from filter(None, [DRAWING_METHODS[method].sentence])
@@ -89,11 +90,15 @@ def _pivotal(found: Analysed, runs: Sequence[FitWithRun]) -> Iterator[str]:
         yield f"Draws with no root were {runs[0][1]['no_root_rule']}."
 
 
-def _priors(drawn: Sequence[FitWithRun]) -> Iterator[str]:
+def _priors(found: Analysed, drawn: Sequence[FitWithRun]) -> Iterator[str]:
     runs = [run for _, run in drawn]
     if not runs:
         return
-    stated = dict.fromkeys(pair for run in runs for pair in run["priors"].items())
+    stated = dict.fromkeys(
+        (to_plain(found.symbol(fit, name)), prior)
+        for fit, run in drawn
+        for name, prior in run["priors"].items()
+    )
     names = {k: [name for name, _ in own] for k, own in grouped(stated, lambda p: p[1]).items()}
     priors = (
         f"{prior} for "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from censreport.inference import INTERVALS
 from censreport.records.fits import FitRecord
@@ -11,10 +12,10 @@ from censreport.records.summaries import CoefficientRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Paragraph
 from censreport.reporting.numbers import brief, decimals, p_value, probability, significant
-from censreport.reporting.sections.goodness import ratio_cells
-from censreport.reporting.sections.intervals import interval_noun, sides_of
+from censreport.reporting.sections.goodness import P_VALUE, ratio_cells
+from censreport.reporting.sections.intervals import interval_cells, interval_noun, sides_of
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Text
+from censreport.reporting.text import Math, Text
 from censreport.words import counted, listing
 
 _UNITS = {"celsius": "degrees Celsius", "kelvin": "kelvin", "fahrenheit": "degrees Fahrenheit"}
@@ -51,11 +52,16 @@ def reference_note(found: Analysed) -> str:
 
 def quantity_notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     covariates = found.analysis["covariates"]
+    is_prompt = found.names.as_typed
     names = {each["kind"] for fit in fits for each in fit["quantities"].values()}
     notes: list[Text] = [
         f"Life is {where_predicted(found)}"
         + (", unless brackets name another setting." if len(covariates["use"]) > 1 else ".")
-        + ("" if covariates["use"] else " The option use predicts it at any other.")
+        + (
+            " The option use predicts it at any other."
+            if is_prompt and not covariates["use"]
+            else ""
+        )
     ]
     if "acceleration_factor" in names:
         notes.append(
@@ -88,14 +94,17 @@ def coefficient_table(
     entries = [(fit, *each) for fit in fits for each in fit["regression"]["coefficients"].items()]
     rows: list[TableRow] = [
         {
-            MODEL_COLUMN: fit["model"] if named else "",
+            MODEL_COLUMN: found.model_cell(fit) if named else "",
             METHOD_COLUMN: found.method_cell(fit),
             "Term": term,
-            "Estimate": significant(summary["estimate"]),
-            "SE": significant(summary["se"]),
-            **{side.capitalize(): significant(summary[side]) for side in sides_of(found)},
-            "z": decimals(summary.get("z"), 2) or "",
-            "p-value": probability(summary.get("p_value")) or "",
+            "Estimate": significant(summary["estimate"], found.digits),
+            "SE": significant(summary["se"], found.digits),
+            **{
+                side.capitalize(): significant(summary[side], found.digits)
+                for side in sides_of(found)
+            },
+            Math("z", "z"): decimals(summary.get("z"), 2) or "",
+            P_VALUE: probability(summary.get("p_value")) or "",
             "Note": _remark(summary),
         }
         for fit, term, summary in entries
@@ -104,7 +113,15 @@ def coefficient_table(
     kind = " or ".join(dict.fromkeys(kind.short_if_unbounded or kind.short for kind in kinds))
     bounded = f" and {found.level} {kind} {interval_noun(found)}" if kinds else ""
     caption = f"Regression coefficients{which}, with standard errors (SE){bounded}."
-    return found.table("coefficients", caption, rows, _notes(found, fits))
+    table = found.table("coefficients", caption, rows, _notes(found, fits))
+    if found.names.as_typed or not kinds:
+        return table
+    paired = [
+        {key: cell for key, cell in row.items() if key not in ("Lower", "Upper", "Note")}
+        | {**interval_cells(found, summary), "Note": row["Note"]}
+        for row, (*_, summary) in zip(rows, entries, strict=True)
+    ]
+    return replace(found.table("coefficients", caption, paired, table.notes), sheets=(table,))
 
 
 def _remark(summary: CoefficientRecord) -> str:
@@ -153,7 +170,9 @@ def _test_tables(found: Analysed, fits: Sequence[FitRecord]) -> list[Block]:
     tests = [(fit, fit["regression"]["test"]) for fit in fits if "test" in fit["regression"]]
     if len(tests) < 2:
         return [Paragraph(words) for fit, _ in tests if (words := verdict(fit))]
-    rows: list[TableRow] = [{"Model": fit["model"], **ratio_cells(test)} for fit, test in tests]
+    rows: list[TableRow] = [
+        {"Model": found.model_cell(fit), **ratio_cells(test)} for fit, test in tests
+    ]
     notes = found.remarks((fit, test["reason"]) for fit, test in tests if "reason" in test)
     caption = "Likelihood-ratio (LR) tests against each model with every coefficient at 0."
     return [found.table("covariate-tests", caption, rows, notes)]

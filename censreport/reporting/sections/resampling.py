@@ -7,11 +7,11 @@ from typing import Literal
 from censreport.records.fits import FitRecord
 from censreport.records.runs import Run, estimate_under
 from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
-from censreport.reporting.blocks import Block, Gallery, Outline, Paragraph
+from censreport.reporting.blocks import Block, Gallery, Paragraph
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.numbers import decimals, significant, whole
 from censreport.reporting.table import MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Code, Math, Text, joined
+from censreport.reporting.text import Math, Text, joined
 from censreport.study.fit_record import summaries_in
 from censreport.words import counted
 
@@ -22,23 +22,13 @@ _PURPOSES: dict[Literal["bootstrap", "gof_bootstrap"], str] = {
 }
 
 
-def sections(found: Analysed) -> Outline:
+def posterior_section(found: Analysed) -> list[Block]:
     charts = chain_charts(found)
-    figures: list[Block] = [Gallery(charts)] if charts else []
-    return [
-        ("posterior", "Priors and posterior", posterior_blocks(found) + figures),
-        ("pivotal", "Pivotal quantities", pivotal_blocks(found)),
-        ("bootstrap", "Bootstrap", bootstrap_blocks(found)),
-    ]
-
-
-def blocks(found: Analysed) -> list[Block]:
-    """With no figures."""
-    return posterior_blocks(found) + pivotal_blocks(found) + bootstrap_blocks(found)
+    return [*posterior_blocks(found), *([Gallery(charts)] if charts else [])]
 
 
 def _whose(found: Analysed, fit: FitRecord) -> TableRow:
-    return {MODEL_COLUMN: found.name(fit) if len(found.fits) > 1 else ""}
+    return {MODEL_COLUMN: found.label(fit) if len(found.fits) > 1 else ""}
 
 
 def posterior_blocks(found: Analysed) -> list[Block]:
@@ -47,8 +37,8 @@ def posterior_blocks(found: Analysed) -> list[Block]:
         return []
     priors: list[TableRow] = [
         {
-            MODEL_COLUMN: fit["model"] if found.several_models else "",
-            "Parameter": name,
+            MODEL_COLUMN: found.model_cell(fit) if found.several_models else "",
+            "Parameter": found.symbol(fit, name),
             "Prior": prior,
         }
         for fit, run in {fit["model"]: (fit, run) for fit, run in runs}.values()
@@ -70,7 +60,7 @@ def _chain_table(found: Analysed) -> list[Table]:
     rows: list[TableRow] = [
         {
             **_whose(found, fit),
-            "Quantity": name,
+            "Quantity": found.symbol(fit, name),
             _R_HAT: decimals(target["r_hat"], 3),
             "Bulk ESS": whole(target["ess"]),
             "Tail ESS": whole(target["ess_tail"]),
@@ -113,13 +103,16 @@ def _loss_table(found: Analysed, runs: list[FitWithRun]) -> list[Table]:
     rows: list[TableRow] = [
         {
             **_whose(found, fit),
-            "Quantity": name,
-            **{loss: significant(estimate_under(target, loss)) for loss in losses},
+            "Quantity": found.symbol(fit, name),
+            **{
+                found.names.loss(loss): significant(estimate_under(target, loss), found.digits)
+                for loss in losses
+            },
         }
         for fit, run in runs
         for name, target in run["targets"].items()
     ]
-    note = f"Only the expectations under the first loss, {losses[0]}, were checked to exist."
+    note = "Only the expectations under the first loss were checked to exist."
     return [found.table("losses", "Bayes estimates under each loss.", rows, [note])]
 
 
@@ -131,9 +124,9 @@ def pivotal_blocks(found: Analysed) -> list[Block]:
     rows: list[TableRow] = [
         {
             **_whose(found, fit),
-            "Quantity": name,
-            "Mean": significant(summaries_in(fit)[name]["estimate"]),
-            "Median": significant(target["median"]),
+            "Quantity": found.symbol(fit, name),
+            "Mean": significant(summaries_in(fit)[name]["estimate"], found.digits),
+            "Median": significant(target["median"], found.digits),
             "MCSE": significant(target["mcse"], 2),
         }
         for fit, run in shown
@@ -144,18 +137,18 @@ def pivotal_blocks(found: Analysed) -> list[Block]:
         "standard error (MCSE) of the mean."
     )
     table = [found.table("pivotal", caption, rows)] if rows else []
-    return [*(Paragraph(_about_pivots(fit, run)) for fit, run in shown), *table]
+    return [*(Paragraph(_about_pivots(found, fit, run)) for fit, run in shown), *table]
 
 
-def _about_pivots(fit: FitRecord, run: Run) -> Text:
-    multipliers = joined([Code(name) for name in run["multipliers"]])
-    opening = f"For the {fit['title']} model, each draw solves "
+def _about_pivots(found: Analysed, fit: FitRecord, run: Run) -> Text:
+    multipliers = joined([found.symbol(fit, name) for name in run["multipliers"]])
+    opening = f"For the {found.family(fit)} model, each draw solves "
     if "inner" not in run:
         return (opening, "a chi-square pivot for ", multipliers, ".")
     rootless = f"{run['no_root']:,} draws had no root, and were {run['no_root_rule']}."
     return (
         (opening, f"a chi-square pivot on {run['degrees_of_freedom']:g} degrees of freedom for "),
-        (Code(run["inner"]), ", whose interval is therefore exact. It then solves "),
+        (found.symbol(fit, run["inner"]), ", whose interval is therefore exact. It then solves "),
         ("a further pivot for each of " if run["multipliers"][1:] else "another for ", multipliers),
         (". ", rootless if run["no_root"] else "Every draw had a root."),
     )
@@ -181,4 +174,4 @@ def bootstrap_blocks(found: Analysed) -> list[Block]:
     caption = "How the refits of each parametric bootstrap ended."
     # The longest account of the treatment includes the others.
     notes = sorted({run["treatment"] for *_, run in runs}, key=len)[-1:]
-    return [found.table("bootstrap", caption, rows, notes)] if rows else []
+    return [found.table("bootstrap", caption, rows, [*map(found.prose, notes)])] if rows else []

@@ -14,10 +14,10 @@ from censreport.reporting.sections.finding import block_verdict
 from censreport.reporting.sections.goodness import ratio_cells
 from censreport.reporting.sections.regression import covariate_words
 from censreport.reporting.table import METHOD_COLUMN, Table, TableRow
-from censreport.reporting.text import Code, Text
+from censreport.reporting.text import Text
 from censreport.words import listing
 
-_STEP_MODELS = {
+STEP_MODELS = {
     "exposure": "the cumulative exposure model",
     "tampered-time": "the tampered random variable model",
     "tampered-hazard": "the tampered failure rate model",
@@ -42,10 +42,14 @@ def pooling_blocks(found: Analysed, fit: FitRecord) -> list[Block]:
     vary, common = fit["blocks"]["vary"], fit["blocks"]["common"]
     pooled = {**fit["parameters"], vary: pooled_in(fit)}
     rows: list[TableRow] = [
-        {"Parameter": name, **_with_se("Pooled", pooled.get(name)), **_with_se("Common", summary)}
+        {
+            "Parameter": found.symbol(fit, name),
+            **_with_se(found, "Pooled", pooled.get(name)),
+            **_with_se(found, "Common", summary),
+        }
         for name, summary in common["parameters"].items()
     ]
-    verdict: list[Block] = [Paragraph(words)] if (words := block_verdict(fit)) else []
+    verdict: list[Block] = [Paragraph(words)] if (words := block_verdict(found, fit)) else []
     if not rows:
         return verdict
     notes: list[Text] = []
@@ -53,24 +57,27 @@ def pooling_blocks(found: Analysed, fit: FitRecord) -> list[Block]:
         shares = listing(f"{weight:.3f} for block {name}" for name, weight in weights.items())
         notes.append(f"The weights, in proportion to inverse variance, are {shares}.")
     caption = (
-        f"The {fit['title']} fit with ",
-        Code(vary),
+        f"The {found.family(fit)} fit with ",
+        found.symbol(fit, vary),
         " pooled over the blocks, beside the fit with one common value.",
     )
     return [*verdict, found.table("pooling", caption, rows, notes)]
 
 
-def _with_se(heading: str, summary: SummaryRecord | None) -> TableRow:
+def _with_se(found: Analysed, heading: str, summary: SummaryRecord | None) -> TableRow:
     estimate, se = (summary["estimate"], summary["se"]) if summary else (None, None)
-    return {heading: significant(estimate), f"{heading} SE": significant(se)}
+    return {
+        heading: significant(estimate, found.digits),
+        f"{heading} SE": significant(se, found.digits),
+    }
 
 
 def block_test_table(found: Analysed, fits: Sequence[FitRecord]) -> Table:
     rows: list[TableRow] = [
         {
             METHOD_COLUMN: found.method_cell(fit),
-            "Model": fit["model"],
-            "Varies": fit["blocks"]["vary"],
+            "Model": found.model_cell(fit),
+            "Varies": found.symbol(fit, fit["blocks"]["vary"]),
             "Log-lik. by block": decimals(fit["loglik"], 3),
             "Log-lik. common": decimals(fit["blocks"]["common"]["loglik"], 3),
             **ratio_cells(fit["blocks"]["test"]),
@@ -90,13 +97,13 @@ def stress_words(found: Analysed) -> str:
     if stress["kind"] == "constant":
         return (
             "One group ran at use conditions and one at a constant higher stress, which is taken "
-            "to multiply the hazard by the parameter acceleration."
+            "to multiply the hazard by an acceleration factor."
         )
     times = listing(brief(time, 7) for time in stress["change_times"])
     unit = f" {found.data['unit']}" if "unit" in found.data else ""
     return (
         f"The stress was raised at {times}{unit}, and its effect is taken to follow "
-        f"{_STEP_MODELS[stress['step_model']]}."
+        f"{STEP_MODELS[stress['step_model']]}."
     )
 
 

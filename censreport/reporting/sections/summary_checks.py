@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from censreport.records.checks import GapRecord, SummaryCheckRecord
 from censreport.records.fits import FitRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import significant, whole
-from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow
+from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow
 from censreport.reporting.text import Text
+from censreport.words import counted
 
 _ABOUT_GAP: tuple[Text | Column, ...] = ("Nearest its tolerance", "Gap", "Tolerance", "Unit")
 
@@ -29,10 +33,10 @@ def summary_check_tables(found: Analysed) -> list[Block]:
     rows: list[TableRow] = [
         {
             METHOD_COLUMN: found.method_cell(fit),
-            "Model": fit["model"],
+            "Model": found.model_cell(fit),
             "Verdict": check["verdict"],
             "Values": whole(check["compared"]),
-            **dict(zip(_ABOUT_GAP, _gap(check), strict=True)),
+            **dict(zip(_ABOUT_GAP, _gap(found, fit, check), strict=True)),
         }
         for fit, check in checks
     ]
@@ -41,14 +45,32 @@ def summary_check_tables(found: Analysed) -> list[Block]:
         for fit, check in checks
         for omission in check["unchecked"]
     ]
-    notes: list[Text] = found.remarks(omissions, among=len(checks))
+    notes = found.remarks(omissions, among=len(checks))
     if any(check["verdict"] == "partial" for _, check in checks):
         notes.insert(0, "partial: all that R checked agrees.")
     caption = "Derived quantities, intervals and posterior summaries, worked out again in R."
-    return [found.table("r-intervals", caption, rows, notes)]
+    table = found.table("r-intervals", caption, rows, notes)
+    verdicts = [(fit, check["verdict"]) for fit, check in checks]
+    return [table if found.names.as_typed else abridged(found, table, verdicts)]
 
 
-def _gap(check: SummaryCheckRecord) -> list[Cell]:
+def abridged(found: Analysed, table: Table, verdicts: Sequence[tuple[FitRecord, str]]) -> Table:
+    """Without the rows of lower-ranked fits on which R agrees. Its CSV file keeps them."""
+    models = {fit["model"] for fit in found.tabled}
+    rows = [
+        row
+        for row, (fit, verdict) in zip(table.rows, verdicts, strict=True)
+        if fit["model"] in models or verdict not in ("agrees", "partial")
+    ]
+    if not rows or len(rows) == len(table.rows):
+        return table
+    where = "--full prints" if found.names.as_typed else "the table's CSV file has"
+    others = counted(len(table.rows) - len(rows), "fit")
+    note = f"R agrees with all that it checked of the other {others}, which {where}."
+    return replace(table, rows=rows, notes=[note, *table.notes], sheets=(table,))
+
+
+def _gap(found: Analysed, fit: FitRecord, check: SummaryCheckRecord) -> list[Cell]:
     def share(gap: GapRecord) -> float:
         difference = gap["difference"]
         return float("inf") if difference is None else difference / gap["tolerance"]
@@ -57,4 +79,4 @@ def _gap(check: SummaryCheckRecord) -> list[Cell]:
         return ["", "", "", ""]
     gap = max(check["largest"].values(), key=share)
     sizes = (significant(gap[key], 2) for key in ("difference", "tolerance"))
-    return [f"{gap['name']}: {gap['what']}", *sizes, gap["unit"]]
+    return [(found.symbol(fit, gap["name"]), ": ", found.prose(gap["what"])), *sizes, gap["unit"]]

@@ -1,0 +1,63 @@
+"""The sentences that results hold, set with proper names in place of the names that programs use.
+
+It changes how a name is printed, and takes no meaning from a sentence.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from censreport.inference import INTERVALS, METHODS
+from censreport.reporting.names import Names
+from censreport.reporting.text import Math, Named, Text, to_code
+from censreport.study.notation import read_symbol
+
+_TIME = re.compile(r"\b(at|after|before|censored|censoring|failure|of|until|[Tt]he) time(?=s?\b)")
+# Here a word such as "a" or "shape" can only be a parameter.
+_BEFORE_A_VALUE = r"(?= tends to | [<>]?= )"
+
+
+def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = ()) -> Text:
+    """`keys` are those of the parameters and quantities of that `model`."""
+    if names.as_typed:
+        swaps: dict[str, Text] = {n: names.family(n) for n in names.titles if names.is_typed(n)}
+        keys = ()
+    else:
+        swaps = {name: names.family(name) for name, title in names.titles.items() if name != title}
+        swaps |= {f"the method {name}": each.title for name, each in METHODS.items()}
+        swaps |= {kind: names.interval(kind) for kind in INTERVALS if not kind.isalpha()}
+        swaps |= {" >= ": " ≥ ", " <= ": " ≤ "}
+    patterns = {name: re.escape(name) for name in swaps if name in words}
+    for key in (key for key in keys if key in words):
+        swaps[key] = names.symbol(model, key)
+        patterns[key] = re.escape(key) + (_BEFORE_A_VALUE if _is_a_word(key) else "")
+    if not patterns:
+        return words
+    either = "|".join(_whole(patterns[name], name) for name in sorted(patterns, key=len)[::-1])
+    pieces = enumerate(re.split(f"({either})", words))
+    return Named(tuple(swaps[piece] if odd % 2 else piece for odd, piece in pieces), words)
+
+
+def in_terms_of(measured: str, words: str) -> str:
+    """A strength is not called a time."""
+    return _TIME.sub(lambda found: f"{found[1]} {measured}", words)
+
+
+def equals(name: Text, value: str) -> Text:
+    """Such as "β = 2", which a line does not break."""
+    sign = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+    number = Math(value, value) if re.fullmatch(r"-[0-9.]+", value) else value
+    return Named((name, sign, number), f"{to_code(name)} = {value}")
+
+
+def _whole(pattern: str, name: str) -> str:
+    return pattern if name[0] == " " else rf"(?<![\w-]){pattern}(?![\w(\[-])"
+
+
+def _is_a_word(key: str) -> bool:
+    """Whether it might be English."""
+    if key in ("a", "A", "I"):
+        return True
+    symbol = read_symbol(key)
+    return key.isalpha() and not (symbol and symbol.is_letter) and not key.endswith("log")
