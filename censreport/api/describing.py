@@ -16,6 +16,7 @@ from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import DescriptionRecord
 from censreport.records.results import Parts
 from censreport.reporting.figures.members import KINDS, charts
+from censreport.reporting.names import Names
 from censreport.reporting.sections import description as sections
 from censreport.study.options import one_model
 
@@ -49,8 +50,9 @@ class Description(Reported):
         return draw(charts(self._record, sections.stem(1))[list(KINDS).index(kind)], ax)
 
     def view(self) -> reporting.View:
-        tables = sections.tables(self._record, sections.stem(1))
-        return reporting.View([*sections.opening(self._record), *tables])
+        names = Names.of(self._parts(), as_typed=True)
+        tables = sections.tables(self._record, sections.stem(1), names)
+        return reporting.View([*sections.opening(self._record, names), *tables])
 
     def _parts(self) -> Parts:
         return {"descriptions": [self._record]}

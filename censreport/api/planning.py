@@ -16,6 +16,7 @@ from censreport.keywords import FilePath, PlanKeywords
 from censreport.records.designs import DesignSettings
 from censreport.records.plans import PlanRecord
 from censreport.records.results import Parts
+from censreport.reporting.names import Names
 from censreport.reporting.sections import plan as sections
 from censreport.study.options import one_model
 from censreport.study.results import read_json
@@ -51,7 +52,9 @@ class Planned(Reported):
         return deepcopy(self._record)
 
     def view(self) -> reporting.View:
-        parts = sections.outline(self._record, sections.stem(1))
+        parts = sections.outline(
+            self._record, sections.stem(1), Names.of(self._parts(), as_typed=True)
+        )
         return reporting.View([block for *_, blocks in parts for block in blocks])
 
     def _parts(self) -> Parts:

@@ -17,6 +17,7 @@ from censreport.records.results import Results
 from censreport.records.simulations import SimulationRow, SimulationRows
 from censreport.reporting import simulation_tables
 from censreport.reporting.blocks import Block
+from censreport.reporting.names import Names
 from censreport.reporting.sections import simulation as sections
 from censreport.study import build_results, read_study
 
@@ -46,9 +47,10 @@ class Simulated(Shown):
 
     def view(self) -> reporting.View:
         blocks: list[Block] = []
+        names = Names.of(self.results, as_typed=True)
         for number, simulation in enumerate(self.results["simulations"], start=1):
-            blocks += sections.settings(simulation, sections.stem(number))
-            blocks += simulation_tables.tables(simulation, sections.stem(number))
+            blocks += sections.settings(simulation, sections.stem(number), names)
+            blocks += simulation_tables.tables(simulation, sections.stem(number), names)
         return reporting.View(blocks)
 
 

@@ -16,6 +16,8 @@ from censreport.options import options_of
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.claims import ClaimRecord, Judged
 from censreport.records.results import VerifiedAnalysis, VerifiedStudy
+from censreport.reporting.names import Names
+from censreport.reporting.sections import audit
 from censreport.reporting.sections import claims as claim_sections
 from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
@@ -25,6 +27,7 @@ from censreport.study.options import FORMULA_OPTIONS, USUAL
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_CLAIMS_LISTED = 30
 _PLURALS = {each.name: each.plural for each in options_of("verify").values()}
 
 
@@ -112,6 +115,8 @@ def verified_view(
     checks = [
         block for analysis in analyses for block in reporting.check_view(analysis, full).blocks
     ]
-    return reporting.View(
-        [*checks, *(claim_sections.blocks(judged, not full) if "claims" in judged else ())]
-    )
+    claims, names = judged.get("claims", ()), Names.of({"analyses": analyses}, as_typed=True)
+    if not full and len(claims) > _MOST_CLAIMS_LISTED:
+        verdicts = [block for block in checks if not isinstance(block, reporting.Table)]
+        return reporting.View([*verdicts, *audit.blocks(claims, names)])
+    return reporting.View([*checks, *(claim_sections.blocks(judged, names) if claims else ())])

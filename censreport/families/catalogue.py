@@ -61,7 +61,7 @@ _LOGNORMAL = Family(
     is_familiar=True,
     parameters=(
         Parameter("meanlog", lower=-inf, symbol="mu", title="log-scale mean"),
-        Parameter("sdlog", symbol="sigma", title="log-scale deviation"),
+        Parameter("sdlog", symbol="sigma", title="log-scale SD"),
     ),
     defines="cdf",
     formula=Phi((log(x) - meanlog) / sdlog),

@@ -122,6 +122,11 @@ class TableLayout(TypedDict):
     caption: ReadOnly[NotRequired[str]]
     note: ReadOnly[NotRequired[str]]
     mcse: ReadOnly[NotRequired[bool]]
+    digits: ReadOnly[NotRequired[int]]
+    best: ReadOnly[NotRequired[bool]]
+    """Whether the best method is marked."""
+    ranks: ReadOnly[NotRequired[bool]]
+    """Whether a table of the methods' ranks follows."""
 
 
 class SimulationLayout(TypedDict):

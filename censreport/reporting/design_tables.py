@@ -4,12 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from censreport.designs.registry import DESIGN_TYPES
 from censreport.records.designs import DesignSettings
 from censreport.records.simulations import SimulationRecord
 from censreport.reporting.numbers import Number, brief
+from censreport.reporting.prose import equals
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
+from censreport.reporting.text import Math, Named, Text, capitalised, continued, separated
 
 _MOST_IN_WORDS = 4
+_WORDS = {
+    "removed": "removals",
+    "proportions": "shares withdrawn",
+    "condition": "conditions",
+    "stop": "stopping time",
+    "censor_mean": "mean censoring time",
+    "censor_max": "latest censoring time",
+}
 _BARS = "Bars part the values of the groups."
 _REPEATS = "In a list, 0*3 stands for three zeros."
 
@@ -24,14 +35,31 @@ def design_table(simulation: SimulationRecord, key: str) -> Table:
     names = list(dict.fromkeys(name for _, line in lines for name in line))
     shared = [n for n in names if all(line.get(n) == lines[0][1].get(n) for _, line in lines)]
     names = [name for name in names if name not in shared]
-    rows = [[label, *(_cell(line.get(name, "")) for name in names)] for label, line in lines]
-    common = "; ".join(f"{name} = {_words(lines[0][1][name])}" for name in shared)
+    rows = [[label, *(_cell(name, line.get(name, "")) for name in names)] for label, line in lines]
+    common = separated((_setting(name, lines[0][1][name]) for name in shared), "; ")
     notes = [f"In words, {designs[0]['label']} is this. {designs[0]['description']}"]
     notes += [_REPEATS] if any("*" in str(line.get("removed")) for _, line in lines) else []
     notes += [_BARS] if any(" | " in str(cell) for row in rows for cell in row[1:]) else []
-    columns = [Column("Design"), *map(Column, names)]
-    return Table(
-        key, f"Designs. All have {common}." if common else "Designs.", columns, rows, notes
+    columns = [Column("Design"), *(Column(_heading(name)) for name in names)]
+    caption = ("Designs. All have ", common, ".") if common else "Designs."
+    return Table(key, caption, columns, rows, notes)
+
+
+def _heading(key: str) -> Text:
+    return Named(Math(key, key) if len(key) == 1 else capitalised(_spelled(key)), key)
+
+
+def _spelled(key: str) -> str:
+    return _WORDS.get(key, key.replace("_", " "))
+
+
+def _setting(key: str, value: object) -> Text:
+    if key == "type" and value in DESIGN_TYPES:
+        return continued(DESIGN_TYPES[str(value)].title)
+    return (
+        equals(Math(key, key), _words(value))
+        if len(key) == 1
+        else f"{_spelled(key)} {_words(value)}"
     )
 
 
@@ -52,5 +80,7 @@ def _words(value: object) -> str:
     return brief(value, 6) if isinstance(value, float) else str(value)
 
 
-def _cell(value: object) -> Cell:
+def _cell(key: str, value: object) -> Cell:
+    if key == "type" and value in DESIGN_TYPES:
+        return Named(DESIGN_TYPES[str(value)].title, str(value))
     return Number(value, _words(value)) if isinstance(value, int | float) else _words(value)

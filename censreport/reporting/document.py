@@ -12,12 +12,15 @@ from censreport.reporting import arrangement
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.arrangement import as_shown
 from censreport.reporting.blocks import Block, Document, Part, Section
+from censreport.reporting.layout import with_room
 from censreport.reporting.names import Names
 from censreport.reporting.outline import TOPICS
-from censreport.reporting.sections import claims, description, plan, plan_table, simulation
+from censreport.reporting.sections import audit, claims, description, plan, plan_table, simulation
 from censreport.reporting.table import Table
 from censreport.reporting.text import Text, to_plain
 from censreport.words import capitalised, listing
+
+_DIFFERENCES = "Material differences"
 
 
 def build_document(results: Results) -> Document:
@@ -27,14 +30,21 @@ def build_document(results: Results) -> Document:
     sets, names = arrangement.sets_of(analyses), Names.of(results)
     titled = sum(map(len, (descriptions, plans, sets, simulations))) + bool(grids) > 1
     parts = [Part(None, [], words)] if (words := arrangement.opening(results)) else []
+    if "claims" in results:
+        differences = audit.blocks(results["claims"], names)
+        own_section = Section("differences", _DIFFERENCES, differences)
+        parts.append(Part(_DIFFERENCES, [], differences) if titled else Part(None, [own_section]))
     details: list[tuple[Text, Section]] = []
     for number, described in enumerate(descriptions, start=1):
-        key, title = description.stem(number), description.title(described) if titled else None
-        own = description.outline(described, key, provenance)
+        key, title = (
+            description.stem(number),
+            description.title(described, names) if titled else None,
+        )
+        own = description.outline(described, key, provenance, names)
         parts.append(as_shown(title, key, own, described.get("shown", {})))
     for number, planned in enumerate(plans, start=1):
-        key, title = plan.stem(number), plan.title(planned) if titled else None
-        parts.append(as_shown(title, key, plan.outline(planned, key), {}))
+        key, title = plan.stem(number), plan.title(planned, names) if titled else None
+        parts.append(as_shown(title, key, plan.outline(planned, key, names), {}))
     for number, samples in enumerate(sets, start=1):
         title = samples[0].get("title", listing(_subjects(samples, names)))
         prefix = f"{number}-" if sets[1:] else ""
@@ -44,14 +54,19 @@ def build_document(results: Results) -> Document:
         details += [(title, section) for section in appendices]
     for number, study in enumerate(simulations, start=1):
         title = study.get("title", f"Simulation study {number}") if titled else None
-        own = simulation.outline(study, simulations[: number - 1], provenance)
+        own = simulation.outline(study, simulations[: number - 1], provenance, names)
         parts.append(as_shown(title, simulation.stem(number), own, study.get("shown", {})))
     if grids:
-        parts.append(Part("Planning" if titled else None, plan_table.sections(grids)))
-    parts += claims.parts(results, titled)
+        parts.append(Part("Planning" if titled else None, plan_table.sections(grids, names)))
     details += [("Data and software", s) for s in arrangement.provenance_sections(results, names)]
+    if "claims" in results:
+        parts.append(
+            Part("Claims" if titled else None, claims.sections(results, names), is_appendix=True)
+        )
     parts += _appendices(details, titled)
-    return Document(results.get("title") or _default_title(results, titled), [*map(_tidy, parts)])
+    return Document(
+        results.get("title") or _default_title(results, titled, names), [*map(_tidy, parts)]
+    )
 
 
 def _appendices(details: Sequence[tuple[Text, Section]], titled: bool) -> list[Part]:
@@ -70,24 +85,24 @@ def _appendices(details: Sequence[tuple[Text, Section]], titled: bool) -> list[P
 
 def _tidy(part: Part) -> Part:
     def tidy(blocks: Sequence[Block]) -> list[Block]:
-        return [b.without_empty_columns() if isinstance(b, Table) else b for b in blocks]
+        return [with_room(b.without_empty_columns()) if isinstance(b, Table) else b for b in blocks]
 
     sections = [replace(section, blocks=tidy(section.blocks)) for section in part.sections]
     return replace(part, sections=sections, opening=tidy(part.opening))
 
 
-def _default_title(results: Results, has_several_parts: bool) -> str:
+def _default_title(results: Results, has_several_parts: bool, names: Names) -> str:
     if results["analyses"]:
-        return _about_samples(results["analyses"], Names.of(results))
+        return _about_samples(results["analyses"], names)
     if simulations := results.get("simulations"):
         return (None if has_several_parts else simulations[0].get("title")) or "Simulation study"
     if results.get("plan_tables"):
         return "Planning a life test"
     if plans := results.get("plans"):
-        return plan.title(plans[0])
+        return plan.title(plans[0], names)
     if has_several_parts:
         return "Properties of lifetime distributions"
-    return description.title(results["descriptions"][0])
+    return description.title(results["descriptions"][0], names)
 
 
 def _subjects(analyses: Sequence[AnalysisRecord], names: Names) -> list[str]:

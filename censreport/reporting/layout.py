@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise, takewhile
 
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Row, Table
 from censreport.reporting.tex_escape import printed_length
-from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
+from censreport.reporting.text import Lines, Math, Named, Strong, Text, to_code, to_plain
 
+SMALL_TYPE = 7.5
+"""Points. A table that needs less is rearranged, where it can be."""
 _WRAPS_BEYOND = 36
 """Widths of a digit."""
 _WIDTHS = {
@@ -28,11 +30,12 @@ _FLOAT_LINES = 38
 _COLUMN_POINTS = 250.0
 """A table no wider than this is set in one of two columns."""
 _NOTE_CHARACTERS = 115
+_SHORT_NAME = 12
 _STRAY_ROWS = 4
 _SHORT_RUN = 10
 _LINE_POINTS = 465.0
 _GAP_POINTS = 8.0
-_CUTS_OF_TYPE = ((9.0, 7.55, 1.0), (7.4, 6.55, 1.08), (6.4, 5.55, 1.16), (5.4, 0.0, 1.29))
+_CUTS_OF_TYPE = ((9.0, 7.5, 1.0), (7.4, 6.5, 1.08), (6.4, 5.5, 1.16), (5.4, 0.0, 1.29))
 """The largest and smallest size in points of each, and how much wider it is."""
 _EM_PER_CHARACTER = 0.53
 _NARROWEST_WRAP_EM = 11.0
@@ -70,14 +73,14 @@ class TexLayout:
 
 def measure(table: Table) -> list[ColumnNeeds]:
     body = table.body()
-    return [_measure(body, place) for place in range(len(body.columns))]
+    return [_measure(body, place, _length, _WRAPS_BEYOND) for place in range(len(body.columns))]
 
 
-def _measure(table: Table, place: int) -> ColumnNeeds:
+def _measure(table: Table, place: int, length: Callable[[Text], int], longest: int) -> ColumnNeeds:
     parts = [number.parts for number in table.numbers(place)]
     cells = [table.columns[place].heading, *table.cells(place)]
     words = [cell for cell in cells if cell is not None and not isinstance(cell, Number)]
-    lengths = [_length(word) for word in words]
+    lengths = [length(word) for word in words]
     # Bold digits are wider.
     bold = any(number.is_best for number in table.numbers(place))
     return ColumnNeeds(
@@ -87,11 +90,13 @@ def _measure(table: Table, place: int) -> ColumnNeeds:
             (len(f) + (4 + len(p) if p else 0) + (bold and bool(f)) for _, f, p in parts), default=0
         ),
         text=max(lengths),
-        wraps=not parts and max(lengths) > _WRAPS_BEYOND,
+        wraps=not parts and max(lengths) > longest,
     )
 
 
 def _length(text: Text) -> int:
+    if isinstance(text, Named):
+        return _length(text.text)
     if isinstance(text, Lines):
         return max(map(_length, text.lines))
     plain = to_plain(text).replace("\N{COMBINING CIRCUMFLEX ACCENT}", "")
@@ -106,11 +111,7 @@ def _is_bold(text: Text) -> bool:
 def tex_layout(table: Table) -> TexLayout:
     """Wordy columns share what the others leave; the type shrinks only if that is not enough."""
     measures = measure(table)
-    room = _LINE_POINTS - _GAP_POINTS * (len(measures) - 1)
-    rigid = sum(column.em for column in measures if not column.wraps)
-    for over, first, last in table.spans():
-        below = sum(column.em for column in measures[first - 1 : last]) + (last - first)
-        rigid += max(0.0, _EM_PER_CHARACTER * _length(over) - below)
+    room, rigid = _room(measures), _rigid(table, measures, _length)
     wordy = [column.em for column in measures if column.wraps]
     # Small type is cut wider, and a long table cannot be scaled down to the line as a short one is.
     least = rigid + _NARROWEST_WRAP_EM * len(wordy)
@@ -162,6 +163,52 @@ def tex_layout(table: Table) -> TexLayout:
         is_wide,
         _cuts(rows, heights, notes),
     )
+
+
+def with_room(table: Table) -> Table:
+    """Where its type would be small, long names that group its rows become lines above them."""
+    for at, column in enumerate(table.columns):
+        if column.banner:
+            continue
+        groups = len(list(groupby(row[: at + 1] for row in table.rows)))
+        is_worth = column.groups and 2 * groups <= len(table.rows)
+        is_worth &= _measure(table, at, _length, _WRAPS_BEYOND).text > _SHORT_NAME
+        if not is_worth or tex_layout(table).font_points >= SMALL_TYPE:
+            break
+        columns = [*table.columns[:at], replace(column, banner=True), *table.columns[at + 1 :]]
+        table = replace(table, columns=columns)
+    return table
+
+
+def is_overfull(table: Table) -> bool:
+    """Whether a table that can be split should be, because it would need type under 6.5 points.
+
+    Where it is split decides which CSV files there are. So this goes by the names that programs
+    use and by a ruler of its own, which neither a user's labels nor a new style may change.
+    """
+
+    def length(text: Text) -> int:
+        code = to_code(text)
+        return printed_length(code) + sum(char.isupper() or char in "mw%&#@" for char in code) // 2
+
+    needs = [_measure(table.body(), at, length, 30) for at in range(len(table.body().columns))]
+    wordy = sum(column.wraps for column in needs)
+    least = _rigid(table, needs, length) + _NARROWEST_WRAP_EM * wordy
+    is_small = len(table.rows) > _LONG_BEYOND and not wordy
+    return _room(needs) / least / (1.08 if is_small else 1) < 6.45
+
+
+def _room(needs: Sequence[ColumnNeeds]) -> float:
+    return _LINE_POINTS - _GAP_POINTS * (len(needs) - 1)
+
+
+def _rigid(table: Table, needs: Sequence[ColumnNeeds], length: Callable[[Text], int]) -> float:
+    """The width in ems of the columns that do not wrap, with the headings over them."""
+    rigid = sum(column.em for column in needs if not column.wraps)
+    for over, first, last in table.spans():
+        below = sum(column.em for column in needs[first - 1 : last]) + (last - first)
+        rigid += max(0.0, _EM_PER_CHARACTER * length(over) - below)
+    return rigid
 
 
 def _height(row: Row, widths: Sequence[float]) -> float:

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from censreport.errors import InputError
 from censreport.families import Parameter
 from censreport.families.naming import known_family, labels_of
 from censreport.inference import INTERVALS, METHODS, QUANTITIES
@@ -20,11 +21,10 @@ from censreport.inference.targets import parts_of
 from censreport.models import ADDED_SYMBOLS
 from censreport.records.layout import FormulaRecord
 from censreport.reporting.text import Math, Named, Text, to_plain
-from censreport.study.labels import MEASURED, label_in
+from censreport.study.labels import MEASURED, label_in, model_titles
 from censreport.study.notation import Symbol, read_symbol
 from censreport.words import capitalised
 
-_OF_ONE_MODEL = ("simulations", "descriptions", "plans", "plan_tables")
 _TEX_NAME = re.compile(r"\\(?:mathrm|operatorname)\{[^{}]*\}|\\[A-Za-z]+|\\.|[A-Za-z]")
 _MEASURED_IN = {
     "strength": "pa kpa mpa gpa psi ksi kpsi n/mm2 n/mm^2 n/mm²",
@@ -52,9 +52,7 @@ class Names:
     def of(cls, results: Mapping[str, Any], as_typed: bool = False) -> Names:
         """From results.json or any of its keys, such as `{"simulations": [simulation]}`."""
         fits = [fit for analysis in results.get("analyses", ()) for fit in analysis["fits"]]
-        others = [each for part in _OF_ONE_MODEL for each in results.get(part, ())]
-        titles = {fit["model"]: fit["title"] for fit in fits}
-        titles |= {each["model"]: each["model_title"] for each in others}
+        titles = model_titles(results)
         stated = {fit["model"]: fit["label"] for fit in fits if "label" in fit}
         chosen = results.get("labels", {}), results.get("symbols", {})
         return cls(titles, labels_of(titles) | stated, *chosen, as_typed)
@@ -88,7 +86,11 @@ class Names:
         return Named(self._label("interval", kind) or short, kind)
 
     def loss(self, loss: str) -> Named:
-        return Named(loss if self.as_typed else parse_losses([loss])[0].short, loss)
+        """An unchecked claim may name one that does not exist."""
+        try:
+            return Named(loss if self.as_typed else parse_losses([loss])[0].short, loss)
+        except InputError:
+            return Named(loss, loss)
 
     def data(self, name: str) -> Named:
         return Named(self._label("data", name) or name, name)
@@ -120,6 +122,17 @@ class Names:
         if place is not None and (indexed := symbol.indexed(place)):
             symbol, place = indexed, None
         return Named(_placed(Math(symbol.tex(hat), symbol.plain(hat)), place), key)
+
+    def parameters_of(self, model: str) -> list[str]:
+        """Those that are declared, so none of a typed family."""
+        return list(self._parameters(model))
+
+    def is_symbol(self, model: str, key: str) -> bool:
+        """Whether a name that might be any word is a parameter, or a letter."""
+        kind = parts_of(key)[0]
+        symbol = read_symbol(kind)
+        is_declared = kind in self._parameters(model) or kind in ADDED_SYMBOLS
+        return is_declared or (symbol is not None and symbol.is_letter)
 
     def role(self, model: str, key: str) -> str:
         """What a parameter is, such as "shape", where its symbol stands for a word."""

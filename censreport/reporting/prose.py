@@ -45,10 +45,9 @@ def in_terms_of(measured: str, words: str) -> str:
 
 
 def equals(name: Text, value: str) -> Text:
-    """Such as "β = 2", which a line does not break."""
-    sign = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+    """Such as "β = 2"."""
     number = Math(value, value) if re.fullmatch(r"-[0-9.]+", value) else value
-    return Named((name, sign, number), f"{to_code(name)} = {value}")
+    return Named((name, " = ", number), f"{to_code(name)} = {value}")
 
 
 def _whole(pattern: str, name: str) -> str:

@@ -2,23 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from functools import cache, partial
+from itertools import count, groupby
 from typing import Final, NamedTuple
 
+from censreport.grouping import grouped
 from censreport.records.absent import known
 from censreport.records.simulations import MeasureName, SimulationRecord, SimulationRow, TableLayout
-from censreport.reporting.layout import tex_layout
-from censreport.reporting.numbers import Number, brief, decimals, significant, whole
+from censreport.reporting.layout import is_overfull
+from censreport.reporting.names import Names
+from censreport.reporting.numbers import Number, decimals, significant, whole
+from censreport.reporting.simulation_names import UNITS, method_name, stacked, topics_of, truth_name
+from censreport.reporting.simulation_ranks import rank_table, shortfall
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import capitalised
+from censreport.reporting.text import (
+    Text,
+    capitalised,
+    separated,
+    to_code,
+    to_plain,
+)
 from censreport.simulation.measures import MEASURES, of_topic
 from censreport.words import listing
 
 _ERROR = "\N{PLUS-MINUS SIGN}"
-_SMALLEST_TYPE = 6.5
-"""Points. A table that would need less is split."""
+DIGITS = 4
+_BEST = (
+    "Bold marks the best method for each cell and target: the value nearest to 0, or the coverage "
+    "nearest to its level."
+)
 _MEDIANS: dict[str, MeasureName] = {"estimate": "median", "interval": "median_length"}
 _MARKS = {"estimate": "a", "interval": "b"}
 _NOTES = {
@@ -36,25 +50,30 @@ _CAUTIONS = {
 }
 
 
-def truth_label(row: SimulationRow) -> str:
-    values = [f"{name} = {brief(value, 6)}" for name, value in row["brief_truth"].items()]
-    changes = [f"change at {brief(time, 6)}" for time in row.get("change_times", ())]
-    return ", ".join(values + changes)
+def truth_label(row: SimulationRow, names: Names | None = None) -> str:
+    """For a figure, as is `method_label`."""
+    return to_plain(truth_name(row, names or Names()))
 
 
-def method_label(row: SimulationRow, topics: Sequence[str]) -> str:
-    """An estimate differs by loss, and an interval by kind."""
-    details = map({"estimate": row.get("loss"), "interval": row["interval"]}.get, topics)
-    return ", ".join(dict.fromkeys(filter(None, (row["method"], row.get("prior"), *details))))
+def method_label(row: SimulationRow, topics: Sequence[str], names: Names | None = None) -> str:
+    return to_plain(method_name(row, topics, names or Names()))
 
 
-def tables(simulation: SimulationRecord, stem: str) -> list[Table]:
+def tables(simulation: SimulationRecord, stem: str, names: Names | None = None) -> list[Table]:
+    """Tables of ranks are numbered apart, so that asking for one renames no other."""
     rows, layouts = simulation["rows"], simulation.get("tables")
+    names = names or Names()
     if layouts is None:
         layouts = _usual(rows)
-    layouts = [*layouts, *_outcomes(rows, layouts, "tables" in simulation)]
-    found = [table for layout in layouts for table in _laid_out(simulation, layout)]
-    return [replace(table, key=f"{stem}-{number}") for number, table in enumerate(found, start=1)]
+    found: list[Table] = []
+    numbers, rank_numbers = count(1), count(1)
+    for layout in [*layouts, *_outcomes(rows, layouts, "tables" in simulation)]:
+        own = _laid_out(simulation, layout, names)
+        found += [replace(table, key=f"{stem}-{next(numbers)}") for table in own]
+        if layout.get("ranks") and (chosen := _chosen_rows(simulation, layout)):
+            key = f"{stem}-ranks-{next(rank_numbers)}"
+            found.append(rank_table(key, simulation, chosen, layout["measures"], names))
+    return found
 
 
 def _usual(rows: Sequence[SimulationRow]) -> list[TableLayout]:
@@ -88,12 +107,16 @@ def _outcomes(
     return [short if is_stated else layout] if seen else []
 
 
-def _laid_out(simulation: SimulationRecord, layout: TableLayout) -> Iterator[Table]:
-    names = list(layout["measures"])
-    topics = list(dict.fromkeys(MEASURES[name].about for name in names))
+def _chosen_rows(simulation: SimulationRecord, layout: TableLayout) -> list[SimulationRow]:
+    topics = topics_of(layout["measures"])
     rows = [row for row in simulation["rows"] if _is_chosen(row, layout)]
-    if "interval" in topics and "estimate" not in topics:
-        rows = [row for row in rows if row["interval"]]
+    is_of_intervals = "interval" in topics and "estimate" not in topics
+    return [row for row in rows if row["interval"] or not is_of_intervals]
+
+
+def _laid_out(simulation: SimulationRecord, layout: TableLayout, called: Names) -> Iterator[Table]:
+    names, rows = list(layout["measures"]), _chosen_rows(simulation, layout)
+    topics = topics_of(names)
     if not rows:
         return
     words = listing(MEASURES[name].words for name in names)
@@ -109,22 +132,25 @@ def _laid_out(simulation: SimulationRecord, layout: TableLayout) -> Iterator[Tab
         if not is_error or (name in errors and name != "true_value")
     ]
     notes = [_NOTES[about] for about in topics] + [_CAUTIONS[about] for about in cautioned]
-    notes += _left_out(rows) if "estimate" in topics else []
+    notes += _left_out(rows, called) if "estimate" in topics else []
     if "no_interval" in names:
         notes.append("None is the share of replicates that have no interval.")
     notes += (
         [f"{_ERROR} is the Monte Carlo standard error."] if errors else _errors_note(rows, names)
     )
     notes = [" ".join(layout["note"].split()), *notes] if "note" in layout else notes
-    caption = layout.get("caption", capitalised(words)).rstrip(".")
+    subject: Text = layout.get("caption", capitalised(words)).rstrip(".")
     if len(layout.get("targets", ())) == 1 and "target" not in layout.get("across", ()):
-        caption += f": {layout['targets'][0]}"
+        subject = (subject, ": ", called.symbol(rows[0]["model"], layout["targets"][0]))
         rows = [{**row, "target": ""} for row in rows]
-    caption += f" ({simulation['replicates']:,} replicates)."
+    caption = (subject, f" ({simulation['replicates']:,} replicates).")
     across = layout.get("across", "measure")
     across = [across] if isinstance(across, str) else across
-    for place, table in enumerate(_fitted(_pivot(rows, shown, topics, across), across)):
-        yield replace(table, caption=caption + (" Further columns." if place else ""), notes=notes)
+    level = simulation["estimators"][0]["level"] if layout.get("best") else None
+    notes += [_BEST] if level else []
+    grid = _pivot(rows, shown, topics, across, called, layout.get("digits", DIGITS), level)
+    for place, table in enumerate(_fitted(grid, across)):
+        yield replace(table, caption=(caption, " Further columns." if place else ""), notes=notes)
 
 
 def _is_chosen(row: SimulationRow, layout: TableLayout) -> bool:
@@ -133,7 +159,7 @@ def _is_chosen(row: SimulationRow, layout: TableLayout) -> bool:
     return all(names is None or name in names for name, names in zip(own, asked, strict=True))
 
 
-def _left_out(rows: Sequence[SimulationRow]) -> list[str]:
+def _left_out(rows: Sequence[SimulationRow], names: Names) -> list[str]:
     """Such as Lindley's estimates outside the range, which no share or mark would show."""
     most: dict[str, int] = {}
     for row in rows:
@@ -142,8 +168,8 @@ def _left_out(rows: Sequence[SimulationRow]) -> list[str]:
             lost = round(row["replicates"] * (1 - known(row["failed"]))) - used
             most[row["method"]] = max(lost, most.get(row["method"], 0))
     return [
-        f"For {method}, some fits gave no estimate in range, though they did not fail. They are "
-        f"left out: at most {lost:,} for any one number."
+        f"For {to_plain(names.method(method))}, some fits gave no estimate in range, though they "
+        f"did not fail. They are left out: at most {lost:,} for any one number."
         for method, lost in most.items()
         if lost > 0
     ]
@@ -167,18 +193,18 @@ class _Entry(NamedTuple):
 
 
 class _Line(NamedTuple):
-    truth: str
+    truth: Text
     design: str
     n: int
-    labels: tuple[str, ...]
+    labels: tuple[Text, ...]
     """Those that run down the page."""
     place: int
     """Tells the errors of two measures apart."""
 
 
 class _Heading(NamedTuple):
-    over: str
-    label: str
+    over: Text
+    label: Text
     place: int
 
 
@@ -194,15 +220,31 @@ def _pivot(
     shown: Sequence[tuple[MeasureName, bool]],
     topics: Sequence[str],
     across: Sequence[str],
+    names: Names,
+    digits: int,
+    level: float | None,
 ) -> _Grid:
+    """With the `level` at which coverage aims, the best of each cell's methods is marked."""
+    rivals = grouped(rows, lambda row: (row["cell"], row["target"]))
+    symbol = cache(partial(names.symbol, rows[0]["model"]))
+    truths = {cell: truth_name(row, names) for cell, row in {r["cell"]: r for r in rows}.items()}
+
+    join: Callable[[Sequence[Text]], Text] = stacked if "method" in across else separated
+
+    def is_best(row: SimulationRow, name: MeasureName) -> bool:
+        if level is None or not MEASURES[name].ranks:
+            return False
+        every = {shortfall(each, name, level) for each in rivals[row["cell"], row["target"]]}
+        return len(every) > 1 and shortfall(row, name, level) == min(every)
+
     # The cell with the most blocks sets the order, so that alpha[5] follows alpha[4].
     fullest_first = sorted(rows, key=lambda row: -len(row["truth"]))
     order = {name: at for at, name in enumerate(dict.fromkeys(r["target"] for r in fullest_first))}
     grid: _Grid = {}
     for row in sorted(rows, key=lambda row: (row["cell"], order[row["target"]])):
-        cell = truth_label(row), row["design_label"], row["n"]
-        labels = {"method": method_label(row, topics)}
-        labels["target"] = "" if topics == ["outcome"] else row["target"]
+        cell = truths[row["cell"]], row["design_label"], row["n"]
+        labels: dict[str, Text] = {"method": method_name(row, topics, names, join)}
+        labels["target"] = "" if topics == ["outcome"] else row["target"] and symbol(row["target"])
         marks = ", ".join(_MARKS[about] for about in row["cautions"] if about in topics)
         for place, (name, is_error) in enumerate(shown):
             labels["measure"] = _ERROR if is_error else MEASURES[name].heading
@@ -210,7 +252,10 @@ def _pivot(
             down = tuple(labels[each] for each in _down(across))
             heading = _Heading(labels[across[0]] if across[1:] else "", labels[across[-1]], x)
             line = grid.setdefault(_Line(*cell, down, y), {})
-            line[heading] = _Entry(_number(row, name, is_error), "" if y else marks)
+            number = measure_number(row, name, is_error, digits)
+            if number and not is_error and is_best(row, name):
+                number = replace(number, is_best=True)
+            line[heading] = _Entry(number, "" if y else marks)
     return grid
 
 
@@ -227,7 +272,7 @@ def _fitted(grid: _Grid, across: Sequence[str]) -> Iterator[Table]:
             bundles.append([heading])
     taken: list[_Heading] = []
     for bundle in bundles:
-        if taken and tex_layout(_table(grid, taken + bundle, across)).font_points < _SMALLEST_TYPE:
+        if taken and is_overfull(_table(grid, taken + bundle, across)):
             yield _table(grid, taken, across)
             taken = []
         taken += bundle
@@ -236,9 +281,10 @@ def _fitted(grid: _Grid, across: Sequence[str]) -> Iterator[Table]:
 
 def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> Table:
     *outer, inner = map(capitalised, _down(across))
+    labels: list[Text] = ["Design", UNITS, *outer]
     columns = [
         Column("Truth", banner=True),
-        *(Column(heading, groups=True) for heading in ("Design", "n", *outer)),
+        *(Column(heading, groups=True) for heading in labels),
         Column(inner),
     ]
     # Under an upper heading, the marks have a column beside the measures that they are about.
@@ -247,8 +293,8 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
         columns += [Column("" if run[0].over else "Note", over=run[0].over)]
         columns += [Column(heading.label, over=heading.over) for heading in run]
     body: list[list[Cell]] = []
-    for (truth, design, n, labels, _), line in grid.items():
-        cells: list[Cell] = [truth, design, whole(n), *labels]
+    for (truth, design, n, down, _), line in grid.items():
+        cells: list[Cell] = [truth, design, whole(n), *down]
         for run in runs:
             marks = {
                 line[key].marks + ("" if "measure" in across else f" (col. {place})"): None
@@ -260,26 +306,29 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
     return Table("", "", columns, body).without_blank_columns()
 
 
-def _number(row: SimulationRow, name: MeasureName, is_error: bool) -> Number | None:
+def measure_number(
+    row: SimulationRow, name: MeasureName, is_error: bool, digits: int
+) -> Number | None:
     value = row["mcse"].get(name) if is_error else row[name]
     if MEASURES[name].is_share:
         is_rare = value is not None and 0 < value < 0.0005
         return significant(value, 1) if is_rare else decimals(value, 3)
     if value is not None and abs(value) >= 1e5:
         return Number(value, f"{value:.1e}")
-    return significant(value, 2 if is_error else 4)
+    return significant(value, 2 if is_error else digits)
 
 
 def every_number(rows: Sequence[SimulationRow], key: str) -> Table:
     """All the rows with all their measures, for a CSV or a DataFrame."""
     labels: Final = ("design_label", "method", "prior", "loss", "interval", "target", "risk_loss")
     counts: Final = ("simulation", "cell", "n", "replicates")
+    as_typed = Names(as_typed=True)
     estimated = [name for name in MEASURES if name != "true_value"]
     headings = [*counts, "truth", *labels, *MEASURES, *(f"mcse_{name}" for name in estimated)]
     body: list[list[Cell]] = [
         [
             *(whole(row[name]) for name in counts),
-            truth_label(row),
+            to_code(truth_name(row, as_typed)),
             *(str(row.get(name) or "") for name in labels),
             *(significant(row[name]) for name in MEASURES),
             *(significant(row["mcse"].get(name)) for name in estimated),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -96,6 +96,10 @@ def joined(items: Sequence[Text]) -> Text:
     """As `listing`, for items with markup."""
     separators = ["", *[", "] * (len(items) - 2), " and "]
     return tuple(zip(separators, items, strict=False))
+
+
+def separated(items: Iterable[Text], by: str = ", ") -> Text:
+    return tuple((by, item) if place else item for place, item in enumerate(items))
 
 
 def stopped(words: str) -> str:

@@ -29,6 +29,9 @@ class Measure(NamedTuple):
     """One of "estimate", "interval" and "outcome"."""
     is_share: bool = False
     is_median: bool = False
+    ranks: bool = False
+    """Whether methods can be ranked by it. The best is nearest to 0, or to the level."""
+    aims_at_level: bool = False
 
     @property
     def is_robust(self) -> bool:
@@ -40,19 +43,23 @@ MEASURES: dict[MeasureName, Measure] = {
     "true_value": Measure("True", "true value", "estimate"),
     "mean": Measure("Mean", "mean", "estimate"),
     "median": Measure("Median", "median", "estimate", is_median=True),
-    "bias": Measure("Bias", "bias", "estimate"),
-    "variance": Measure("Variance", "variance", "estimate"),
-    "sd": Measure("SD", "standard deviation", "estimate"),
+    "bias": Measure("Bias", "bias", "estimate", ranks=True),
+    "variance": Measure("Variance", "variance", "estimate", ranks=True),
+    "sd": Measure("SD", "standard deviation", "estimate", ranks=True),
     "mean_variance": Measure("Mean var.", "mean estimated variance", "estimate"),
     "mean_se": Measure("Mean SE", "mean standard error", "estimate"),
-    "mse": Measure("MSE", "mean squared error", "estimate"),
-    "rmse": Measure("RMSE", "root mean squared error", "estimate"),
-    "risk": Measure("Risk", "risk", "estimate"),
+    "mse": Measure("MSE", "mean squared error", "estimate", ranks=True),
+    "rmse": Measure("RMSE", "root mean squared error", "estimate", ranks=True),
+    "risk": Measure("Risk", "risk", "estimate", ranks=True),
     "lower": Measure("Lower", "mean lower bound", "interval"),
     "upper": Measure("Upper", "mean upper bound", "interval"),
-    "length": Measure("Length", "mean length", "interval"),
-    "median_length": Measure("Med. length", "median length", "interval", is_median=True),
-    "coverage": Measure("Coverage", "coverage", "interval", is_share=True),
+    "length": Measure("Length", "mean length", "interval", ranks=True),
+    "median_length": Measure(
+        "Med. length", "median length", "interval", is_median=True, ranks=True
+    ),
+    "coverage": Measure(
+        "Coverage", "coverage", "interval", is_share=True, ranks=True, aims_at_level=True
+    ),
     "no_interval": Measure("None", "share with no interval", "interval", is_share=True),
     "failed": Measure("Failed", "share that failed", "outcome", is_share=True),
     "boundary": Measure("Boundary", "share on a boundary", "outcome", is_share=True),

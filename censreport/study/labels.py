@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
 
 from censreport.errors import InputError, unknown_name
 from censreport.families import FAMILIES, Family
@@ -12,6 +13,7 @@ from censreport.records.absent import ABSENT, present
 from censreport.records.results import Parts
 from censreport.study.notation import read_symbol
 
+_OF_ONE_MODEL = ("simulations", "descriptions", "plans", "plan_tables")
 LONGEST_LABEL = 60
 MEASURED = "time"
 """The key of the label that says what was measured."""
@@ -42,6 +44,15 @@ def chosen_names(
                 "subscript at most, such as c, beta, lambda_0 or MTTF."
             )
     return present(Parts(labels=words or ABSENT, symbols=letters or ABSENT))
+
+
+def model_titles(results: Mapping[str, Any]) -> dict[str, str]:
+    """By name, of every model in results.json or in some of its keys."""
+    fits = (fit for analysis in results.get("analyses", ()) for fit in analysis["fits"])
+    others = (each for part in _OF_ONE_MODEL for each in results.get(part, ()))
+    return {fit["model"]: fit["title"] for fit in fits} | {
+        each["model"]: each["model_title"] for each in others
+    }
 
 
 def label_in(labels: Mapping[str, str], sort: str, name: str) -> str | None:

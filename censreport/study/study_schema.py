@@ -205,6 +205,16 @@ class LayoutTable(_Table):
     methods: Several[str] | None = None
     intervals: Several[str] | None = None
     mcse: bool | None = None
+    digits: Digits | None = None
+    best: bool | None = None
+    ranks: bool | None = None
+
+    @model_validator(mode="after")
+    def _has_a_direction(self) -> LayoutTable:
+        able = [name for name, each in MEASURES.items() if each.ranks]
+        if (self.best or self.ranks) and not any(name in able for name in self.measures):
+            raise InputError(f"best and ranks need one of these measures: {', '.join(able)}.")
+        return self
 
 
 @_with_options

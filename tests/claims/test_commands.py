@@ -176,8 +176,8 @@ def test_a_long_table_lists_only_what_is_wrong(tmp_path):
     page = (tmp_path / "out" / "report.html").read_text()
     assert "Table &lt;2&gt;: 100 agree and 2 differ" in page
     assert page.count("Every row: Shared &amp; noted once") == 1
-    assert "bias(rate)" in page
-    assert "mean(rate)" not in page
+    assert "<td>Bias of <math" in page
+    assert "Mean of" not in page
     with (tmp_path / "out" / "tables" / "claims-all.csv").open() as file:
         every = list(csv.DictReader(file))
     assert [row["verdict"] for row in every] == ["agrees"] * 100 + ["differs"] * 2

@@ -1,6 +1,7 @@
 """Replicates that a simulation's measures leave out are owned up to."""
 
 import censreport as cr
+from censreport.reporting.names import Names
 from censreport.reporting.simulation_tables import tables
 
 
@@ -17,7 +18,7 @@ def test_estimates_out_of_range_are_counted_under_the_table():
     rows = cr.simulate({"simulation": [study]}, workers=1).rows
     lost = 100 - rows[-1]["counts"]["estimate"]
     assert 8 < lost < 40  # The chance of r > 2 is 0.22.
-    notes = tables({"rows": rows, "replicates": 100}, "s")[0].notes
+    notes = tables({"rows": rows, "replicates": 100}, "s", Names())[0].notes
     (note,) = (note for note in notes if "left out" in note)
-    assert note.startswith("For lindley")
+    assert note.startswith("For Lindley")
     assert f"at most {lost} " in note

@@ -3,8 +3,10 @@
 from itertools import product
 
 from censreport.reporting.layout import tex_layout
+from censreport.reporting.names import Names
 from censreport.reporting.sections import claims, plan_table
 from censreport.reporting.table import Column, Table
+from censreport.reporting.text import to_plain
 from censreport.study import read_study
 from censreport.study.migration import upgraded
 
@@ -17,8 +19,8 @@ def test_long_cells_give_their_leading_settings_to_banners():
     ]
     summary = {"default_tolerance": "1%", "default_log_tolerance": "0.05"}
     summary["monte_carlo"] = {"claims": 0, "assumed_for": 0}
-    table = claims.blocks(upgraded({"claims": listed, "claim_summary": summary}))[0]
-    assert list(table.rows[5][:2]) == ["gie; n=50", "proportions=p1, criterion=D"]
+    table = claims.blocks(upgraded({"claims": listed, "claim_summary": summary}), Names())[0]
+    assert [*map(to_plain, table.rows[5][:2])] == ["gie; n = 50", "proportions p1, criterion D"]
 
 
 def test_times_over_many_decades_are_listed_and_not_set_in_columns():
@@ -26,7 +28,7 @@ def test_times_over_many_decades_are_listed_and_not_set_in_columns():
         times = [[1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5, last]]
         plan = {"model": "gie", "params": "alpha=0.5,lambda=1", "n": 20, "against": "none"}
         (grid,) = read_study({"plan": [plan | {"times": times}]}).plans
-        (section,) = plan_table.sections([grid.record()])
+        (section,) = plan_table.sections([grid.record()], Names())
         return [column.heading for column in section.blocks[-1].columns]
 
     assert "Inspections" in headings(1e6)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from censreport.reporting.figures.forms import FigureForm
@@ -14,9 +15,13 @@ from censreport.reporting.tex_build import TexError, build_pdf
 from censreport.reporting.tex_escape import about_missing_fonts, escape_tex
 from censreport.reporting.tex_outlines import with_outlines
 from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
+from censreport.reporting.values import subjects
 from censreport.study import dumps
 
 DRAWING = FigureForm("pdf", {"CreationDate": None})
+MOST_VALUES = 150_000
+"""In values.tex. TeX has room for about three times as many names."""
+_NOT_IN_A_NAME = re.compile(r"[\\{}%#^~]")
 _DELIMITERS = {
     "block_start_string": r"\BLOCK{",
     "block_end_string": "}",
@@ -40,12 +45,19 @@ def to_tex(text: Text) -> str:
         case TableLink():
             return rf"{to_tex(text.words)} (Table~\ref{{tab:{text.key}}})"
         case Named():
-            return to_tex(text.text)
+            # A name in several lines is a heading.
+            return (
+                _lines(text.text, "b", "c") if isinstance(text.text, Lines) else to_tex(text.text)
+            )
         case Lines():
-            lines = r"\\".join(map(to_tex, text.lines))
-            return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{lines}\end{{tabular}}"
+            return _lines(text, "t", "l")
         case _:
             return "".join(map(to_tex, text))
+
+
+def _lines(text: Lines, line: str, side: str) -> str:
+    rows = r"\\".join(map(to_tex, text.lines))
+    return rf"\begin{{tabular}}[{line}]{{@{{}}{side}@{{}}}}{rows}\end{{tabular}}"
 
 
 def _cell(cell: Cell, column: ColumnNeeds) -> str:
@@ -71,9 +83,28 @@ def _write_source(draft: Draft) -> None:
     draft.save("report.tex", templates.render("report.tex", document=document, results=results))
     for table in document.tables:
         draft.save(f"tables/{table.key}.tex", templates.render("table.tex", table=table))
+    _write_values(draft, templates)
     for key, figure in draft.figures[DRAWING].items():
         draft.save(f"figures/{key}.pdf", figure)
     draft.messages.extend(about_missing_fonts(dumps(results)))
+
+
+def _write_values(draft: Draft, templates: Templates) -> None:
+    def name(words: str) -> str:
+        return " ".join(_NOT_IN_A_NAME.sub("-", to_plain(words)).split())
+
+    def value(cell: Cell) -> str:
+        return rf"\ensuremath{{{cell.tex}}}" if isinstance(cell, Number) else to_tex(cell or "")
+
+    written, count = [], 0
+    for names, values in subjects(draft.results):
+        if (count := count + len(values)) > MOST_VALUES:
+            draft.messages.append(
+                f"values.tex may hold {MOST_VALUES:,} numbers, so it stops before {names[0]}."
+            )
+            break
+        written.append(([*map(name, names)], [(name(k), value(v)) for k, v in values.items()]))
+    draft.save("values.tex", templates.render("values.tex", subjects=written))
 
 
 def _build(draft: Draft) -> None:

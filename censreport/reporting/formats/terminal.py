@@ -22,7 +22,7 @@ from censreport.words import listing
 
 _GAP = 2
 _PROSE_WIDTH = 100
-_NARROWEST_WRAP = 22
+_NARROWEST_WRAP, _LAST_RESORT_WRAP = 22, 13
 _RULE_UNDER_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -69,10 +69,11 @@ def _print_table(console: Console, table: Table) -> None:
     fitted, left_out = _narrowed(_without_banners(table.without_empty_columns()), console.width)
     grid = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     rows = [row.cells for row in fitted.shown_rows()]
+    wrap = _NARROWEST_WRAP if _least_width(fitted) <= console.width else _LAST_RESORT_WRAP
     columns = []
     for place, column in enumerate(fitted.columns):
         cells = _aligned(to_plain(column.full_heading), [row[place] for row in rows])
-        may_wrap = _widest(cells) > _least(fitted, place)
+        may_wrap = _widest(cells) > _least(fitted, place, wrap)
         grid.add_column(RichText(cells[0]), no_wrap=not may_wrap, overflow="fold")
         styles = ("bold" if getattr(row[place], "is_best", False) else "" for row in rows)
         columns.append([RichText.assemble(each) for each in zip(cells[1:], styles, strict=True)])
@@ -84,7 +85,7 @@ def _print_table(console: Console, table: Table) -> None:
             _print_prose(console, shown.banner)
     # A number cut short would be a wrong number, so let an overlong line run on instead.
     width = console.width
-    console.width = max(width, _least_width(fitted))
+    console.width = max(width, _least_width(fitted, wrap))
     console.print(grid)
     console.width = width
     for note in table.notes:
@@ -110,14 +111,15 @@ def _narrowed(table: Table, width: int) -> tuple[Table, list[str]]:
     return table, left_out
 
 
-def _least_width(table: Table) -> int:
-    return sum(_GAP + _least(table, place) for place in range(len(table.columns))) - _GAP
+def _least_width(table: Table, wrap: int = _NARROWEST_WRAP) -> int:
+    return sum(_GAP + _least(table, place, wrap) for place in range(len(table.columns))) - _GAP
 
 
-def _least(table: Table, place: int) -> int:
+def _least(table: Table, place: int, wrap: int) -> int:
+    """Where a line of words may be broken once it is longer than `wrap`."""
     column = table.columns[place]
     widest = _widest(_aligned(to_plain(column.full_heading), table.cells(place)))
-    return widest if table.numbers(place) or not column.wraps else min(widest, _NARROWEST_WRAP)
+    return widest if table.numbers(place) or not column.wraps else min(widest, wrap)
 
 
 def _in_lines(text: Text) -> str:

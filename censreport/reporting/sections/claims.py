@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from itertools import groupby
 from typing import Final
@@ -12,10 +12,13 @@ from typing import Final
 from censreport.grouping import grouped
 from censreport.records.claims import ClaimRecord, Judged
 from censreport.records.results import Results
-from censreport.reporting.blocks import Block, Paragraph, Part, Section
+from censreport.reporting.blocks import Block, Paragraph, Section
+from censreport.reporting.expressions import set_expression, set_settings
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
+from censreport.reporting.prose import set_prose
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Code, Strong, Text, stopped
+from censreport.reporting.text import Code, Named, Strong, Text, separated, stopped
 from censreport.words import counted, listing
 
 _VERDICTS = ("agrees", "close", "differs", "unchecked")
@@ -32,23 +35,20 @@ _QUICK = "Quick run: its Monte Carlo errors are large, so agreement here says li
 _NO_SOURCE = "No source given"
 
 
-def parts(results: Results, titled: bool) -> list[Part]:
-    return [Part("Claims" if titled else None, _sections(results))] if "claims" in results else []
-
-
-def _sections(results: Results) -> list[Section]:
-    summary = [*_opening(results), _rules(results)]
+def sections(results: Results, names: Names) -> list[Section]:
+    """For an appendix."""
+    claims, is_quick = results["claims"], results.get("quick", False)
     where = ("Every claim is in ", Code(f"tables/{_EVERY}.csv"), " and ", Code("results.json"), ".")
-    tables = list(_tables(results["claims"], shorten=True, is_quick=results.get("quick", False)))
+    summary = [*_opening(results), _rules(results), Paragraph(where)]
     return [
-        Section("claims", "Verdicts on the claims", [*summary, Paragraph(where)]),
-        Section("claims-by-source", "Claims by source", tables),
+        Section("claims", "Verdicts on the claims", summary),
+        Section("claims-by-source", "Claims by source", [*_tables(claims, names, True, is_quick)]),
     ]
 
 
-def blocks(results: Judged, shorten: bool = False) -> list[Block]:
+def blocks(results: Judged, names: Names) -> list[Block]:
     """For a terminal or a notebook."""
-    tables = _tables(results["claims"], shorten)
+    tables = _tables(results["claims"], names, shorten=False)
     return [*tables, _rules(results), *_opening(results)[::-1]]
 
 
@@ -64,7 +64,7 @@ def every_claim(claims: Sequence[ClaimRecord]) -> Table:
     rows = [
         [
             *(cell(claim.get(key)) for key in keys),
-            cell(_efficiency(claim)),
+            cell(efficiency(claim)),
             " ".join(each["text"] for each in claim.get("diagnoses", ())),
         ]
         for claim in claims
@@ -78,7 +78,7 @@ def tally(claims: Sequence[ClaimRecord]) -> str:
     return listing(counted(counts[each], one, many) for each, one, many in words if counts[each])
 
 
-def _by_source(claims: Sequence[ClaimRecord]) -> dict[str, list[ClaimRecord]]:
+def by_source(claims: Sequence[ClaimRecord]) -> dict[str, list[ClaimRecord]]:
     sources = grouped(claims, lambda claim: claim.get("source", _NO_SOURCE))
     return {source: sources[source] for source in sorted(sources, key=_reading_order)}
 
@@ -91,7 +91,7 @@ def _reading_order(source: str) -> str:
 def _opening(results: Judged) -> list[Block]:
     claims = results["claims"]
     opening = Paragraph(Strong(f"Of {counted(len(claims), 'claimed value')}, {tally(claims)}."))
-    sources = _by_source(claims)
+    sources = by_source(claims)
     if len(sources) < 2:
         return [opening]
     rows: list[list[Cell]] = []
@@ -129,28 +129,28 @@ def _rules(results: Judged) -> Paragraph:
 
 
 def _tables(
-    claims: Sequence[ClaimRecord], shorten: bool, is_quick: bool = False
+    claims: Sequence[ClaimRecord], names: Names, shorten: bool, is_quick: bool = False
 ) -> Iterator[Block]:
-    for number, (source, own) in enumerate(_by_source(claims).items(), start=1):
+    for number, (source, own) in enumerate(by_source(claims).items(), start=1):
         heading = f"{'Claims' if source == _NO_SOURCE else source}: {tally(own)}."
-        listed, notes = (own, []) if not shorten else _chosen(own)
+        listed, notes = (own, []) if not shorten else _chosen(own, names)
         if is_quick and any("mcse" in claim for claim in own):
             notes.append(_QUICK)
         if listed:
-            yield _table(f"claims-{number}", heading, listed, notes)
+            yield _table(f"claims-{number}", heading, listed, notes, names)
         else:
-            yield Paragraph((Strong(heading), *(f" {note}" for note in notes)))
+            yield Paragraph(separated([Strong(heading), *notes], " "))
 
 
-def _chosen(claims: list[ClaimRecord]) -> tuple[list[ClaimRecord], list[str]]:
+def _chosen(claims: list[ClaimRecord], names: Names) -> tuple[list[ClaimRecord], list[Text]]:
     """The claims that get a row, and sentences on the others."""
     if len(claims) <= _LISTED_WHOLE:
         return claims, []
     listed = [claim for claim in claims if claim["verdict"] in ("close", "differs")]
-    notes = ["Only the claims that are close or differ are listed."] if listed else []
+    notes: list[Text] = ["Only the claims that are close or differ are listed."] if listed else []
     if len(listed) > _MOST_ROWS:
         # What has no explanation yet is what a reader most needs to see.
-        ranked = sorted(listed, key=lambda c: (bool(c.get("diagnoses")), -_miss(c)))
+        ranked = sorted(listed, key=lambda c: (bool(c.get("diagnoses")), -miss(c)))
         kept = set(map(id, ranked[:_MOST_ROWS]))
         notes = [
             f"Of the {len(listed):,} claims that are close or differ, {_MOST_ROWS} are listed: the "
@@ -162,65 +162,91 @@ def _chosen(claims: list[ClaimRecord]) -> tuple[list[ClaimRecord], list[str]]:
         note
         for claim in claims
         if id(claim) not in shown
-        for note in _notes(claim if claim["verdict"] != "agrees" else claim | {"reason": ""})
+        for note in _notes(claim if claim["verdict"] != "agrees" else claim | {"reason": ""}, names)
     )
     notes += [
-        f"For {counted(count, 'claim')} not listed: {note}"
+        (f"For {counted(count, 'claim')} not listed: ", note)
         for note, count in others.most_common(12)
     ]
     return listed, notes
 
 
-def _miss(claim: ClaimRecord) -> float:
+def miss(claim: ClaimRecord) -> float:
     claimed, value, allowed = claim["claimed"], claim["value"], claim.get("allowed")
     if allowed and isinstance(claimed, int | float) and isinstance(value, int | float):
         return abs(claimed - value) / allowed
     return float("inf")
 
 
-def _notes(claim: ClaimRecord) -> list[str]:
+def _notes(claim: ClaimRecord, names: Names) -> list[Text]:
     diagnoses = [each["text"] for each in claim.get("diagnoses", ())]
     is_told = claim["value"] is None and any(
         each["code"] == "no-maximum" for each in claim.get("diagnoses", ())
     )
-    texts = (None if is_told else claim.get("reason"), *diagnoses, claim.get("remark"))
-    return [stopped(text) for text in texts if text]
+    ours = [
+        stopped(text) for text in (None if is_told else claim.get("reason"), *diagnoses) if text
+    ]
+    keys, remark = names.parameters_of(claim["model"]), claim.get("remark")
+    set_out = [set_prose(text, names, claim["model"], keys) for text in ours]
+    return [*set_out, *([stopped(remark)] if remark else [])]
 
 
-def _table(key: str, heading: str, claims: list[ClaimRecord], closing: list[str]) -> Table:
-    counts = Counter(note for claim in claims for note in _notes(claim))
+def how(claim: ClaimRecord, names: Names) -> Text:
+    """The method, interval, loss and prior."""
+    called: dict[str, Callable[[str], Text]] = {
+        "method": names.method,
+        "interval": names.interval,
+        "loss": names.loss,
+    }
+    parts = {claim[key]: called.get(key, str)(claim[key]) for key in _HOW[::-1] if key in claim}
+    codes = list(dict.fromkeys(claim[key] for key in _HOW if key in claim))
+    shown = codes if names.as_typed else [parts[code] for code in codes]
+    return Named(separated(shown), ", ".join(codes)) if codes else ""
+
+
+def _table(
+    key: str, heading: str, claims: list[ClaimRecord], closing: list[Text], names: Names
+) -> Table:
+    counts = Counter(note for claim in claims for note in _notes(claim, names))
     everywhere = [note for note, count in counts.items() if count == len(claims) > 1]
     marks = {note: at for at, note in enumerate((n for n in counts if n not in everywhere), 1)}
     rows: list[TableRow] = [
         {
             Column("Of", banner=True): about,
             Column("Cell", groups=True): cell,
-            METHOD_COLUMN: ", ".join(dict.fromkeys(claim[k] for k in _HOW if k in claim)),
-            "Quantity": claim["quantity"],
+            METHOD_COLUMN: how(claim, names),
+            "Quantity": set_expression(claim["quantity"], names, claim["model"]),
             "Claimed": _printed(claim),
             "Python": _beside(claim["value"], claim),
             "R": _beside(claim["r"], claim) if "r" in claim else "",
             "Allowed": significant(claim["allowed"], 2) if "mcse" in claim else "",
-            "Efficiency": decimals(_efficiency(claim), 3) or "",
+            "Efficiency": decimals(efficiency(claim), 3) or "",
             "Verdict": Strong("differs") if claim["verdict"] == "differs" else claim["verdict"],
-            "Note": ", ".join(map(str, sorted(marks[n] for n in _notes(claim) if n in marks))),
+            "Note": ", ".join(
+                map(str, sorted(marks[n] for n in _notes(claim, names) if n in marks))
+            ),
         }
-        for about, cell, claim in _grouped(claims)
+        for about, cell, claim in _grouped(claims, names)
     ]
-    notes: list[Text] = [f"{mark}. {note}" for note, mark in marks.items()]
-    notes += [f"Every row: {note}" for note in everywhere]
+    notes: list[Text] = [(f"{mark}. ", note) for note, mark in marks.items()]
+    notes += [("Every row: ", note) for note in everywhere]
     if any("mcse" in claim for claim in claims):
         notes.append("Allowed: the largest gap that rounding and Monte Carlo error can explain.")
     return tabulated(key, heading, rows, [*notes, *closing])
 
 
-def _grouped(claims: list[ClaimRecord]) -> Iterator[tuple[str, str, ClaimRecord]]:
+def _grouped(claims: list[ClaimRecord], names: Names) -> Iterator[tuple[Text, Text, ClaimRecord]]:
     """Each claim with its group's banner, and with what tells its cell from the group's others."""
     several_parts = len({claim.get("part") for claim in claims}) > 1
 
-    def heading(claim: ClaimRecord) -> str:
-        names = (claim.get("part") if several_parts else None, claim.get("data"), claim["model"])
-        return "; ".join(dict.fromkeys(filter(None, names)))
+    def heading(claim: ClaimRecord) -> tuple[Text, ...]:
+        part, data = claim.get("part", "") if several_parts else "", claim.get("data", "")
+        called: dict[str, Text] = {
+            part: part,
+            data: names.data(data),
+            claim["model"]: names.model(claim["model"]),
+        }
+        return tuple(text for code, text in called.items() if code)
 
     for about, alike in grouped(claims, heading).items():
         cells = grouped(alike, lambda claim: tuple(claim.get("cell_settings", [""])))
@@ -229,8 +255,12 @@ def _grouped(claims: list[ClaimRecord]) -> Iterator[tuple[str, str, ClaimRecord]
         varying = [[each for each in own if each not in shared] for own in settings]
         lifted = _lifted(varying)
         for own, listed in zip(varying, cells.values(), strict=True):
-            banner = "; ".join(filter(None, (about, ", ".join(shared + own[:lifted]))))
-            yield from ((banner, ", ".join(own[lifted:]), claim) for claim in listed)
+            above, beside = (
+                set_settings(some, names, listed[0]["model"])
+                for some in (shared + own[:lifted], own[lifted:])
+            )
+            banner = separated(filter(None, (*about, above)), "; ")
+            yield from ((banner or "", beside or "", claim) for claim in listed)
 
 
 def _lifted(cells: list[list[str]]) -> int:
@@ -244,7 +274,7 @@ def _lifted(cells: list[list[str]]) -> int:
     return count
 
 
-def _efficiency(claim: ClaimRecord) -> float | None:
+def efficiency(claim: ClaimRecord) -> float | None:
     return next((e["efficiency"] for e in claim.get("diagnoses", ()) if "efficiency" in e), None)
 
 

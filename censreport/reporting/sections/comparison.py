@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from censreport.inference import METHODS
 from censreport.records.comparisons import CriterionName
 from censreport.records.fits import FitRecord
@@ -16,7 +18,9 @@ from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Math, Text, to_plain
 from censreport.words import listing
 
-NO_SCALE = "†"
+NO_SCALE, ON_EDGE = "†", "‡"
+_STATUS = Column("Status", drop_order=1)
+_DELTA = Math(r"\Delta\mathrm{AIC}", "dAIC")
 CRITERIA: dict[CriterionName, str] = {
     "aic": "AIC",
     "aicc": "AICc",
@@ -40,9 +44,9 @@ def comparison_table(found: Analysed) -> Table:
             "Model": found.model_cell(fit),
             "": "" if fit["has_scale"] else NO_SCALE,
             "AIC": decimals(criteria["aic"], 2),
-            Math(r"\Delta\mathrm{AIC}", "dAIC"): decimals(criteria["delta_aic"], 2),
+            _DELTA: decimals(criteria["delta_aic"], 2),
             "Weight": probability(criteria["weight"], 3),
-            Column("Status", drop_order=1): fit["status"],
+            _STATUS: fit["status"],
             Column(Math("p", "p"), drop_order=2): whole(fit["free_parameters"]),
             "Log-lik.": decimals(fit["loglik"], 3),
             **{
@@ -52,18 +56,41 @@ def comparison_table(found: Analysed) -> Table:
         }
 
     caption = "Models for {}, ranked by AIC (lower is better)."
-    return found.own_table("comparison", caption, [*map(row, found.by_method)], _notes(found))
+    rows = [*map(row, found.by_method)]
+    table = found.own_table("comparison", caption, rows, _notes(found))
+    if found.names.as_typed:
+        return table
+    narrower = [_for_a_page(found, *pair) for pair in zip(found.by_method, rows, strict=True)]
+    return replace(found.own_table("comparison", caption, narrower, table.notes), sheets=(table,))
+
+
+def _for_a_page(found: Analysed, fit: FitRecord, row: TableRow) -> TableRow:
+    """Marks stand for the columns of words. One model needs no rank, difference or weight."""
+    marks = ("" if fit["has_scale"] else NO_SCALE) + (
+        ON_EDGE if fit["status"] == "boundary" else ""
+    )
+    status = "" if fit["status"] in ("converged", "boundary") else f" ({fit['status']})"
+    left_out = ("", _STATUS, *(() if found.several_models else ("Rank", _DELTA, "Weight")))
+    kept = {key: cell for key, cell in row.items() if key not in left_out}
+    return kept | {"Model": (found.model_cell(fit), marks, status)}
 
 
 def _notes(found: Analysed) -> list[Text]:
     notes: list[Text] = [
-        (Math("p", "p"), " counts free parameters, and Weight is the Akaike weight.")
+        (
+            Math("p", "p"),
+            " counts free parameters",
+            ", and Weight is the Akaike weight" * found.several_models,
+            ".",
+        )
     ]
     if any(not fit["has_scale"] for fit in found.fits):
         unit = f"the unit of {found.measured}"
         notes.append(f"{NO_SCALE} No scale parameter: its rank depends on {unit}.")
-    if any(fit["status"] == "boundary" and "edge" in fit for fit in found.fits):
-        notes.append("A boundary fit is ranked by the supremum of its log-likelihood.")
+    if any(fit["status"] == "boundary" for fit in found.fits):
+        lead = "A fit" if found.names.as_typed else f"{ON_EDGE} The fit is"
+        rest = "is ranked by the supremum of its log-likelihood"
+        notes.append(f"{lead} on a boundary{'' if found.names.as_typed else ', and'} {rest}.")
     return notes + method_notes(found)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Final
 
 from censreport.records.data import Counts, Statistics
 from censreport.reporting.analysed import Analysed
@@ -11,6 +12,8 @@ from censreport.reporting.numbers import Number, brief, decimals, significant, w
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.table import Table, TableRow
 from censreport.reporting.text import Math, Named, Strong, Text
+
+_IN_THE_UNIT: Final = ("lower_quartile", "median", "upper_quartile", "mean", "sd")
 
 
 def description(found: Analysed) -> Text:
@@ -55,24 +58,32 @@ def _counts(found: Analysed, group: Counts) -> TableRow:
     }
 
 
+def numbers(found: Analysed, group: Counts, own: Statistics | None) -> dict[str, Number | None]:
+    """As the summary prints them, by their keys in the results."""
+    counts = {key: whole(group[key]) for key in ("n", "failures", "censored")}
+    times = {key: _time(group[key]) for key in ("first_failure", "last_failure", "last_time")}
+    if own is None:
+        return {**counts, **times}
+    sizes = {key: significant(own[key], found.digits) for key in _IN_THE_UNIT}
+    shapes = {key: decimals(own[key], 3) for key in ("skewness", "kurtosis")}
+    return {**counts, **times, **sizes, **shapes}
+
+
 def _statistics(found: Analysed, group: Counts, own: Statistics) -> TableRow:
-    lower, median, upper, mean, sd = (
-        significant(own[key], found.digits)
-        for key in ("lower_quartile", "median", "upper_quartile", "mean", "sd")
-    )
+    shown = numbers(found, group, own)
     return {
         **_group(found, group),
-        Math("n", "n"): whole(group["n"]),
-        "Failed": whole(group["failures"]) if found.data["failures"] < found.data["n"] else "",
-        "Min.": _time(group["first_failure"]) if _is_exact(found) else "",
-        Math("Q_1", "Q1"): lower,
-        "Median": median,
-        "Mean": mean,
-        Math("Q_3", "Q3"): upper,
-        "Max.": _time(group["last_time"]),
-        "SD": sd,
-        "Skewness": decimals(own["skewness"], 3),
-        "Kurtosis": decimals(own["kurtosis"], 3),
+        Math("n", "n"): shown["n"],
+        "Failed": shown["failures"] if found.data["failures"] < found.data["n"] else "",
+        "Min.": shown["first_failure"] if _is_exact(found) else "",
+        Math("Q_1", "Q1"): shown["lower_quartile"],
+        "Median": shown["median"],
+        "Mean": shown["mean"],
+        Math("Q_3", "Q3"): shown["upper_quartile"],
+        "Max.": shown["last_time"],
+        "SD": shown["sd"],
+        "Skewness": shown["skewness"],
+        "Kurtosis": shown["kurtosis"],
     }
 
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from string import ascii_uppercase
 
 from censreport.records.descriptions import DescriptionRecord, Group, MemberRecord, Order, Property
 from censreport.records.results import Provenance
-from censreport.reporting.analysed import Analysed, formula
+from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import (
     Block,
     Bullets,
@@ -17,17 +16,19 @@ from censreport.reporting.blocks import (
     Outline,
     Paragraph,
 )
-from censreport.reporting.figures.members import charts, member_label
+from censreport.reporting.expressions import set_expression, set_values
+from censreport.reporting.figures.members import charts
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import brief, significant
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Math, Text, capitalised
+from censreport.reporting.text import Math, Named, Text, capitalised
 from censreport.words import listing
 
-_DIGITS = 6
+DIGITS = 6
 _SOFTWARE = ("censreport", "Python", "NumPy", "SciPy", "SymPy")
 _GROUPS: dict[Group, tuple[str, str]] = {
     "summary": ("Summary", "The kurtosis of a normal law is 3."),
-    "moments": ("Raw and inverse moments", "moment(r) is the mean of X to the power r."),
+    "moments": ("Raw and inverse moments", ""),
     "quantiles": ("Quantiles", ""),
     "functions": (
         "Functions of time",
@@ -41,9 +42,9 @@ _GROUPS: dict[Group, tuple[str, str]] = {
     "truncated": ("Truncated life", "The law of X, given that it lies between the two times."),
     "generating": (
         "Generating functions",
-        "mgf(t) is E exp(tX), cgf(t) is its logarithm, and inverse mgf(t) is E exp(t/X).",
+        "The MGF at t is E exp(tX), the CGF is its logarithm, and the inverse MGF is E exp(t/X).",
     ),
-    "entropy": ("Shannon and Renyi entropy", "In natural logarithms."),
+    "entropy": ("Shannon and Rényi entropy", "In natural logarithms."),
     "order_statistics": (
         "Order statistics, median and range of a complete sample",
         "The joint density is that of the range and the minimum.",
@@ -67,22 +68,24 @@ def stem(number: int) -> str:
     return f"properties-{number}"
 
 
-def title(description: DescriptionRecord) -> str:
-    return description.get("title", f"Properties of the {description['model_title']} distribution")
+def title(description: DescriptionRecord, names: Names) -> str:
+    family = names.family(description["model"])
+    return description.get("title", f"Properties of the {family} distribution")
 
 
-def outline(description: DescriptionRecord, key: str, provenance: Provenance) -> Outline:
+def outline(
+    description: DescriptionRecord, key: str, provenance: Provenance, names: Names
+) -> Outline:
     versions = ", ".join(f"{name} {provenance['versions'][name]}" for name in _SOFTWARE)
     method = Paragraph(
         "Integrals are numerical. Whether one is finite is decided beforehand, from the rate at "
         "which each tail falls. Shapes and orders are checked on a grid of times, which is "
         f"evidence and not proof. R does not check these values. Software: {versions}."
     )
-    members = description["members"]
-    first = [*opening(description), Gallery(charts(description, key)), method]
+    first = [*opening(description, names), Gallery(charts(description, key)), method]
     found: Outline = [("distribution", "Distribution", first)]
     for name, (heading, groups) in _SECTIONS.items():
-        found.append((name, heading, [_table(members, group, key) for group in groups]))
+        found.append((name, heading, [_table(description, group, key, names) for group in groups]))
     return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
 
 
@@ -102,21 +105,25 @@ def fitted_blocks(found: Analysed, key: str) -> list[Block]:
         f"{', at use conditions' if 'stress' in fit else ''}. They are numerical, come "
         f"without intervals, and are not checked in R.{f' {whose}.' if whose else ''}"
     )
-    return [Paragraph(lead), *opening(described), *tables(described, key)]
+    return [Paragraph(lead), *opening(described, found.names), *tables(described, key, found.names)]
 
 
-def opening(description: DescriptionRecord) -> list[Block]:
-    members = description["members"]
-    items = [
-        f"{f'{letter}: ' if members[1:] else ''}{member_label(member)}. {_shape(member)}"
+def opening(description: DescriptionRecord, names: Names) -> list[Block]:
+    members, model = description["members"], description["model"]
+    items: list[Text] = [
+        (
+            f"{letter}: " if members[1:] else "",
+            set_values(member["parameters"], names, model, 7),
+            f". {_shape(member)}",
+        )
         for letter, member in zip(ascii_uppercase, members, strict=False)
     ]
-    lead = Paragraph(f"{capitalised(description['model_title'])} distribution:")
-    return [lead, Equation(formula(description["cdf"])), Bullets(items)]
+    lead = Paragraph((names.model(model), " distribution:"))
+    return [lead, Equation(names.formula(model, description["cdf"])), Bullets(items)]
 
 
-def tables(description: DescriptionRecord, key: str) -> list[Table]:
-    found = [_table(description["members"], group, key) for group in _GROUPS]
+def tables(description: DescriptionRecord, key: str, names: Names) -> list[Table]:
+    found = [_table(description, group, key, names) for group in _GROUPS]
     return found + _ordering_tables(description, key)
 
 
@@ -127,11 +134,17 @@ def _shape(member: MemberRecord) -> str:
     return words + (f" The density peaks at {listing(map(brief, modes))}." if modes[1:] else "")
 
 
-def _table(members: Sequence[MemberRecord], group: Group, key: str) -> Table:
-    caption, definition = _GROUPS[group]
+def _table(description: DescriptionRecord, group: Group, key: str, names: Names) -> Table:
+    (caption, definition), members = _GROUPS[group], description["members"]
+
+    def label(name: str) -> Text:
+        words = name.replace("_", " ")
+        # Of no model, since "mean" here is never the parameter of that name.
+        return words if names.as_typed else Named(set_expression(name, names, ""), words)
+
     letters = list(ascii_uppercase[: len(members)]) if members[1:] else ["Value"]
     rows: list[list[Cell]] = [
-        [name.replace("_", " "), *(_cell(member[group][name]) for member in members)]
+        [label(name), *(_cell(member[group][name]) for member in members)]
         for name in members[0][group]
     ]
     whose: dict[tuple[str, str], dict[str, None]] = {}
@@ -155,7 +168,7 @@ def _with_power(words: str) -> Text:
 
 
 def _cell(entry: Property) -> Cell:
-    return significant(entry["value"], _DIGITS) or entry["cause"]
+    return significant(entry["value"], DIGITS) or entry["cause"]
 
 
 def _ordering_tables(description: DescriptionRecord, key: str) -> list[Table]:

@@ -15,16 +15,14 @@ from censreport.records.fits import FitRecord, run_of
 from censreport.records.reasons import ONE_SIDED
 from censreport.records.summaries import NO_BOUNDS, BareSummary, IntervalRecord
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.layout import tex_layout
-from censreport.reporting.numbers import brief, error_of, inline, significant, with_error
+from censreport.reporting.layout import SMALL_TYPE, tex_layout, with_room
+from censreport.reporting.numbers import Number, brief, error_of, inline, significant, with_error
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Cell, Column, Table, TableRow
 from censreport.reporting.text import Text, capitalised, stopped, to_plain
 from censreport.words import listing
 
 _LONGEST_REMARK = 20
 """Characters. A longer reason goes under the table."""
-_SMALLEST_TYPE = 7.5
-"""Points. Columns that would need less go one under another."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ def summary_table(
         caption = f"{subject} for the {found.family(entries[0].fit)} model{caption[len(subject) :]}"
     tables = (found.table(key, caption, rows, flat.notes) for rows in layout.arrangements())
     *wider, last = (table.without_empty_columns() for table in tables)
-    fitting = (table for table in wider if tex_layout(table).font_points >= _SMALLEST_TYPE)
+    fitting = (table for table in wider if tex_layout(with_room(table)).font_points >= SMALL_TYPE)
     return replace(next(fitting, last), sheets=(flat,))
 
 
@@ -136,6 +134,8 @@ class _Layout:
         kinds = {name: kinds_in(entry.summary for entry in own) for name, own in methods.items()}
         if len(methods) > 1 and not any(own[1:] for own in kinds.values()):
             yield self._methods_across(kinds)
+        if len(methods) > 1 and self.kinds:
+            yield self._methods_across_kinds_down(list(methods))
         if len({tuple(own) for own in kinds.values() if own}) == 1 and self._is_stacked:
             yield self._kinds_across()
         yield self._all_down()
@@ -143,7 +143,7 @@ class _Layout:
     def _methods_across(self, kinds: Mapping[str, Sequence[str]]) -> list[TableRow]:
         found, rows = self.found, list[TableRow]()
         for alike in self._targets():
-            row = dict(self._start(alike[0], with_method=False))
+            row = dict(self._start(alike[0], with_method=False, is_repeated=False))
             for method, own in kinds.items():
                 entry = next((each for each in alike if each.fit["method"] == method), None)
                 over: Text = found.names.method(method)
@@ -157,10 +157,33 @@ class _Layout:
             rows.append(row)
         return rows
 
+    def _methods_across_kinds_down(self, methods: Sequence[str]) -> list[TableRow]:
+        """A row of estimates, and under it a row for each kind of interval."""
+        found, rows = self.found, list[TableRow]()
+        for alike in self._targets():
+            by_method = {entry.fit["method"]: entry for entry in alike}
+            for kind in ("", *kinds_in(entry.summary for entry in alike)):
+                row = dict(self._start(alike[0], with_method=False, is_repeated=True))
+                row[""] = _as_heading(found.names.interval(kind)) if kind else "Estimate (SE)"
+                for method in methods:
+                    entry, over = by_method.get(method), found.names.method(method)
+                    interval = entry.summary["intervals"].get(kind) if entry else None
+                    value, *length = interval_cells(found, interval).values()
+                    value = self._with_error(entry) if entry and not kind else value
+                    row[Column("Value", over=over)] = (
+                        value.inline if isinstance(value, Number) else value
+                    )
+                    row[Column("Length", over=over)] = length[0] if length else ""
+                    row[Column("Note", over=over)] = (
+                        self._note(entry, [kind], not kind) if entry else ""
+                    )
+                rows.append(row)
+        return rows
+
     def _kinds_across(self) -> list[TableRow]:
         found, rows = self.found, list[TableRow]()
         for entry in (entry for alike in self._targets() for entry in alike):
-            row = {**self._start(entry), **self._values(entry)}
+            row = {**self._start(entry, found.several_methods), **self._values(entry)}
             for kind in self.kinds:
                 over = _as_heading(found.names.interval(kind))
                 row |= interval_cells(found, entry.summary["intervals"].get(kind), over)
@@ -171,7 +194,7 @@ class _Layout:
         ordered = [entry for alike in self._targets() for entry in alike]
         return [
             {
-                **self._start(entry),
+                **self._start(entry, self.found.several_methods or self._is_stacked),
                 **self._values(entry, is_first),
                 "Kind": self.found.names.interval(kind) if kind and self.kinds[1:] else "",
                 **interval_cells(self.found, entry.summary["intervals"].get(kind)),
@@ -189,9 +212,9 @@ class _Layout:
             for place, kind in enumerate(entry.summary["intervals"] or [""]):
                 yield entry, kind, place == 0
 
-    def _start(self, entry: Entry, with_method: bool = True) -> TableRow:
+    def _start(self, entry: Entry, is_repeated: bool, with_method: bool = True) -> TableRow:
+        """`is_repeated` says whether a parameter or a quantity has several rows."""
         found = self.found
-        is_repeated = with_method and (found.several_methods or self._is_stacked)
         return {
             MODEL_COLUMN: found.model_cell(entry.fit) if found.several_models else "",
             **{

@@ -24,7 +24,7 @@ from censreport.reporting.numbers import (
     with_error,
 )
 from censreport.reporting.prose import equals
-from censreport.reporting.sections.comparison import method_notes
+from censreport.reporting.sections.comparison import ON_EDGE, method_notes
 from censreport.reporting.sections.goodness import P_VALUE, TEXTBOOK, TEXTBOOK_NOTE
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow
 from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
@@ -32,7 +32,6 @@ from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
 _USUAL = ("estimates", "loglik", "aic", "bic", "ks", "ks_p_value")
 _DROP_ORDERS = {"bic": 3, "loglik": 2, "ks": 1}
 _MOST_LINES = 8
-_ON_EDGE = "‡"
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,11 @@ class Measure:
     show: Callable[[float | None, int], Number | None] = decimals
     meaning: Text = ""
     """For a note, where the heading is not one that every reader knows."""
+
+    def number(self, found: Analysed, fit: FitRecord) -> Number | None:
+        if self.places is None:
+            return whole(self.value(fit))
+        return self.show(self.value(fit), found.table_choices.get("decimals", self.places))
 
 
 def _criterion(key: str, heading: Text) -> Measure:
@@ -115,7 +119,7 @@ def blocks(found: Analysed) -> list[Block]:
     def row(at: int, fit: FitRecord) -> TableRow:
         cells: dict[Text | Column, Cell] = {
             METHOD_COLUMN: found.method_cell(fit),
-            "Model": _name(found, fit),
+            "Model": _name(found, fit) if _needs_names(found) else "",
         }
         for key in keys:
             if key in numbers:
@@ -148,11 +152,8 @@ def _columns(found: Analysed) -> Sequence[str]:
 
 def _numbers(found: Analysed, measure: Measure) -> list[Number | None]:
     """Models are compared within a method. One model is compared across its methods."""
-    fits, places = found.tabled, found.table_choices.get("decimals", measure.places or 0)
-    numbers = [
-        whole(value) if measure.places is None else measure.show(value, places)
-        for value in map(measure.value, fits)
-    ]
+    fits = found.tabled
+    numbers = [measure.number(found, fit) for fit in fits]
     ranked = (at for at, fit in enumerate(fits) if fit["rank"] is not None)
     rivals = grouped(ranked, lambda at: fits[at]["method"] if found.several_models else "")
     for own in rivals.values() if measure.best else ():
@@ -163,11 +164,17 @@ def _numbers(found: Analysed, measure: Measure) -> list[Number | None]:
     return numbers
 
 
+def _needs_names(found: Analysed) -> bool:
+    """The methods of one model are told apart without it, unless one needs its mark."""
+    is_marked = any(fit["status"] == "boundary" for fit in found.tabled)
+    return found.several_models or not found.several_methods or is_marked
+
+
 def _name(found: Analysed, fit: FitRecord) -> Text:
     label = found.names.model(fit["model"])
     name: Text = Strong(label) if fit["rank"] == 1 and found.several_models else label
     if fit["status"] == "boundary":
-        name = (name, _ON_EDGE)
+        name = (name, ON_EDGE)
     # At a prompt, the reader needs the name that --model takes.
     is_other = fit["model"] != to_plain(label).lower() and not found.names.is_typed(fit["model"])
     return Lines((name, f"({fit['model']})")) if found.names.as_typed and is_other else name
@@ -202,7 +209,8 @@ def _estimate(found: Analysed, fit: FitRecord, name: str, summary: SummaryRecord
 
 def _caption(found: Analysed) -> str:
     if not found.several_models:
-        return "Estimates, standard errors (SE) and measures of fit for {}."
+        family = found.family(found.fits[0]).replace("{", "{{").replace("}", "}}")
+        return f"The {family} model for {{}}: estimates, standard errors (SE) and measures of fit."
     shown, every = len({fit["model"] for fit in found.tabled}), len(found.options["models"])
     which = "Models" if shown == every else f"The leading {shown} of {every} models"
     return (
@@ -229,7 +237,7 @@ def _notes(found: Analysed, keys: Sequence[str]) -> list[Text]:
     if any(f"{test}_p" in keys for fit in fits for test in fit["gof"]):
         notes.append(TEXTBOOK_NOTE)
     if any(fit["status"] == "boundary" for fit in fits):
-        notes.append(f"{_ON_EDGE} The fit lies on a boundary, and its measures are taken there.")
+        notes.append(f"{ON_EDGE} The fit lies on a boundary, and its measures are taken there.")
     return notes + method_notes(found)
 
 

@@ -8,6 +8,8 @@ from typing import Literal
 
 from censreport.records.plans import PlanRecord, PlanRow
 from censreport.reporting.blocks import Block, Bullets, Outline, Paragraph
+from censreport.reporting.expressions import set_values
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import brief, decimals, percent, significant, whole
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
 from censreport.reporting.text import Strong, capitalised
@@ -33,20 +35,20 @@ def stem(number: int) -> str:
     return f"plan-{number}"
 
 
-def title(plan: PlanRecord) -> str:
-    return plan.get("title", f"Test plan for the {plan['model_title']} distribution")
+def title(plan: PlanRecord, names: Names) -> str:
+    return plan.get("title", f"Test plan for the {names.family(plan['model'])} distribution")
 
 
-def outline(plan: PlanRecord, key: str) -> Outline:
+def outline(plan: PlanRecord, key: str, names: Names) -> Outline:
     return [
-        ("plan", "Plan", [*_opening(plan), *_schedule(plan, key)]),
-        ("precision", "Expected precision", [_precision(plan, key), Paragraph(METHOD)]),
-        ("efficiency", "Efficiency", _efficiency(plan, key)),
+        ("plan", "Plan", [*_opening(plan, names), *_schedule(plan, key)]),
+        ("precision", "Expected precision", [_precision(plan, key, names), Paragraph(METHOD)]),
+        ("efficiency", "Efficiency", _efficiency(plan, key, names)),
     ]
 
 
-def _opening(plan: PlanRecord) -> list[Block]:
-    guess = ", ".join(f"{name} = {brief(value)}" for name, value in plan["parameters"].items())
+def _opening(plan: PlanRecord, names: Names) -> list[Block]:
+    guess = set_values(plan["parameters"], names, plan["model"], 4)
     meaning = CRITERIA[plan["criterion_name"]][1].format(plan.get("quantile"))
     duration = plan["expected_duration"]
     items = [f"Put {plan['n']:,} units on test."]
@@ -76,8 +78,8 @@ def _opening(plan: PlanRecord) -> list[Block]:
     )
     lead = (
         Strong(capitalised(plan["name"])),
-        f", for the {plan['model_title']} distribution with {guess}. The criterion is {meaning}."
-        + _SEARCHES.get(plan.get("search", ""), ""),
+        (f", for the {names.family(plan['model'])} distribution with ", guess),
+        f". The criterion is {meaning}." + _SEARCHES.get(plan.get("search", ""), ""),
     )
     warnings = [Paragraph((Strong("Warning"), f": {words}")) for words in plan["warnings"]]
     return [Paragraph(lead), Bullets(items), *warnings]
@@ -111,10 +113,12 @@ def _schedule(plan: PlanRecord, key: str) -> list[Block]:
     return [tabulated(f"{key}-schedule", "Schedule.", rows, [note])]
 
 
-def _precision(plan: PlanRecord, key: str) -> Table:
+def _precision(plan: PlanRecord, key: str, names: Names) -> Table:
     rows: list[TableRow] = [
         {
-            "Target": f"quantile({plan['quantile']:g})" if name == "quantile" else name,
+            "Target": names.symbol(
+                plan["model"], f"quantile({plan['quantile']:g})" if name == "quantile" else name
+            ),
             "Guess": significant(each["value"], 4),
             "Standard error": significant(each["se"], 4),
             "Width": significant(each["width"], 4),
@@ -146,7 +150,7 @@ def _difference(rival: PlanRow, plan: PlanRecord) -> str:
     return words
 
 
-def _efficiency(plan: PlanRecord, key: str) -> list[Block]:
+def _efficiency(plan: PlanRecord, key: str, names: Names) -> list[Block]:
     rows: list[TableRow] = [
         {
             "Plan": each["name"],
@@ -168,7 +172,11 @@ def _efficiency(plan: PlanRecord, key: str) -> list[Block]:
         # With no rival, every efficiency is 1 and says nothing.
         return [tabulated(f"{key}-plans", "The plan.", rows).keeping([0, 1, 4, 5])]
     errors: list[list[Cell]] = [
-        [each["parameter"], significant(each["value"], 4), decimals(each["efficiency"], 3)]
+        [
+            names.symbol(plan["model"], each["parameter"]),
+            significant(each["value"], 4),
+            decimals(each["efficiency"], 3),
+        ]
         for each in plan["sensitivity"]
     ]
     wrong = [Column("Parameter", groups=True), Column("True value"), Column("Efficiency")]

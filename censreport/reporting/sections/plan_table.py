@@ -9,11 +9,13 @@ from typing import Literal
 from censreport.records.plans import GridRecord, GridRow, SettingName
 from censreport.reporting.arrangement import paragraphs
 from censreport.reporting.blocks import Block, Paragraph, Section
+from censreport.reporting.expressions import set_values
+from censreport.reporting.names import Names
 from censreport.reporting.numbers import brief, decimals, significant, whole
 from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text, times_text
+from censreport.reporting.sections.structure import STEP_MODELS
 from censreport.reporting.table import Cell, Column, Table
-from censreport.reporting.text import Math, Text
-from censreport.words import listing
+from censreport.reporting.text import Math, Text, joined, separated
 
 _SETTINGS: dict[SettingName, str] = {
     "n": "n",
@@ -43,52 +45,52 @@ _Shown = Literal[_Measure, SettingName, "expected_duration"]
 _Filled = tuple[Column, list[Cell]]
 
 
-def title(grid: GridRecord) -> str:
-    return grid.get("title", f"Test plans for the {grid['model_title']} distribution")
+def title(grid: GridRecord, names: Names) -> str:
+    return grid.get("title", f"Test plans for the {names.family(grid['model'])} distribution")
 
 
-def sections(grids: Sequence[GridRecord]) -> list[Section]:
+def sections(grids: Sequence[GridRecord], names: Names) -> list[Section]:
     blocks: list[Block] = [Paragraph(METHOD)]
     for number, grid in enumerate(grids, start=1):
-        blocks += [*paragraphs(grid.get("note")), *_tables(grid, f"plans-{number}")]
+        blocks += [*paragraphs(grid.get("note")), *_tables(grid, f"plans-{number}", names)]
     return [Section("plans", "Test plans", blocks)]
 
 
-def _tables(grid: GridRecord, key: str) -> list[Table]:
+def _tables(grid: GridRecord, key: str, names: Names) -> list[Table]:
     """Many times leave no room for the removals, and then have a table of their own."""
-    rows, caption = grid["rows"], title(grid).rstrip(".")
-    settings, shared = _settings(grid)
+    rows, caption = grid["rows"], title(grid, names).rstrip(".")
+    settings, shared = _settings(grid, names)
     marks, remarks = _remarks(rows)
     times, removals = _times(rows), _removals(rows)
     is_wide = len(times) > _FEW_TIMES
     is_split = is_wide and bool(removals)
     measures = _measures(rows, compact=is_wide and not is_split)
     columns = [*settings, *([] if is_split else times), *removals, *measures]
-    notes = [*_legend(grid, shared), *_meanings(rows), *remarks]
+    notes = [*_legend(grid, shared, names), *_meanings(rows), *remarks]
     tables = [_table(key, f"{caption}.", [*columns, (Column("Note"), marks)], notes)]
     if is_split:
         tables.append(_table(f"{key}-times", f"{caption}: the times.", [*settings, *times], []))
     return tables
 
 
-def _table(key: str, caption: str, columns: list[_Filled], notes: list[str]) -> Table:
+def _table(key: str, caption: str, columns: list[_Filled], notes: Sequence[Text]) -> Table:
     rows = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
     table = Table(key, caption, [column for column, _ in columns], rows, notes)
     return table.without_blank_columns()
 
 
-def _legend(grid: GridRecord, shared: list[str]) -> list[str]:
-    model = f"{grid['model_title']} distribution"
+def _legend(grid: GridRecord, shared: Sequence[Text], names: Names) -> list[Text]:
+    model: Text = f"{names.family(grid['model'])} distribution"
     if "step_model" in grid:
-        model += f" under the {grid['step_model']} model"
-    if grid["fixed"]:
-        model += f", with {listing(grid['fixed'])} known"
-    notes = [f"For the {'; '.join([model, *shared])}."]
+        model = (model, f" under {STEP_MODELS[grid['step_model']]}")
+    if known := [names.symbol(grid["model"], name) for name in grid["fixed"]]:
+        model = (model, ", with ", joined(known), " known")
+    has_share = any("censored" in row["settings"] for row in grid["rows"])
+    share = " h is the share of the units censored." if has_share else ""
+    notes: list[Text] = [("For the ", separated([model, *shared], "; "), ".", share)]
     for key, labels in grid["labels"].items():
         meanings = [f"{label} = {_text(value)}" for label, value in labels.items()]
         notes.append(f"{_SETTINGS[key]}: {'; '.join(meanings)}.")
-    if any(key == "censored" for row in grid["rows"] for key in row["settings"]):
-        notes[0] += " h is the share of the units censored."
     return notes
 
 
@@ -100,14 +102,14 @@ def _text(value: object) -> str:
     return brief(value, 7) if isinstance(value, float) else str(value)
 
 
-def _settings(grid: GridRecord) -> tuple[list[_Filled], list[str]]:
+def _settings(grid: GridRecord, names: Names) -> tuple[list[_Filled], list[Text]]:
     """A column for each setting that varies, and words for each that does not."""
     settings = [row["settings"] for row in grid["rows"]]
-    guesses: list[Cell] = [_text(each["params"]) for each in settings]
-    columns: list[_Filled] = [(Column("Parameters", banner=True), guesses)]
-    shared = []
+    guesses = [set_values(each["params"], names, grid["model"], 7) for each in settings]
+    columns: list[_Filled] = [(Column("Parameters", banner=True), [*guesses])]
+    shared: list[Text] = []
     if len(set(guesses)) == 1:
-        columns, shared = [], [_text(settings[0]["params"])]
+        columns, shared = [], guesses[:1]
     for key, heading in _SETTINGS.items():
         values = [each.get(key, "") for each in settings]
         if all(value == values[0] for value in values):

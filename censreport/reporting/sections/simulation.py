@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from censreport.inference import METHODS
+from censreport.inference.bayes import parse_losses
 from censreport.inference.intervals import any_resamples
 from censreport.records.results import Provenance
 from censreport.records.simulations import EstimatorRecord, SimulationRecord
@@ -13,9 +14,14 @@ from censreport.reporting.analysed import software
 from censreport.reporting.arrangement import marked_quick
 from censreport.reporting.blocks import Block, Bullets, Gallery, Outline, Paragraph
 from censreport.reporting.design_tables import design_table
+from censreport.reporting.expressions import set_values
 from censreport.reporting.figures.simulation import charts
-from censreport.reporting.numbers import brief, percent
-from censreport.reporting.text import TableLink, stopped
+from censreport.reporting.names import Names
+from censreport.reporting.numbers import percent
+from censreport.reporting.prose import set_prose
+from censreport.reporting.sections.structure import STEP_MODELS
+from censreport.reporting.simulation_names import truth_name
+from censreport.reporting.text import TableLink, Text, joined, separated
 from censreport.words import counted, listing
 
 _MOST_FIGURES = 60
@@ -26,7 +32,10 @@ def stem(number: int) -> str:
 
 
 def outline(
-    simulation: SimulationRecord, earlier: Sequence[SimulationRecord], provenance: Provenance
+    simulation: SimulationRecord,
+    earlier: Sequence[SimulationRecord],
+    provenance: Provenance,
+    names: Names,
 ) -> Outline:
     key = stem(len(earlier) + 1)
     drawn = charts(simulation, key)
@@ -34,27 +43,28 @@ def outline(
     if drawn[_MOST_FIGURES:]:
         left_out = counted(len(drawn) - _MOST_FIGURES, "more figure")
         figures.append(Paragraph(f"Not drawn: {left_out}. Name fewer measures in the study file."))
-    tables: list[Block] = [*simulation_tables.tables(simulation, key)]
+    tables: list[Block] = [*simulation_tables.tables(simulation, key, names)]
     versions = [] if earlier else [Paragraph(f"Software: {software(provenance)}.")]
     return [
-        ("settings", "Settings", [*settings(simulation, key, earlier), *versions]),
+        ("settings", "Settings", [*settings(simulation, key, names, earlier), *versions]),
         ("results", "Results", marked_quick(tables) if simulation.get("quick") else tables),
         ("figures", "Figures", figures),
     ]
 
 
 def settings(
-    simulation: SimulationRecord, key: str, earlier: Sequence[SimulationRecord] = ()
+    simulation: SimulationRecord, key: str, names: Names, earlier: Sequence[SimulationRecord] = ()
 ) -> list[Block]:
     rows = simulation["rows"]
-    truths = list(dict.fromkeys(map(simulation_tables.truth_label, rows)))
-    named = [f"{truth} (T{place})" for place, truth in enumerate(truths, start=1)]
-    stress = f" Step stress: {rows[0]['step_model']} model." if "step_model" in rows[0] else ""
+    truths = list(dict.fromkeys(truth_name(row, names) for row in rows))
+    named = [(truth, f" (T{place})") for place, truth in enumerate(truths, start=1)]
+    steps = rows[0].get("step_model")
     opening = (
         f"{counted(rows[-1]['cell'], 'cell')} of {simulation['replicates']:,} replicates from "
-        f"the {simulation['model_title']} distribution, with seed {simulation['seed']}.{stress} "
-        f"True values: {'; '.join(named if truths[1:] else truths)}. "
-        "Every method is applied to the same samples, and starts from the true values."
+        f"the {names.family(simulation['model'])} distribution, with seed {simulation['seed']}.",
+        f" Step stress follows {STEP_MODELS[steps]}." if steps else "",
+        (" True values: ", separated(named if truths[1:] else truths, "; "), ". "),
+        "Every method is applied to the same samples, and starts from the true values.",
     )
     designs: Block = design_table(simulation, f"{key}-designs")
     for number, other in reversed(list(enumerate(earlier, start=1))):
@@ -63,30 +73,41 @@ def settings(
             designs = Paragraph(("The designs are those of ", link, "."))
     return [
         Paragraph(opening),
-        Bullets([_estimator(each) for each in simulation["estimators"]]),
+        Bullets(
+            [_estimator(each, names, simulation["model"]) for each in simulation["estimators"]]
+        ),
         designs,
     ]
 
 
-def _estimator(own: EstimatorRecord) -> str:
-    name = ", ".join(filter(None, (own["method"], own.get("prior"))))
-    words = [own["title"]]
+def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
+    name = separated(filter(None, (names.method(own["method"]), own.get("prior"))))
+    words: list[Text] = [own["title"]]
     if own["fix"]:
-        words.append(f"holding {listing(f'{k} = {brief(v, 6)}' for k, v in own['fix'].items())}")
-    if own.get("bounds"):
-        words.append(f"requiring {listing(own['bounds'])}")
-    if own["priors"]:
-        words.append(f"priors {listing(f'{k}: {v}' for k, v in own['priors'].items())}")
+        words.append(("holding ", set_values(own["fix"], names, model, 6)))
+    if bounds := own.get("bounds"):
+        words.append(("requiring ", joined([_bound(each, names, model) for each in bounds])))
+    if priors := [(names.symbol(model, key), f": {v}") for key, v in own["priors"].items()]:
+        words.append(("priors ", joined(priors)))
     if effort := METHODS[own["method"]].effort:
         words.append(effort(own))
     if own["intervals"]:
         noun = "intervals" if own["sides"] == "both" else f"{own['sides']} bounds"
         clipped = ", cut off at the ends of the range" if own["clip"] else ""
-        words.append(f"{percent(own['level'])} {noun}: {listing(own['intervals'])}{clipped}")
+        kinds = joined([k if names.as_typed else names.interval(k) for k in own["intervals"]])
+        words.append((f"{percent(own['level'])} {noun}: ", kinds, clipped))
     if any_resamples(own["intervals"]):
         words.append(f"{own['resamples']:,} bootstrap resamples")
     if own["inner_draws"]:
         words.append(f"{own['inner_draws']:,} inner resamples of each")
     if list(own["losses"]) != ["squared"]:
-        words.append(f"risk under {listing(own['losses'])} loss")
-    return stopped(f"{name}: {'; '.join(words)}")
+        words.append(
+            f"risk under {listing(each.describe() for each in parse_losses(own['losses']))}"
+        )
+    return (name, ": ", separated(words, "; "), ".")
+
+
+def _bound(bound: str, names: Names, model: str) -> Text:
+    return set_prose(
+        bound, names, model, [each for each in bound.split() if names.is_symbol(model, each)]
+    )

@@ -11,9 +11,10 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import significant, whole
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow
-from censreport.reporting.text import Text
+from censreport.reporting.text import Named, Text
 from censreport.words import counted
 
+_UNITS = {"of the distance from the estimate": "half-widths", "standard errors": "SEs"}
 _ABOUT_GAP: tuple[Text | Column, ...] = ("Nearest its tolerance", "Gap", "Tolerance", "Unit")
 
 
@@ -79,4 +80,5 @@ def _gap(found: Analysed, fit: FitRecord, check: SummaryCheckRecord) -> list[Cel
         return ["", "", "", ""]
     gap = max(check["largest"].values(), key=share)
     sizes = (significant(gap[key], 2) for key in ("difference", "tolerance"))
-    return [(found.symbol(fit, gap["name"]), ": ", found.prose(gap["what"])), *sizes, gap["unit"]]
+    unit = Named(_UNITS.get(gap["unit"], gap["unit"]), gap["unit"])
+    return [(found.symbol(fit, gap["name"]), ": ", found.prose(gap["what"])), *sizes, unit]

@@ -11,6 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, cast
 
 from censreport.estimation.estimate import Estimate
+from censreport.families.naming import known_family, labels_of
 from censreport.records.absent import ABSENT, optional
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.claims import (
@@ -37,6 +38,7 @@ from censreport.study.claims.verdicts import (
     Judgement,
     judge,
 )
+from censreport.study.labels import model_titles
 from censreport.study.plain import plain
 
 if TYPE_CHECKING:
@@ -98,7 +100,9 @@ class Claims:
             ),
             *map(simulation_places, names.get("simulations", ()), parts.get("simulations", ())),
         )
-        locator = Locator(places)
+        labels = labels_of(model_titles({**parts, "analyses": checked}))
+        typed = {name: label for name, label in labels.items() if not known_family(name)}
+        locator = Locator(places, typed)
         return [locator.locate(claim) for claim in self.claims]
 
 

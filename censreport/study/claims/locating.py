@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -34,13 +34,19 @@ class Located:
 
 
 class Locator:
-    def __init__(self, places: Iterable[Place]) -> None:
+    def __init__(self, places: Iterable[Place], typed: Mapping[str, str]) -> None:
+        """`typed` has the label of each typed family, by which a claim may name it."""
+        self._typed = typed
+        self._by_label = {label.casefold(): name for name, label in typed.items()}
         self._narrowed: dict[_Steps, Sequence[Place]] = {(): list(places)}
 
     def locate(self, claim: Claim) -> Located | None:
         """None for a claim that addresses nothing because of what its source leaves out."""
         try:
-            places = self._places(tuple(claim.address.items()))
+            address = dict(claim.address)
+            if own := self._by_label.get(address.get("model", "").casefold()):
+                address["model"] = own
+            places = self._places(tuple(address.items()))
             written = _WRITTEN.fullmatch(claim.quantity.replace("\N{MINUS SIGN}", "-"))
             if written is None:
                 return _only(_holding(claim.quantity, places))
@@ -48,7 +54,10 @@ class Locator:
         except InputError as error:
             if claim.omits:
                 return None
-            raise InputError(f"{claim.origin}: {error}") from None
+            words = str(error)
+            for name in sorted(self._typed, key=len, reverse=True):
+                words = words.replace(name, self._typed[name])
+            raise InputError(f"{claim.origin}: {words}") from None
 
     def _places(self, steps: _Steps) -> Sequence[Place]:
         if steps not in self._narrowed:
