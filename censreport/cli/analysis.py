@@ -68,11 +68,14 @@ def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
     from censreport.api.verbs import run_report
     from censreport.rcheck.budget import unfinished
     from censreport.reporting import report_view
+    from censreport.reporting.names import Names
 
     results, written = run_report(data, **_adding(options))
-    analyses = results["analyses"]
+    analyses, names = results["analyses"], Names.of(results)
     show(results, lambda: report_view(results, full), json)
-    checks = [(fit["model"], fit["r_check"]) for each in analyses for fit in each["fits"]]
+    checks = [
+        (names.family(fit["model"]), fit["r_check"]) for each in analyses for fit in each["fits"]
+    ]
     if checks and not any(check["bridge"] for _, check in checks):
         tell(f"The report is marked unchecked. {checks[0][1]['reason']}")
     else:

@@ -30,6 +30,7 @@ _FLOAT_LINES = 38
 _COLUMN_POINTS = 250.0
 """A table no wider than this is set in one of two columns."""
 _NOTE_CHARACTERS = 115
+_SCALED_FROM = 8.5
 _SHORT_NAME = 12
 _STRAY_ROWS = 4
 _SHORT_RUN = 10
@@ -60,6 +61,9 @@ class ColumnNeeds:
 class TexLayout:
     columns: str
     font_points: float
+    """The size at which it is expected to fit."""
+    set_points: float
+    """A table that can be scaled to the line is set larger, since that guess is a cautious one."""
     long: bool
     stretched: bool
     """Whether the table spans the line, as it must to make room for banners."""
@@ -152,13 +156,15 @@ def tex_layout(table: Table) -> TexLayout:
     natural = font * (rigid + sum(wordy)) + _GAP_POINTS * (len(measures) - 1)
     is_wide = bool(wordy) or max([natural, *(font * each for each in banners)]) > _COLUMN_POINTS
     is_short = font * max(banners, default=0.0) < max(natural, _LINE_POINTS / 3)
+    stretched = not is_short and natural < 0.8 * _LINE_POINTS
     characters = _NOTE_CHARACTERS if is_wide else _NOTE_CHARACTERS / 2
     notes = sum(math.ceil(_length(note) / characters) for note in (table.caption, *table.notes))
     return TexLayout(
         " ".join(map(specify, measures)),
         round(font, 1),
+        round(font if long or wordy or stretched else max(font, _SCALED_FROM), 1),
         long,
-        not is_short and natural < 0.8 * _LINE_POINTS,
+        stretched,
         held,
         is_wide,
         _cuts(rows, heights, notes),

@@ -35,8 +35,9 @@ def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = (
     if not patterns:
         return words
     either = "|".join(_whole(patterns[name], name) for name in sorted(patterns, key=len)[::-1])
-    pieces = enumerate(re.split(f"({either})", words))
-    return Named(tuple(swaps[piece] if odd % 2 else piece for odd, piece in pieces), words)
+    pieces = re.split(f"({either})", words)
+    swapped = tuple(swaps[piece] if at % 2 else piece for at, piece in enumerate(pieces))
+    return Named(swapped, words) if pieces[1:] else words
 
 
 def in_terms_of(measured: str, words: str) -> str:

@@ -12,7 +12,8 @@ import pytest
 
 import censreport as cr
 from censreport.cli import main
-from censreport.reporting import write_report
+from censreport.reporting import Writer, write_report
+from censreport.reporting.document import build_document
 from censreport.study import load_results
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
@@ -112,6 +113,38 @@ def test_stored_results_open_whole_and_render(release, tmp_path):
     assert breaks(recorded(release, "stored/results.json"), results) == []
     write_report(results, tmp_path, formats=["html", "tex"])
     assert "A stored study" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@every_release
+def test_the_csv_files_of_stored_results_are_as_they_were(release, tmp_path):
+    Writer([], None).write(load_results(release / "stored/results.json"), tmp_path, {})
+    was = {path.name: path.read_text("utf-8") for path in release.glob("stored/tables/*.csv")}
+    assert {name: (tmp_path / "tables" / name).read_text("utf-8-sig") for name in was} == was != {}
+
+
+@every_release
+@pytest.mark.needs_tex
+@pytest.mark.parametrize(
+    "overridden",
+    [
+        "*",
+        *(
+            pytest.param(name, marks=pytest.mark.exhaustive)
+            for name in ("preamble.*", "report.*", "blocks.*", "table.*")
+        ),
+    ],
+)
+def test_copies_of_its_templates_still_set_everything(release, overridden, tmp_path):
+    (tmp_path / "mine").mkdir()
+    for template in release.glob(f"templates/*/{overridden}"):
+        shutil.copy(template, tmp_path / "mine")
+    results = load_results(release / "stored/results.json")
+    written = write_report(results, tmp_path / "out", ["html", "pdf"], tmp_path / "mine")
+    assert written.messages == ()
+    page, document = (tmp_path / "out/report.html").read_text("utf-8"), build_document(results)
+    assert re.findall('id="table-([^"]+)"', page) == [table.key for table in document.tables]
+    assert page.count("<img") >= len(document.charts) > 0
+    assert (tmp_path / "out/report.pdf").is_file()
 
 
 @every_release

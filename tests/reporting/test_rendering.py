@@ -108,6 +108,20 @@ def test_fragments_and_every_character_compile_in_another_paper(study_report, tm
     assert "Missing character" not in pdf.with_suffix(".log").read_text(errors="replace")
 
 
+@pytest.mark.needs_tex
+def test_every_fragment_fits_a_two_column_page(study_report, tmp_path):
+    fragments = [path.read_text("utf-8") for path in sorted(study_report.glob("tables/*.tex"))]
+    packages = re.findall(r"\\usepackage\S*\}", fragments[0].splitlines()[0])
+    paper = [r"\documentclass[twocolumn]{article}\usepackage{lmodern}", *packages]
+    paper += [(study_report / "values.tex").read_text("utf-8"), r"\begin{document}"]
+    paper += [*(each + r"\clearpage" for each in fragments), r"\end{document}"]
+    (tmp_path / "paper.tex").write_text("\n".join(paper), encoding="utf-8")
+    pdf = build_pdf(tmp_path / "paper.tex", tmp_path / "built")
+    log = pdf.with_suffix(".log").read_text(errors="replace")
+    assert any("\n\\CRcut\n" in each for each in fragments)
+    assert re.findall(r".*(?:Overfull|undefined|too large).*", log) == []
+
+
 def test_a_label_is_no_formula_in_any_csv(study_report):
     assert "\n'=1+1," in (study_report / "tables" / "2-data.csv").read_text(encoding="utf-8")
 
