@@ -31,6 +31,7 @@ class ReadKeywords(TypedDict, total=False):
     failed: str | None
     removed: str | None
     count: str | None
+    weights: str | None
     entry: str | None
     block: str | None
     condition: str | None
@@ -39,6 +40,8 @@ class ReadKeywords(TypedDict, total=False):
     ignore: Names | None
     columns: Names | None
     failed_value: str | int | Sequence[str | int] | None
+    left_value: str | int | Sequence[str | int] | None
+    layout: str | None
     sheet: str | int | None
     object: str | None
     decimal: str | None

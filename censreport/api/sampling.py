@@ -72,7 +72,8 @@ def draw(
         if model or params or vary or stress.change_times or step_model != "exposure":
             raise InputError("Give either complete data to censor or a model to draw from.")
         whole = read(data, **reading)
-        return replace(censor(whole, design, seed, withdraw=withdraw), reading=whole.reading)
+        censored = censor(whole, design, seed, withdraw=withdraw)
+        return replace(censored, reading=whole.reading, warnings=whole.warnings)
     if model is None or params is None:
         raise InputError("Give a model with its params to draw from, or complete data to censor.")
     if withdraw != "random":

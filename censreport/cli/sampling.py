@@ -27,4 +27,4 @@ def draw(data: _Data = None, *, out: Path | None = None, **options: Any) -> None
             out.write_text(text, encoding=csv_encoding(text), newline="")
         except OSError as error:
             raise InputError(f"Cannot write {out}: {error.strerror}.") from None
-    tell(" ".join((f"{sample.describe()}.", *sample.reading)))
+    tell(" ".join((f"{sample.describe()}.", *sample.reading, *sample.warnings)))

@@ -49,7 +49,7 @@ def init(
             file.write(content.encode())
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
-    tell(" ".join((f"{sample.name}: {sample.describe()}.", *sample.reading)))
+    tell(" ".join((f"{sample.name}: {sample.describe()}.", *sample.reading, *sample.warnings)))
     tell(f"Wrote {out}. Next: {command}")
 
 

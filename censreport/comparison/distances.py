@@ -52,7 +52,9 @@ def distances(estimate: Estimate) -> dict[str, FitTest]:
     curve, n = curves[0], estimate.sample.n
     naive: Sequence[float | None] = [None] * 3
     reason = "The textbook p-value holds only for one complete sample of two or more units."
-    if len(curves) == 1 and curve.kind == "empirical" and n >= 2 and residuals is None:
+    if estimate.sample.is_weighted:
+        reason = "The textbook p-value does not hold for fractional weights."
+    elif len(curves) == 1 and curve.kind == "empirical" and n >= 2 and residuals is None:
         by_cvm = cvm_p_value(cvm, laws[0].cdf(curve.times), np.rint(curve.mass * n))
         naive = ks_p_value(ks, n, ties=len(curve.times) < n), ad_p_value(ad, n), by_cvm
         reason = ABSENT

@@ -28,6 +28,8 @@ def normalised_distances(estimate: Estimate) -> dict[str, FitTest]:
         return _lacking(f"There is no fitted law, because the fit is {estimate.status}.")
     if not rows.exact.all() or rows.entry.any():
         return _lacking("W* and A* are defined only for complete data.")
+    if estimate.sample.is_weighted:
+        return _lacking("W* and A* are not defined for fractional weights.")
     with np.errstate(all="ignore"):
         # The residual is minus the log survival, which holds both tails.
         residuals = lawful[0].residuals(lawful[1], rows).lower

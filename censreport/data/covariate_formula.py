@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -104,6 +104,22 @@ def parse_covariates(text: object) -> CovariateFormula:
     if len(text) > LONGEST:
         raise InputError(f"covariates has {len(text):,} characters, and the most is {LONGEST}.")
     return _parsed(" ".join(text.strip().removeprefix("~").split()))
+
+
+def with_levels(text: str, names: Collection[str]) -> str:
+    """With `C()` around each of these columns wherever it stands outside a function."""
+    calls: list[bool] = []  # For each open bracket, whether it is a function's.
+
+    def marked(found: re.Match[str]) -> str:
+        token, is_called = found[0], text[found.end() :].lstrip().startswith("(")
+        if token == "(":
+            calls.append(bool(re.search(r"\w\s*$", text[: found.start()])))
+        elif token == ")":
+            calls.pop()
+        is_bare = _NAME.match(token) and not is_called and not any(calls)
+        return f"C({token})" if is_bare and column_name(token) in names else token
+
+    return _TOKEN.sub(marked, text)
 
 
 @lru_cache(maxsize=64)

@@ -22,6 +22,14 @@ _CLOCK = re.compile(
 )
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SERIAL_DAYS = (10_000, 80_000)  # 1927 to 2119, as a spreadsheet counts.
+_SERIAL_PLACEHOLDERS = (73_050, 401_768, 2_958_465)  # The last days of 2099, 2999 and 9999.
+_LAST_DATES = (date(2079, 6, 6), date(2262, 4, 11))  # Of SQL Server's short dates, and of pandas.
+_LAST_DAY = (date.max - date(1970, 1, 1)).days
+_REMOTE_DAYS = 20 * 365
+_PLACEHOLDER = (
+    "is a placeholder, not a real date. A unit that has not failed needs the date on which it was "
+    "last seen, and a status that says it is censored."
+)
 
 
 def holds_dates(table: Table, column: str) -> bool:
@@ -44,14 +52,29 @@ def elapsed_days(table: Table, order: str | None) -> Floats:
         seconds = _seconds_of_all(table, cells, order)
         start, end = (np.array([seconds[text] for text in cells[column]]) for column in _COLUMNS)
         days = (end - start) / _DAY
+        _refuse_placeholders(table, start / _DAY, end / _DAY)
     first, last = map(table.header, _COLUMNS)
     table.refuse(days < 0, "end_date", f"is before the row's {first!r}.")
     table.note(f"Times are the days from {listing([first])} to {listing([last])}.")
     return days
 
 
+def _refuse_placeholders(table: Table, start: Floats, end: Floats) -> None:
+    """Databases write the last date that they can for "not yet", and the first for "unknown"."""
+    days = np.unique(np.floor(np.concatenate([start, end])))
+    for at in (-1, 0):
+        day = date(1970, 1, 1) + timedelta(days=min(days[at], _LAST_DAY))
+        gap = abs(days[at] - days[at * 3 + 1]) if len(days) > 1 else 0
+        is_round = (day.month, day.day) in ((12, 31), (12, 30), (1, 1)) or day in _LAST_DATES
+        is_remote = day.year > 2049 if at else day.year < 1905 and len(days) > 2
+        if not 1000 < day.year < 2500 or (is_round and is_remote and gap > _REMOTE_DAYS):
+            for column, own in zip(_COLUMNS, (start, end), strict=True):
+                table.refuse(np.floor(own) == days[at], column, _PLACEHOLDER)
+
+
 def _serial_days(table: Table, column: str) -> Floats:
     days = table.numbers(column)
+    table.refuse(np.isin(days, _SERIAL_PLACEHOLDERS), column, _PLACEHOLDER)
     table.refuse((days < _SERIAL_DAYS[0]) | (days > _SERIAL_DAYS[1]), column, "is not a date.")
     table.note("Dates are read as a spreadsheet's day numbers.")
     return days

@@ -37,7 +37,8 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, l
         )
     if "\0" in text or _BINARY.search(text, 0, 4096):
         raise InputError(
-            f"{source} is not a text file, a spreadsheet or a file of R's. Save the data as CSV."
+            f"{source} is not a text file, a spreadsheet, or a file of R, Stata, SPSS, SAS or "
+            "Parquet. Save the data as CSV."
         )
     return text, notes
 

@@ -40,13 +40,14 @@ _SYNONYMS = {
         "survtime failure_time failure_times fail_time time_to_failure time_to_event event_time "
         "survival_time survival_times time_on_test test_time operating_time run_time runtime "
         "follow_up followup follow_up_time observed_time exit exit_time exit_age age_at_failure "
-        "mileage to_failure state_end_time zeit temps tiempo tempo"
+        "mileage to_failure state_end_time time_to_f_or_s time_failed zeit temps tiempo tempo"
     ),
     "status": CENSORED_IF_TRUE
     | EITHER_WAY
     | word_set(
         "event events event_observed observed failure fail dead death died delta state outcome "
-        "fustat event_status failure_status vital_status f_s f_c f_or_s state_f_or_s uncensored"
+        "fustat event_status failure_status vital_status f_s f_c f_or_s state_f_or_s uncensored "
+        "condition_f_or_s"
     ),
     "lower": word_set("left lower_bound lower_limit left_bound interval_start last_inspected"),
     "upper": word_set("right upper_bound upper_limit right_bound interval_end"),
@@ -70,12 +71,24 @@ _SYNONYMS = {
 }
 _ROLE_OF = {name: role for role, names in _SYNONYMS.items() for name in names}
 _ROLE_OF |= {role.replace("_", " "): role for role in (*ROLES, "start", "end")}
+del _ROLE_OF["weights"]  # As often as not, they are in kilograms.
+_SYMBOL = re.compile(r"([xtyr])[\W_]*(?:[ijk][\W_]*(?:[mnk\d][\W_]*)*)?", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
 def _words(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
     return re.findall(r"[^\W_]+", spaced.lower())
+
+
+def without_brackets(header: str) -> str:
+    return _BRACKETS.sub(" ", header[:200]).strip() or header[:200]
+
+
+def stem_of(header: str) -> str:
+    """`Time 2`, `time_B` and `Time.1` as `time`."""
+    words = re.findall(r"[^\W\d]+", key_of(header))
+    return " ".join([word for word in words if len(word) > 1] or words[:1])
 
 
 def key_of(header: str) -> str:
@@ -92,7 +105,14 @@ def key_of(header: str) -> str:
 
 
 def role_of(header: str) -> str | None:
-    return _ROLE_OF.get(key_of(header))
+    role = _ROLE_OF.get(key_of(header))
+    return None if role == "count" and {"hz", "khz"} & set(_words(header[:200])) else role
+
+
+def role_of_symbol(header: str) -> str | None:
+    """Papers call the times x or t and the removals R, as in `R_i` and `X_{i:m:n}`."""
+    symbol = _SYMBOL.fullmatch(header[:20])
+    return symbol and ("removed" if symbol[1] in "rR" else "time")
 
 
 def unit_of(header: str) -> str | None:

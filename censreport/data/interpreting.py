@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,40 +10,78 @@ import numpy as np
 from censreport.data.covariate_formula import parse_covariates
 from censreport.data.covariates import with_covariates
 from censreport.data.dates import elapsed_days
+from censreport.data.ends import with_plain_ends, with_sides
 from censreport.data.headers import is_called, same_unit, unit_of
 from censreport.data.layouts import to_sample
 from censreport.data.numerals import is_numeral
 from censreport.data.options import ROLES, ReadOptions
+from censreport.data.outcomes import Outcome
+from censreport.data.profile import SAMPLED_ROWS
 from censreport.data.roles import assign_roles
 from censreport.data.sample import Sample
+from censreport.data.side_by_side import is_one_sample, joined, samples_in
 from censreport.data.status import read_status, split_marks
-from censreport.data.table import Cells, Table, listing
+from censreport.data.table import Cells, Labelled, Table, listing
+from censreport.data.two_columns import stacked
+from censreport.data.weights import weighted
 from censreport.errors import InputError
 
 _TIMES = ("time", "lower", "upper", "entry")
-_SAMPLED_ROWS = 1000
+_ALSO_COVARIATES = ("block", "condition", "weights")
 
 
 def interpret(saved: Table, options: ReadOptions, covariates: str | None) -> Sample:
     saved = replace(saved, decimal=options.decimal)
+    if options.layout == "side-by-side":
+        sample = _side_by_side(saved, options, covariates)
+    else:
+        sample = _sample(*stacked(saved, options) or (saved, options), covariates)
+    return replace(sample, reading=tuple(saved.notes), warnings=tuple(saved.warnings))
+
+
+def _side_by_side(saved: Table, options: ReadOptions, covariates: str | None) -> Sample:
+    if covariates is not None:
+        raise InputError(
+            f"{saved.source} is read side by side, so it has no covariates. Its samples are blocks."
+        )
+    parts = samples_in(saved, options)
+    samples = [_sample(*part, None) for part in parts.values()]
+    _same_unit(saved, {label: each.unit for label, each in zip(parts, samples, strict=True)})
+    _note_unused(saved, (name for table, _ in parts.values() for name in table.columns))
+    if len(parts) == 1 or is_one_sample(saved):
+        return joined(samples, ())
+    saved.note(f"The samples side by side are the blocks {listing(parts)}.")
+    return joined(samples, list(parts))
+
+
+def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sample:
     wanted = _covariate_headers(saved, covariates)
     table = assign_roles(saved, options, set(wanted.values()))
     used = {*table.headers.values(), *wanted.values()}
-    unused = [name for name in saved.columns if name not in used]
-    unit = _unit(table)
+    headers = [table.header(role) for role in _TIMES if role in table.columns]
+    unit = _same_unit(table, {header: unit_of(header) for header in headers})
     if table.columns.keys() >= {"start_date", "end_date"}:
         table, unit = _with_days(table, options), "days"
     else:
         options.refuse(table.source, "not read from dates", "date_order")
-    table = _with_plain_status(table, options)
+    has_ends = table.columns.keys() & {"lower", "upper"}
+    table = outcome = (with_plain_ends if has_ends else _with_plain_status)(table, options)
     if covariates is not None:
+        unused = (name for name in saved.columns if name not in used)
         others = {name.lower(): saved.columns[name] for name in unused if name.lower() not in ROLES}
         own = {name: _covariate(saved, header) for name, header in wanted.items()}
         table = table.with_columns(**others | own)
-    sample = with_covariates(table, covariates, to_sample)
-    if unused:
-        table.note(f"Ignored the column{'s' * (len(unused) > 1)} {listing(unused)}.")
-    return replace(sample, unit=unit, reading=tuple(table.notes))
+    sample, line = with_covariates(table, covariates, to_sample)
+    if "weights" in outcome.columns:
+        sample = weighted(sample, outcome, line)
+    _note_unused(saved, used)
+    return replace(sample, unit=unit)
+
+
+def _note_unused(saved: Table, used: Iterable[str]) -> None:
+    taken = set(used)
+    if unused := [name for name in saved.columns if name not in taken]:
+        saved.note(f"Ignored the column{'s' * (len(unused) > 1)} {listing(unused)}.")
 
 
 def _covariate_headers(table: Table, covariates: str | None) -> dict[str, str]:
@@ -53,22 +92,21 @@ def _covariate_headers(table: Table, covariates: str | None) -> dict[str, str]:
         headers = headers or [each for each in table.columns if is_called(each, name)]
         if len(headers) > 1:
             raise InputError(f"{table.source}: covariate {name!r} could be {listing(headers)}.")
-        if headers and (name not in ROLES or name in ("block", "condition")):
+        if headers and (name not in ROLES or name in _ALSO_COVARIATES):
             found[name] = headers[0]
     return found
 
 
 def _covariate(table: Table, header: str) -> Cells:
     """Numbers follow the same rules as times. Labels stay as typed."""
-    cells = table.texts(header, _SAMPLED_ROWS)
-    if 2 * sum(map(is_numeral, cells)) > len(cells):
+    cells, column = table.texts(header, SAMPLED_ROWS), table.columns[header]
+    if not isinstance(column, Labelled) and 2 * sum(map(is_numeral, cells)) > len(cells):
         return table.numbers(header, allow_missing=True)
-    return table.columns[header]
+    return column
 
 
-def _unit(table: Table) -> str | None:
-    headers = [table.header(role) for role in _TIMES if role in table.columns]
-    units = {header: unit for header in headers if (unit := unit_of(header))}
+def _same_unit(table: Table, by_header: dict[str, str | None]) -> str | None:
+    units = {header: unit for header, unit in by_header.items() if unit}
     first = next(iter(units.values()), None)
     if first and not all(same_unit(first, unit) for unit in units.values()):
         raise InputError(f"{table.source}: the columns {listing(units)} need the same unit.")
@@ -87,21 +125,21 @@ def _with_days(table: Table, options: ReadOptions) -> Table:
 
 def _with_plain_status(table: Table, options: ReadOptions) -> Table:
     """The status as True for a failure, whether a column or marks on the times gave it."""
-    failed = None
+    outcomes = None
     if "status" in table.columns:
-        failed = read_status(table, options.failed_value)
+        outcomes = read_status(table, options)
     else:
-        options.refuse(table.source, "read with no status column", "failed_value")
-    if "time" in table.columns:
-        bare, marked = split_marks(table)
-        if marked is not None:
-            if failed is not None:
-                table.refuse(
-                    marked & failed, "time", "is marked as censored, but its status is failed."
-                )
-            elif "removed" in table.columns:
-                table.refuse(
-                    marked, "time", "is marked as censored, but each row here is a failure."
-                )
-            table, failed = bare, np.logical_not(marked) if failed is None else failed
-    return table if failed is None else table.with_columns(status=failed)
+        options.refuse(table.source, "read with no status column", "failed_value", "left_value")
+    bare, marked = split_marks(table)
+    if marked is not None and outcomes is not None:
+        failed = outcomes != Outcome.CENSORED
+        table.refuse(marked & failed, "time", "is marked as censored, but its status is failed.")
+    elif marked is not None:
+        if table.columns.keys() & {"removed", "failed"}:
+            table.refuse(marked, "time", "is marked as censored, but each row here is a failure.")
+        outcomes = np.where(marked, Outcome.CENSORED, Outcome.FAILED)
+    if outcomes is None:
+        return bare
+    if (outcomes > Outcome.FAILED).any():
+        return with_sides(bare, outcomes)
+    return bare.with_columns(status=outcomes == Outcome.FAILED)

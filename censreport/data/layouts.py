@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,30 +13,30 @@ from censreport.data.labels import read_groups
 from censreport.data.limits import LARGEST_COUNT
 from censreport.data.options import ROLES
 from censreport.data.sample import Layout, Rows, Sample
-from censreport.data.table import Table, listing
+from censreport.data.table import Table, argument, listing
 from censreport.errors import InputError
 
-LAYOUT_COLUMNS: dict[Layout, tuple[str, ...]] = {
-    "complete": ("time",),
-    "status": ("time", "status"),
-    "progressive": ("time", "removed"),
-    "interval": ("lower", "upper"),
-    "inspection": ("lower", "upper", "failed", "removed"),
-}
-OPTIONAL_COLUMNS = ("count", "entry", "block", "condition")
+_Builder = Callable[[Table, Floats, Floats, Ints], Rows]
+"""From the table and each row's count, entry and group."""
+
+OPTIONAL_COLUMNS = ("count", "weights", "entry", "block", "condition")
+_MANY_AT_A_LIMIT = 5
 _ZERO_FAILURE = (
     "cannot be a failure time: lifetimes are positive. If the unit failed before the first look "
     "at it, give an interval from 0 to that time, in columns lower,upper."
 )
 
 
-def to_sample(table: Table) -> Sample:
-    """From a table whose columns are known by role, and whose status is True for a failure."""
-    layout = _layout_of(table)
+def to_sample(table: Table) -> tuple[Sample, Ints]:
+    """From a table whose columns are known by role, and whose status is True for a failure.
+
+    Also the row of the table that each of the sample's came from.
+    """
+    layout, build = _layout_of(table)
     grouping, labels, group = read_groups(table)
     count = table.counts("count") if "count" in table.columns else np.ones(len(table))
     entry = _times(table, "entry") if "entry" in table.columns else np.zeros(len(table))
-    rows = _BUILDERS[layout](table, count, entry, group)
+    rows = build(table, count, entry, group)
     units = np.bincount(rows.group, rows.count, minlength=len(labels))
     for label, size in zip(labels, units, strict=False):
         if size == 0:
@@ -44,20 +45,47 @@ def to_sample(table: Table) -> Sample:
         raise InputError(f"{table.source} has no units: every count is 0.")
     if units.sum() > LARGEST_COUNT:
         raise InputError(f"{table.source} has {units.sum():.3g} units, and the limit is 1e15.")
-    return Sample(rows, layout, grouping, labels)
+    _warn_of_placeholder(table, rows)
+    has_removals = len(rows.count) > len(table)
+    line = np.cumsum(~rows.survived) - 1 if has_removals else np.arange(len(table))
+    return Sample(rows, layout, grouping, labels), line
 
 
-def _layout_of(table: Table) -> Layout:
+def _warn_of_placeholder(table: Table, rows: Rows) -> None:
+    ends = rows.upper[~rows.survived]
+    last = ends.max(initial=0)
+    if re.fullmatch("9{3,}", f"{last:.15g}") and 0 < ends[ends < last].max(initial=0) < last / 5:
+        header = table.header("upper" if "upper" in table.columns else "time")
+        table.warn(
+            f"In {listing([header])}, {last:.0f} is taken as a real time, but might stand for a "
+            "unit that never failed. If it does, write that unit as censored."
+        )
+
+
+def _layout_of(table: Table) -> tuple[Layout, _Builder]:
     roles = [name for name in table.columns if name in ROLES and name not in OPTIONAL_COLUMNS]
-    for layout, columns in LAYOUT_COLUMNS.items():
-        if sorted(roles) == sorted(columns):
-            return layout
-    choices = "; ".join(",".join(columns) for columns in LAYOUT_COLUMNS.values())
-    raise InputError(
-        f"{table.source}: the columns {listing(map(table.header, roles))} are not a layout. The "
-        f"layouts are {choices}; each may add {', '.join(OPTIONAL_COLUMNS)}. Name a column with "
-        "the option of its role, such as --upper, or leave one out with --ignore."
-    )
+    for columns, found in _LAYOUTS.items():
+        if sorted(roles) == sorted(columns.split(",")):
+            return found
+    if sorted(roles) == ["failed", "lower", "upper"]:
+        failed = argument(table.header("failed"))
+        advice = (
+            f"Name the units withdrawn at each inspection with --removed. If every unit is in "
+            f"{failed}, with the survivors under an empty upper end, give --count {failed}."
+        )
+    elif sorted(roles) == ["removed", "status", "time"]:
+        status, removed = (argument(table.header(role)) for role in ("status", "removed"))
+        advice = (
+            f"Give --failed {status} if the two count the units that failed and were withdrawn at "
+            f"each time, or --ignore {removed} if each row is one unit."
+        )
+    else:
+        advice = (
+            f"The layouts are {'; '.join(_LAYOUTS)}; each may add {', '.join(OPTIONAL_COLUMNS)}. "
+            "Name each column with the option of its role."
+        )
+    headers = listing(map(table.header, roles))
+    raise InputError(f"{table.source}: the columns {headers} are not a layout. {advice}")
 
 
 def _times(table: Table, column: str) -> Floats:
@@ -75,7 +103,23 @@ def _exact_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows
     table.refuse(failed & (time == 0), "time", _ZERO_FAILURE)
     rows = Rows(time, np.where(failed, time, np.inf), count, entry, group)
     _check_entry(table, rows)
+    if _has_detection_limits(time, failed):
+        table.warn(
+            f"The censored values in {listing([table.header('time')])} are taken as "
+            "right-censored, but they look like detection limits. If the true values lie below "
+            "them, name their status with --left-value."
+        )
     return rows
+
+
+def _has_detection_limits(time: Floats, failed: Flags) -> bool:
+    """A progressive test also withdraws many units at its first time, but with one failure."""
+    limits, is_lowest = time[~failed], time == time.min()
+    if np.sum(is_lowest & ~failed) < _MANY_AT_A_LIMIT or np.sum(is_lowest & failed) == 1:
+        return False
+    if not failed.any() or time.min() == 0 or limits.max() >= time.max():
+        return False
+    return _MANY_AT_A_LIMIT * len(np.unique(limits)) <= len(limits)
 
 
 def _interval_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
@@ -104,14 +148,40 @@ def _progressive_rows(table: Table, count: Floats, entry: Floats, group: Ints) -
         (count != 1) & (removed > 0),
         "count",
         "is ambiguous beside a removal, which could be for each failure or for all. "
-        "Give the failure that has the removal a row of its own.",
+        "Give the failure that has the removal a row of its own, or name the column with --failed "
+        "if the removal is for all.",
     )
     return with_removals(_exact_rows(table, count, entry, group), removed)
 
 
-def _inspection_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
+def _tallies(table: Table, count: Floats) -> tuple[Floats, Floats]:
+    """How many failed, and how many were withdrawn."""
     table.refuse(count != 1, "count", "has no meaning here: 'failed' and 'removed' are the counts.")
-    rows = _interval_rows(table, table.counts("failed"), entry, group)
+    removed = table.counts("removed") if "removed" in table.columns else np.zeros(len(table))
+    return table.counts("failed"), removed
+
+
+def _tallied_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
+    failed, removed = _tallies(table, count)
+    return with_removals(_exact_rows(table, failed, entry, group), removed)
+
+
+def _previous_inspections(table: Table, entry: Floats, group: Ints) -> Floats:
+    upper = _times(table, "upper")
+    order = np.lexsort((upper, entry, group))
+    follows = (np.diff(group[order]) == 0) & (np.diff(entry[order]) == 0)
+    lower = np.zeros(len(table))
+    lower[order[1:]] = np.where(follows, upper[order[:-1]], 0.0)
+    table.refuse((lower == upper) & (upper > 0), "upper", "is the time of another inspection too.")
+    table.note("Each interval starts at the inspection before, and the first at 0.")
+    return lower
+
+
+def _inspection_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
+    failed, removed = _tallies(table, count)
+    if "lower" not in table.columns:
+        table = table.with_columns(lower=_previous_inspections(table, entry, group))
+    rows = _interval_rows(table, failed, entry, group)
     table.refuse(rows.survived, "upper", "is not a finite inspection time.")
     table.refuse(rows.exact, "upper", f"must be later than the row's {table.header('lower')!r}.")
     order = np.lexsort((rows.upper, entry, group))
@@ -120,7 +190,7 @@ def _inspection_rows(table: Table, count: Floats, entry: Floats, group: Ints) ->
     overlaps = np.zeros(len(table), dtype=bool)
     overlaps[later] = same_units & (rows.lower[later] < rows.upper[earlier])
     table.refuse(overlaps, "lower", "is before the previous inspection: the intervals overlap.")
-    return with_removals(rows, table.counts("removed"))
+    return with_removals(rows, removed)
 
 
 def with_removals(failures: Rows, removed: Floats) -> Rows:
@@ -141,10 +211,14 @@ def _check_entry(table: Table, rows: Rows) -> None:
     table.refuse(late, "entry", "must be before the time at which the unit failed or was censored.")
 
 
-_BUILDERS: dict[Layout, Callable[[Table, Floats, Floats, Ints], Rows]] = {
-    "complete": _exact_rows,
-    "status": _exact_rows,
-    "progressive": _progressive_rows,
-    "interval": _interval_rows,
-    "inspection": _inspection_rows,
+_LAYOUTS: dict[str, tuple[Layout, _Builder]] = {
+    "time": ("complete", _exact_rows),
+    "time,status": ("status", _exact_rows),
+    "time,removed": ("progressive", _progressive_rows),
+    "time,failed": ("complete", _tallied_rows),
+    "time,failed,removed": ("status", _tallied_rows),
+    "lower,upper": ("interval", _interval_rows),
+    "lower,upper,failed,removed": ("inspection", _inspection_rows),
+    "upper,failed": ("inspection", _inspection_rows),
+    "upper,failed,removed": ("inspection", _inspection_rows),
 }

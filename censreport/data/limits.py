@@ -11,6 +11,7 @@ MOST_COLUMNS = 1_000
 MOST_CELLS = 10_000_000
 MOST_R_STRINGS = 2_000_000
 LARGEST_COUNT = 1e15  # Whole numbers are exact in a float up to about 9e15.
+LEAST_TOTAL_WEIGHT = 0.5  # The searches stop at gains in log-likelihood of a fixed size.
 LARGEST_FILE = 200_000_000
 LARGEST_UNPACKED = 400_000_000
 """Bytes of a spreadsheet's contents, or of a compressed R file's."""

@@ -7,7 +7,15 @@ from dataclasses import replace
 
 from censreport.data.headers import IDENTIFIERS, key_of, role_of
 from censreport.data.limits import MOST_ROWS, MOST_TITLE_LINES, check_shape
-from censreport.data.numerals import CENSORING_MARKS, MISSING, WIDE_GAPS, is_numeral, is_value
+from censreport.data.numerals import (
+    CENSORING_MARKS,
+    MISSING,
+    WIDE_GAPS,
+    is_numeral,
+    is_value,
+    to_number,
+    without_mark,
+)
 from censreport.data.options import ReadOptions
 from censreport.data.outline import Outline, find_outline
 from censreport.data.table import Table, build_table, shorten
@@ -23,6 +31,8 @@ _SEVERAL_NUMBERS = re.compile(r"[\s,;]\d[\d.]*[+*]?[\s,;]+\d[\d.]*[+*]?[,;]?$")
 _DAMAGED = re.compile(r"(about|approx\.?|ca?\.|[~<≈])? ?\d[\d.,]*\w{0,5}\W?|#[A-Z/0]+[!?]?")
 _TEX = re.compile(r"\\\\|\\hline|[$^{}\"]")
 _LOOSE_MARK = re.compile(rf"(?<=\d) (?=[{CENSORING_MARKS}](?:[\s,;]|$))")
+_THOUSANDS = re.compile(r"[1-9]\d?")
+_HUNDREDS = re.compile(rf"\d{{3}}([.,]\d+)?[{CENSORING_MARKS}]?")
 _TIGHT_COMMA = re.compile(r"\d,\d")
 _SPACED_THOUSANDS = re.compile(rf"(?<![\d.,])\d{{1,3}}[ {WIDE_GAPS}]\d{{3}}(?!\d)")
 
@@ -69,7 +79,7 @@ def _check_skipped(source: str, outline: Outline, texts: list[str], numbers: lis
     if labelled and labelled[-1] > outline.body.start:
         raise InputError(
             f"{source}, line {numbers[labelled[-1]]}: {shorten(texts[labelled[-1]])!r} starts "
-            "another list. Give each a file of its own, or use the columns block,time."
+            "another list. Give --layout side-by-side, or give each a file of its own."
         )
     if outline.header and key_of(outline.header[0]) in IDENTIFIERS - {"sample"}:
         raise InputError(f"{source} has only the column {outline.header[0]!r}, and no times.")
@@ -122,6 +132,13 @@ def _records(
             "is ambiguous: some commas have a space after them and some do not. Give --decimal "
             "comma for decimal commas or --decimal point for thousands; else add the spaces.",
         )
+    _check_thousands(source, records, numbers, options)
+    if not options.columns and _might_be_across(records):
+        raise InputError(
+            f"{source}, line {numbers[1]}: {shorten(raw[1])!r} could be the removals or statuses "
+            "of the times above it. Give --layout across with --columns time,removed or "
+            "time,status, or --columns time if all are times."
+        )
     if not options.columns and _might_be_columns(records):
         raise ambiguous(
             re.compile(r"[\s,;]"),
@@ -130,6 +147,41 @@ def _records(
             "--decimal comma if the commas are decimal marks.",
         )
     return records
+
+
+def _check_thousands(
+    source: str, records: list[list[str]], numbers: list[int], options: ReadOptions
+) -> None:
+    """`1 050` has been parted into two times. A leading zero shows it, or else the order does."""
+    if all(len(cells) == 1 for cells in records):
+        return
+    times: list[float] = []
+    splits: list[tuple[int, str, str]] = []
+    for number, cells in zip(numbers, records, strict=True):
+        for before, cell in zip(["", *cells], cells, strict=False):
+            value = to_number(without_mark(cell), "point") or to_number(cell, "comma") or 0.0
+            if _THOUSANDS.fullmatch(before) and _HUNDREDS.fullmatch(cell):
+                splits.append((number, before, cell))
+                value += 1000 * times.pop()
+            times.append(value)
+    is_sorted = len(splits) > 1 and len(times) > 2 and times == sorted(times)
+    for number, before, cell in sorted(splits, key=lambda split: split[2][0] != "0")[:1]:
+        if cell[0] == "0" or (is_sorted and not options.columns):
+            other = "" if cell[0] == "0" else " If they are two times, give --columns time."
+            raise InputError(
+                f"{source}, line {number}: {cell!r} after {before!r} looks like the end of the "
+                f"number {before}{cell}. Write each time with nothing between its digits.{other}"
+            )
+
+
+def _might_be_across(records: list[list[str]]) -> bool:
+    """Rising times over a line of whole numbers that repeat."""
+    if len(records) != 2 or len(records[0]) != len(records[1]) or len(records[0]) < 3:
+        return False
+    times = [to_number(cell, "point") or 0.0 for cell in records[0]]
+    if times != sorted(times) or not all(cell.isdecimal() for cell in records[1]):
+        return False
+    return float(records[1][0]) < times[-1] and 3 * len(set(records[1])) <= 2 * len(times)
 
 
 def _might_be_columns(records: list[list[str]]) -> bool:

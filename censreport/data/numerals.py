@@ -7,6 +7,8 @@ import unicodedata
 
 MISSING = frozenset({"", "na", "nan", "n/a", "<na>", "none", "null", "nat"})
 DASHES = frozenset({"-", "--", "\N{EN DASH}", "\N{EM DASH}", "."})
+OPEN_ENDS = DASHES | {"*", "\N{BULLET}"}
+"""How Minitab, JMP, SAS and printed tables show that an interval has no such end."""
 CENSORING_MARKS = "+*\N{SUPERSCRIPT PLUS SIGN}\N{ASTERISK OPERATOR}"
 WIDE_GAPS = "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _GAPS = f" '\N{RIGHT SINGLE QUOTATION MARK}{WIDE_GAPS}"

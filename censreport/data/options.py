@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from censreport.errors import InputError, unknown_name
 from censreport.options import READING, names
@@ -13,8 +13,9 @@ READ_OPTIONS = names(READING)
 ROLES = tuple(each.name for each in READING if each.example == "COLUMN")
 """What a column can be. The option of the same name says which column it is."""
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_CHOICES = {"decimal": ("point", "comma"), "date_order": DATE_ORDERS}
-_LISTS = ("ignore", "columns", "failed_value")
+LAYOUTS = ("across", "side-by-side", "failures-and-survivors", "nevada")
+_CHOICES = {"decimal": ("point", "comma"), "date_order": DATE_ORDERS, "layout": LAYOUTS}
+_LISTS = ("ignore", "columns", "failed_value", "left_value")
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,16 @@ class ReadOptions:
     ignore: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     failed_value: tuple[str, ...] = ()
+    left_value: tuple[str, ...] = ()
+    layout: str | None = None
     sheet: str | None = None
     object: str | None = None
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+
+    expected: ClassVar[tuple[str, ...]] = ()
+    """The headers of a table that is no sample. Its rows may then hold any words."""
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> ReadOptions:
@@ -53,6 +59,10 @@ class ReadOptions:
                 raise unknown_name(name.replace("_", "-"), tidy[name], choices)
         named = {role: tidy.pop(role) for role in ROLES if role in tidy}
         return cls(named, **tidy)
+
+    @property
+    def names_statuses(self) -> bool:
+        return bool(self.failed_value or self.left_value)
 
     def refuse(self, source: str, kind: str, *names: str) -> None:
         """An option that could have no effect is a mistake worth hearing about."""

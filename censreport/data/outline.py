@@ -12,7 +12,7 @@ from censreport.data.numerals import DASHES, MISSING, is_value
 from censreport.data.options import ReadOptions
 from censreport.data.table import shorten
 
-_TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(notes?|sources?)\b.*:|[#*+†]\W*[^\W\d]{2}|(\D+ ){2}\D+$", re.IGNORECASE)
 _MOST_FOOTER_LINES = 10
 _MOST_QUOTED = 3
@@ -54,7 +54,7 @@ def find_outline(record: Record, length: int, options: ReadOptions) -> Outline:
     head = [record(place) for place in range(min(length, MOST_TITLE_LINES + 2))]
     top, known = _find_header(head, options)
     if top < 0:
-        return Outline([], 0, 0, range(_body_end(record, 0, length)))
+        return Outline([], 0, 0, range(_body_end(record, 0, length, options)))
     header, start = head[top], top + 1
     if start + 1 < len(head) and _is_units_row(head[start], head[start + 1]):
         units = head[start] + [""] * len(header)
@@ -63,7 +63,7 @@ def find_outline(record: Record, length: int, options: ReadOptions) -> Outline:
             for name, unit in zip(header, units, strict=False)
         ]
         start += 1
-    return Outline(header, known, top, range(start, _body_end(record, start, length)))
+    return Outline(header, known, top, range(start, _body_end(record, start, length, options)))
 
 
 def _find_header(head: list[list[str]], options: ReadOptions) -> tuple[int, int]:
@@ -95,6 +95,8 @@ def _find_header(head: list[list[str]], options: ReadOptions) -> tuple[int, int]
 
 
 def _is_known(cell: str, options: ReadOptions) -> bool:
+    if options.expected:
+        return cell.lower() in options.expected
     return bool(role_of(cell)) or any(is_called(cell, name) for name in options.named.values())
 
 
@@ -107,10 +109,11 @@ def _is_units_row(cells: list[str], below: list[str]) -> bool:
     )
 
 
-def _body_end(record: Record, start: int, end: int) -> int:
+def _body_end(record: Record, start: int, end: int, options: ReadOptions) -> int:
+    has_totals = not options.expected  # A claim may be of a mean.
     for _ in range(min(_MOST_FOOTER_LINES, end - start - 1)):
         last, before = (list(filter(None, record(place))) or [""] for place in (end - 1, end - 2))
-        is_total = _TOTAL.fullmatch(last[0]) and last[0] != before[0]
+        is_total = has_totals and TOTAL.fullmatch(last[0]) and last[0] != before[0]
         is_footnote = _FOOTNOTE.match(" ".join(last)[:200]) and (
             len(last) == 1
             or not (last[0][0].isalpha() or any(map(is_value, last)))

@@ -8,9 +8,18 @@ from typing import Any
 import numpy as np
 from rdata.parser import RObject, RObjectType
 
+from censreport.arrays import Floats
+from censreport.data.headers import role_of
 from censreport.data.options import ReadOptions
-from censreport.data.r_objects import NUMERIC, attribute_of, floats_in, parse_objects, words_in
-from censreport.data.table import Cells, Table, build_table, listing
+from censreport.data.r_objects import (
+    NUMERIC,
+    attribute_of,
+    floats_in,
+    names_in,
+    parse_objects,
+    words_in,
+)
+from censreport.data.table import Cells, Labelled, Table, build_table, listing, with_labels
 from censreport.errors import InputError
 
 
@@ -82,20 +91,39 @@ def _cells(value: RObject) -> Cells | None:
     if shape is not None and np.prod(shape.value[1:]) != 1:
         return None
     if value.info.type == RObjectType.STR:
-        return words_in(value)
+        return with_labels(words_in(value), _value_labels(value))
     if value.info.type not in (*NUMERIC, RObjectType.LGL):
         return None
     numbers = floats_in(value)
     if value.info.type == RObjectType.LGL:
         return _labelled(numbers + 1, ["FALSE", "TRUE"])
     if _is_a(value, "factor"):
-        return _labelled(numbers, _attribute(value, "levels"))
+        return Labelled(_labelled(numbers, _attribute(value, "levels")))
     if _is_a(value, "Date") or _is_a(value, "POSIXct"):
         moments = np.round(numbers * (86_400_000 if _is_a(value, "Date") else 1000))
         return np.asarray(moments).astype("datetime64[ms]")
     if _is_a(value, "integer64"):
         return np.asarray(value.value).view(np.int64)
-    return np.asarray(numbers)
+    return with_labels(_without_declared_missing(value, numbers), _value_labels(value))
+
+
+def _value_labels(value: RObject) -> dict[Any, str]:
+    """As the packages haven and foreign keep them."""
+    labels = attribute_of(value, "labels") or attribute_of(value, "value.labels")
+    if labels is None or labels.info.type not in (*NUMERIC, RObjectType.STR):
+        return {}
+    codes = words_in(labels) or floats_in(labels).tolist()
+    return dict(zip(codes, names_in(labels), strict=False))
+
+
+def _without_declared_missing(value: RObject, numbers: Floats) -> Floats:
+    """SPSS lets a number such as 99 stand for a missing value."""
+    if (codes := attribute_of(value, "na_values")) is not None:
+        numbers = np.where(np.isin(numbers, floats_in(codes)), np.nan, numbers)
+    if (span := attribute_of(value, "na_range")) is not None:
+        least, most = floats_in(span)
+        numbers = np.where((least <= numbers) & (numbers <= most), np.nan, numbers)
+    return numbers
 
 
 def _labelled(codes: Any, levels: list[str]) -> list[str]:
@@ -154,4 +182,9 @@ def _table(
         )
     if unread:
         notes.append(f"Columns that are not plain vectors are left out: {listing(unread)}.")
-    return build_table(source, columns.items(), notes=notes), replace(options, named=named)
+    ignore = options.ignore
+    if survs:  # It is the whole outcome, and a status beside it is of something else.
+        beside = [name for name in members if role_of(name) == "status" and name in columns]
+        ignore += tuple(name for name in beside if name not in named.values())
+    table = build_table(source, columns.items(), notes=notes)
+    return table, replace(options, named=named, ignore=ignore)

@@ -16,13 +16,14 @@ import numpy as np
 from censreport.data.catalogue import Dataset, datasets
 from censreport.data.covariates import under_formula
 from censreport.data.formats import parse_file
+from censreport.data.grids import regridded
 from censreport.data.interpreting import interpret
 from censreport.data.layouts import with_removals
 from censreport.data.limits import LARGEST_FILE, check_shape, read_at_most
 from censreport.data.options import READ_OPTIONS, ReadOptions
 from censreport.data.sample import Sample
 from censreport.data.settings import number_list, parse_settings, scale_times, settings_by_group
-from censreport.data.table import Cells, Table, build_table, shorten
+from censreport.data.table import Cells, Labelled, Table, build_table, cell_text, shorten
 from censreport.errors import InputError
 from censreport.keywords import ReadKeywords
 
@@ -73,7 +74,7 @@ def _load(source: Any, options: ReadOptions, covariates: str | None) -> Sample:
     if hasattr(source, "readline"):
         return _from_stream(source, "data", options, covariates)
     options.refuse("data", "no file", "sheet", "object", "encoding", "columns")
-    return interpret(_table_of(source), options, covariates)
+    return interpret(regridded(_table_of(source), options), options, covariates)
 
 
 def _from_stream(stream: Any, source: str, options: ReadOptions, covariates: str | None) -> Sample:
@@ -145,6 +146,8 @@ def _cells(name: object, values: Any) -> Cells:
             f"data, column {name!r}: expected a flat sequence, not {shorten(repr(values))}. "
             "Give several columns as a DataFrame or a dict, so that they have names."
         )
+    if str(getattr(values, "dtype", "")) == "category":
+        return Labelled(map(cell_text, cells.tolist()))
     if np.ma.is_masked(values):
         return np.where(values.mask, np.array(None), cells)
     return cells
@@ -159,7 +162,7 @@ def _count_units_not_groups(sample: Sample) -> Sample:
     labels = sample.group_labels if sample.covariates is None else None
     groups = settings_by_group(dict(sample.design or {}), labels)
     sizes = np.array([number_list("group_size", group.get("group_size", 1))[0] for group in groups])
-    if (sizes == 1).all() or sample.layout not in ("complete", "progressive"):
+    if (sizes == 1).all() or sample.is_weighted or sample.layout not in ("complete", "progressive"):
         return sample
     if ((sizes < 1) | (sizes != np.floor(sizes))).any():
         raise InputError("Design key 'group_size' must be a whole number, 1 or more.")

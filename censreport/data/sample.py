@@ -97,6 +97,8 @@ class Covariates:
     formula: str
     columns: Mapping[str, NDArray[Any]]
     """One entry a setting: floats, or labels as objects."""
+    categorical: frozenset[str] = frozenset()
+    """The columns that were saved as categories, whatever their labels."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,15 +125,24 @@ class Sample(HasGroups):
     covariates: Covariates | None = None
     reading: tuple[str, ...] = ()
     """Each choice that was made in reading the file, as a sentence."""
+    warnings: tuple[str, ...] = ()
+    """What may have been misread, such as a column that was left out and might be a count."""
+    is_weighted: bool = False
+    """Whether the rows' counts are case weights, some of them fractions."""
+
+    @property
+    def units(self) -> Floats:
+        """What each row adds to `n`. A weighted row is one observation, as in `survreg`."""
+        return np.sign(self.rows.count) if self.is_weighted else self.rows.count
 
     @property
     def n(self) -> int:
         """Units put on test."""
-        return round(float(self.rows.count.sum()))
+        return round(float(self.units.sum()))
 
     @property
     def failures(self) -> int:
-        return round(float(self.rows.count[~self.rows.survived].sum()))
+        return round(float(self.units[~self.rows.survived].sum()))
 
     def of_group(self, group: int) -> Sample:
         """One group, as a sample of its own."""
@@ -152,13 +163,16 @@ class Sample(HasGroups):
         else:
             kinds |= {"left-censored": from_zero, "interval-censored": rows.bracketed & ~from_zero}
         kinds["right-censored"] = rows.survived
-        totals = {kind: rows.count[chosen].sum() for kind, chosen in kinds.items()}
-        size = counted(self.n, "unit")
+        totals = {kind: self.units[chosen].sum() for kind, chosen in kinds.items()}
+        size = counted(self.n, "weighted row" if self.is_weighted else "unit")
         if self.grouping is not None:
             size += f" in {counted(len(self.group_labels), self.grouping)}"
         outcomes = ", ".join(f"{total:,.0f} {kind}" for kind, total in totals.items() if total)
-        late = rows.count[rows.entry > 0].sum()
-        return size, f"{outcomes}; {late:,.0f} left-truncated" if late else outcomes
+        if late := self.units[rows.entry > 0].sum():
+            outcomes += f"; {late:,.0f} left-truncated"
+        if self.is_weighted:
+            outcomes += f"; total weight {rows.count.sum():,.6g}"
+        return size, outcomes
 
     def digest(self) -> str:
         """SHA-256 of the rows in their order, the same on every platform."""
@@ -177,7 +191,7 @@ class Sample(HasGroups):
         return pd.DataFrame(columns_of(self))
 
     def to_csv(self) -> str:
-        """CSV text that reads back as the same rows."""
+        """CSV text that reads back as the same rows, once any column of weights is named."""
         return csv_text(columns_of(self))
 
     def __repr__(self) -> str:
@@ -206,6 +220,8 @@ def columns_of(sample: Sample) -> dict[str, NDArray[Any]]:
         columns["status"] = rows.exact.astype(np.int64)
     if sample.layout == "inspection":
         columns["failed"] = rows.count.astype(np.int64)
+    elif sample.is_weighted:
+        columns["weights"] = rows.count
     elif (rows.count != 1).any():
         columns["count"] = rows.count.astype(np.int64)
     if removed is not None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from censreport.data.grids import read_grid
 from censreport.data.limits import MOST_TITLE_LINES, check_shape
 from censreport.data.numerals import is_value
 from censreport.data.old_workbooks import unread_cells
@@ -92,6 +93,10 @@ def _table(
 
     if not rows:
         raise InputError(f"{source} is empty.")
+    splits = ([record(place) for place in range(len(rows))] for _ in range(1))
+    if (grid := read_grid(source, splits, lines, options)) is not None:
+        grid.notes[:0] = notes
+        return grid
     outline = find_outline(record, len(rows), options)
     body = slice(outline.body.start, outline.body.stop)
     columns = [_cells([row[index] for row in rows[body]]) for index in range(len(rows[0]))]

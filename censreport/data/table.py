@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import shlex
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from censreport.arrays import Flags, Floats
+from censreport.arrays import Flags, Floats, Ints
 from censreport.data.limits import LARGEST_COUNT, check_shape
 from censreport.data.numerals import (
     MISSING,
@@ -26,6 +27,26 @@ from censreport.errors import InputError
 Cells: TypeAlias = list[str] | NDArray[Any]
 
 _MOST_LISTED = 12
+
+
+class Labelled(list[str]):
+    """Cells that are categories: those of a factor, or numbers shown by their value labels."""
+
+    def __init__(self, cells: Iterable[str], numbers: Mapping[str, str] | None = None) -> None:
+        super().__init__(cells)
+        self.numbers = dict(numbers or {})
+        """The stored number behind each value label."""
+
+    @property
+    def is_categorical(self) -> bool:
+        """Not if only some numbers have labels, as 99 might among ages."""
+        return not self.numbers or not any(map(is_number, {*self} - {*self.numbers, "nan"}))
+
+
+class NoRows(InputError):
+    def __init__(self, message: str, headers: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.headers = headers
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +66,10 @@ class Table:
     """The decimal mark, if it was stated."""
     separator: str | None = None
     """What parted the cells of a text file."""
+    warnings: list[str] = field(default_factory=list)
+    """What may have been misread. Shared as the notes are."""
+    origins: Sequence[int] | None = None
+    """Where each row stood, from 0, if the rows have been rearranged."""
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), []))
@@ -56,6 +81,22 @@ class Table:
         if choice not in self.notes:
             self.notes.append(choice)
 
+    def warn(self, doubt: str) -> None:
+        if doubt not in self.warnings:
+            self.warnings.append(doubt)
+
+    def take(self, rows: Ints, columns: Iterable[str]) -> Table:
+        def taken(cells: Cells) -> Cells:
+            if not isinstance(cells, list):
+                return cells[rows]
+            own = [cells[row] for row in places]
+            return Labelled(own, cells.numbers) if isinstance(cells, Labelled) else own
+
+        places: list[int] = rows.tolist()
+        lines = None if self.lines is None else [self.lines[row] for row in places]
+        kept = {name: taken(self.columns[name]) for name in columns}
+        return replace(self, columns=kept, lines=lines, origins=places)
+
     def with_columns(self, **columns: Cells) -> Table:
         return replace(self, columns={**self.columns, **columns})
 
@@ -63,7 +104,8 @@ class Table:
         """An error whose `problem` completes a sentence that starts with the cell's value."""
         line = "" if self.lines is None else f" (line {self.lines[row]})"
         value = shorten(cell_text(self.columns[column][row]))
-        place = f"{self.source}, row {row + 1}{line}, column {shorten(self.header(column))!r}"
+        number = (row if self.origins is None else self.origins[row]) + 1
+        place = f"{self.source}, row {number}{line}, column {shorten(self.header(column))!r}"
         return InputError(f"{place}: {value!r} {problem}")
 
     def refuse(self, bad: Flags, column: str, problem: str) -> None:
@@ -173,7 +215,7 @@ def build_table(
         raise InputError(f"{source}: the columns differ in length: {sizes}.")
     table = Table(source, columns, lines, list(notes))
     if len(table) == 0:
-        raise InputError(f"{source} has no rows of data.")
+        raise NoRows(f"{source} has no rows of data.", list(columns))
     check_shape(source, len(table), len(columns))
     if lines is not None and len(columns) == 1:
         # In a single column, a blank line may be a missing time.
@@ -183,6 +225,21 @@ def build_table(
             more = f" and {blanks - 1:,} more" if blanks > 1 else ""
             table.note(f"Skipped as blank: line {first}{more}.")
     return table
+
+
+def with_labels(numbers: Cells, labels: Mapping[Any, str]) -> Cells:
+    """A column as its value labels show it. A value that has none is shown as it is."""
+    shown = {cell_text(value): label.strip() for value, label in labels.items() if label.strip()}
+    if not shown:
+        return numbers
+    texts = list(map(cell_text, numbers if isinstance(numbers, list) else numbers.tolist()))
+    used = {text: shown[text] for text in set(texts) & shown.keys()}
+    if not used:
+        return numbers
+    if len(set(used.values())) < len(used):
+        used = {text: f"{label} ({text})" for text, label in used.items()}
+    behind = {label: text for text, label in used.items() if is_number(text)}
+    return Labelled((used.get(text, text) for text in texts), behind)
 
 
 def is_number(text: str) -> bool:
@@ -206,16 +263,18 @@ def shorten(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def listing(names: Iterable[str]) -> str:
+def listing(names: Iterable[str], most: int = _MOST_LISTED) -> str:
     """Users' words in quotes, and not too many."""
     quoted = [f"'{shorten(name, 40)}'" for name in names]
-    more = len(quoted) - _MOST_LISTED
-    return ", ".join(quoted[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(quoted) - most
+    return ", ".join(quoted[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def argument(name: str) -> str:
     """As it would be typed after an option."""
-    return shlex.quote(shorten(name))
+    quoted = shlex.quote(name := shorten(name, 2000))
+    # cmd knows only double quotes.
+    return f'"{name}"' if sys.platform == "win32" and quoted != name else quoted
 
 
 def _advice(cell: str, decimal: str) -> str:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from censreport.data.grids import read_grid
 from censreport.data.headers import role_of
 from censreport.data.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_shape
 from censreport.data.lists import parse_list
@@ -14,6 +15,7 @@ from censreport.data.numerals import is_numeral, is_value
 from censreport.data.options import ReadOptions
 from censreport.data.outline import Outline, find_outline, skipped
 from censreport.data.table import Table, build_table, shorten
+from censreport.data.tex import is_tex, tex_rows
 from censreport.errors import InputError
 
 _SEPARATORS = "\t;|, "
@@ -48,6 +50,12 @@ class _Lines:
         cells = self.split(self.texts[place][:_LONGEST_SAMPLE])
         return [cell.strip() for cell in cells[: MOST_COLUMNS + 1]]
 
+    def records(self) -> list[list[str]]:
+        """Of every line in full, or none if there is too much to be looked at twice."""
+        if sum(map(len, self.texts)) > MOST_CELLS:
+            return []
+        return [[cell.strip() for cell in self.split(line)] for line in self.texts]
+
     def outline(self, options: ReadOptions) -> Outline:
         found = find_outline(self.record, len(self.texts), options)
         if self.separator != " " or not found.header or not found.body:
@@ -63,24 +71,44 @@ class _Lines:
 
 def parse_text(text: str, source: str, options: ReadOptions) -> Table:
     """A header and its rows, or a bare list of times."""
-    lines = _read_lines(text, source)
-    parted = [replace(lines, separator=separator) for separator in _SEPARATORS]
+    lines, separators = _read_lines(text, source, options), _SEPARATORS
+    if not options.expected and is_tex(text):
+        lines, separators = _tex_lines(text, source), "\t"
+    parted = [replace(lines, separator=separator) for separator in separators]
+    splits = (
+        each.records()
+        for each in parted
+        if each.separator in lines.texts[-1] + lines.texts[len(lines.texts) // 2]
+    )
+    if (grid := read_grid(source, splits, lines.numbers, options)) is not None:
+        return grid
     outlines = [(each, each.outline(options)) for each in parted]
     lines, outline = max(outlines, key=lambda pair: _merit(pair[0], pair[1], options))
-    if _merit(lines, outline, options)[0]:
+    if _merit(lines, outline, options)[0] or options.expected:
         return _delimited(lines, outline, options)
     if len(options.columns) > 1:
         raise InputError(f"{source} does not have the {len(options.columns)} columns of --columns.")
     return parse_list(source, lines.texts, lines.numbers, options)
 
 
-def _read_lines(text: str, source: str) -> _Lines:
+def _tex_lines(text: str, source: str) -> _Lines:
+    rows = tex_rows(text)
+    if rows is None:
+        raise InputError(f"{source} holds several LaTeX tables. Give each a file of its own.")
+    rows = [(number, row) for number, row in rows if row.strip()]
+    if not rows:
+        raise InputError(f"{source} is empty.")
+    table = [row for _, row in rows]
+    return _Lines(source, table, [number for number, _ in rows])
+
+
+def _read_lines(text: str, source: str, options: ReadOptions) -> _Lines:
     # Twice the limit leaves room for a blank line after every row.
     if (breaks := max(text.count("\n"), text.count("\r"))) > 2 * MOST_ROWS:
         check_shape(source, breaks)
     texts = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if '"' in text:
-        _join_quoted(texts, source)
+        _join_quoted(texts, source, holds_prose=bool(options.expected))
     numbers = [number for number, line in enumerate(texts, 1) if line.strip(_FILLER)]
     if any(sign in text for sign in ("```", "sep=", "---", "===")):
         numbers = [n for n in numbers if not _DECORATION.match(texts[n - 1].strip()[:300])]
@@ -89,7 +117,7 @@ def _read_lines(text: str, source: str) -> _Lines:
     return _Lines(source, [texts[number - 1] for number in numbers], numbers)
 
 
-def _join_quoted(texts: list[str], source: str) -> None:
+def _join_quoted(texts: list[str], source: str, holds_prose: bool) -> None:
     """Put a quoted cell that runs over several lines on the first, and blank the others."""
     for first, line in enumerate(texts):
         if line.count('"') % 2 == 0 or not re.search(r'(^|[,;\t]) ?"([^"]|"")*$', line[-2000:]):
@@ -97,7 +125,8 @@ def _join_quoted(texts: list[str], source: str) -> None:
         for last in range(first + 1, min(first + _SAMPLED_LINES, len(texts))):
             inside, closed, _ = texts[last].replace('""', "").partition('"')
             # A stray quote, or a ditto mark, must not swallow rows.
-            if re.search(r"\d[,;\t]|[,;\t]\d", inside) or is_numeral(inside):
+            is_row = re.search(r"\d[,;\t]|[,;\t]\d", inside) or is_numeral(inside)
+            if is_row and not holds_prose:
                 break
             if closed:
                 run = texts[first : last + 1]
@@ -197,12 +226,12 @@ def _checked_cells(
             if is_lacking or "".join(cells[width:]).strip():
                 advice = ""
                 if len(cells) > width and lines.separator == ",":
-                    advice = " Put numbers with decimal or thousands commas in quotes."
+                    advice = " Put quotes around a cell with a decimal or any other comma in it."
                 names = shorten(lines.separator.join(header))
                 row = place - first - len(comments) + 1
                 raise InputError(
-                    f"{lines.source}, row {row} (line {lines.numbers[place]}): {shorten(line)!r} "
-                    f"has {len(cells)} cells, but the header {names!r} has {width}.{advice}"
+                    f"{lines.source}, row {row} (line {lines.numbers[place]}) has {len(cells)} "
+                    f"cells, but the header {names!r} has {width}: {shorten(line)!r}.{advice}"
                 )
             cells = (cells + [""] * width)[:width]
         yield from cells

@@ -19,6 +19,7 @@ from censreport.designs.keys import Keys
 from censreport.designs.monitored import Monitored
 from censreport.designs.schemes import Scheme, read_scheme, stopped_at_failure
 from censreport.designs.settings import design_at_settings
+from censreport.designs.weighted import weighted_design
 from censreport.errors import InputError, placed, unknown_name
 
 _COMMON_KEYS = ("type", "n", "block", "condition")
@@ -159,7 +160,10 @@ def _design_of(sample: Sample, noun: str | None = None) -> Design:
     for group, settings in enumerate(settings_by_group(stated, sample.group_labels)):
         data = Evidence.of(sample, group, noun)
         with placed(data.place):
-            part = _build(settings or {"type": _assumed_type(data)}, data.units, data)
+            if sample.is_weighted:
+                part: Design = weighted_design(data, is_stated=bool(settings))
+            else:
+                part = _build(settings or {"type": _assumed_type(data)}, data.units, data)
         if settings:
             part.check(data)
         parts.append(part)

@@ -58,6 +58,10 @@ def censor(
         raise InputError(
             f"Only complete data can be censored; {sample.name} has {sample.describe()}."
         )
+    if sample.is_weighted:
+        raise InputError(
+            "A sample with fractional weights cannot be censored: it has no whole units."
+        )
     if sample.covariates is not None:
         raise InputError("A sample with covariates cannot be censored: read its times alone.")
     _check_size(sample.n)

@@ -81,6 +81,8 @@ class Method:
     """Why it cannot fit this model, or under this design where one is given."""
     no_covariates: str | None = None
     """Why it cannot fit covariates, if it cannot."""
+    takes_weights: bool = False
+    """Whether it holds for fractional case weights, as what rests on the likelihood alone does."""
     formulas: tuple[Formula, ...] = ()
     qualifier: Callable[[Settings], str] | None = None
     """What the methods paragraph adds to its title, from the analysis's options."""

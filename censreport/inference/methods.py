@@ -6,6 +6,7 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from censreport.data import Sample
 from censreport.designs import Design
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import POINT_METHODS
@@ -16,6 +17,7 @@ from censreport.inference.draws import DrawingMethod
 from censreport.inference.intervals import INTERVALS
 from censreport.inference.pivotal.estimates import PIVOTAL
 from censreport.models import Model
+from censreport.words import listing
 
 DRAWING_METHODS: dict[str, DrawingMethod] = {"pivotal": PIVOTAL, "bayes": BAYES, "lindley": LINDLEY}
 
@@ -51,6 +53,15 @@ def check_kinds(methods: Sequence[str], kinds: Sequence[str]) -> None:
                 f"The interval {kind} does not go with the method {' or '.join(methods)}. "
                 f"Add the method {method_for(kind)}."
             )
+
+
+def require_whole_units(method: str, sample: Sample) -> None:
+    if sample.is_weighted and not METHODS[method].takes_weights:
+        others = listing(name for name, each in METHODS.items() if each.takes_weights)
+        raise InputError(
+            f"The method {method} counts whole units, so it cannot take fractional weights. "
+            f"The methods {others} can."
+        )
 
 
 def require_suited(method: str, model: Model, design: Design | None = None) -> None:

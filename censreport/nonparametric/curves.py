@@ -110,6 +110,9 @@ def product_limit(rows: Rows) -> Curve:
     times, lower, failed, leaving = np.take_along_axis(events[:4], order[None], axis=-1)
     at_risk = np.cumsum(leaving[..., ::-1], axis=-1)[..., ::-1]
     hazard = np.divide(failed, at_risk, out=np.zeros_like(failed), where=failed > 0)
+    if truncated:  # Fractional weights do not cancel exactly where the last unit at risk fails.
+        remaining = np.cumsum(np.sign(leaving)[..., ::-1], axis=-1)[..., ::-1]
+        hazard[(remaining == 1) & (failed > 0)] = 1.0
     times = np.clip(times, origin[..., None], last[..., None])
     opening = np.asarray(np.where(failed > 0, lower, times), dtype=np.float64)
     # A step of no height inside a later step's interval must not come after that interval's start.

@@ -62,8 +62,12 @@ def turnbull(rows: Rows) -> tuple[Floats, Floats, Floats]:
 
 def _cover(first: Ints, stop: Ints, weight: Floats, size: int) -> Floats:
     """For each interval j, the total weight of the spans with first <= j < stop."""
-    change = np.bincount(first, weight, size + 1) - np.bincount(stop, weight, size + 1)
-    return np.cumsum(change[:-1], dtype=np.float64)
+
+    def total(each: Floats) -> Floats:
+        change = np.bincount(first, each, size + 1) - np.bincount(stop, each, size + 1)
+        return np.cumsum(change[:-1], dtype=np.float64)
+
+    return total(weight) * (total(np.sign(weight)) > 0)  # Fractions do not cancel exactly.
 
 
 @dataclass(frozen=True)

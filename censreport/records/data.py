@@ -42,6 +42,8 @@ class Reading(TypedDict):
     description: ReadOnly[str]
     unit: ReadOnly[NotRequired[str]]
     reading: ReadOnly[NotRequired[Sequence[str]]]
+    warnings: ReadOnly[NotRequired[Sequence[str]]]
+    """What may have been misread. Each fit's `warnings` repeats them."""
 
 
 class DataRecord(Reading):

@@ -132,7 +132,8 @@ def report_view(results: Results, full: bool = False) -> View:
 
 def check_view(analysis: AnalysisRecord, full: bool = True) -> View:
     found = _at_a_prompt(analysis)
-    return View([_about_data(found), *confirmation.blocks(found, full)])
+    doubts = [Paragraph(f"Caution: {each}") for each in found.data.get("warnings", ())]
+    return View([_about_data(found), *doubts, *confirmation.blocks(found, full)])
 
 
 def _at_a_prompt(analysis: AnalysisRecord) -> Analysed:

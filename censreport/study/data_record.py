@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan
 
 from censreport.data import Rows, Sample
@@ -21,7 +22,7 @@ _MOST_SETTINGS = 20
 
 
 def data_record(sample: Sample) -> DataRecord:
-    rows, settings = sample.rows, _settings(sample)
+    rows, settings = replace(sample.rows, count=sample.units), _settings(sample)
 
     def by_group(labels: Sequence[str]) -> list[Counts]:
         return [_counts(rows.take(rows.group == at), label) for at, label in enumerate(labels)]
@@ -33,6 +34,7 @@ def data_record(sample: Sample) -> DataRecord:
         description=sample.describe(),
         unit=sample.unit or ABSENT,
         reading=sample.reading or ABSENT,
+        warnings=sample.warnings or ABSENT,
         size=size,
         outcomes=outcomes,
         n=sample.n,
@@ -49,6 +51,8 @@ def data_record(sample: Sample) -> DataRecord:
 def statistics_records(sample: Sample) -> list[Statistics]:
     rows, settings = sample.rows, range(len(_settings(sample)))
     curves = [nonparametric(rows.take(rows.group == at)) for at in settings] or group_curves(sample)
+    if sample.is_weighted:  # There are no order statistics to interpolate between.
+        curves = [replace(c, kind="kaplan-meier") if c.kind == "empirical" else c for c in curves]
     return [_statistics(describe_curve(curve)) for curve in curves]
 
 

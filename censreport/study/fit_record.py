@@ -59,7 +59,7 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
             quantities={},
             covariance={"names": [], "matrix": None, "reason": reason},
             gof=no_tests(reason),
-            warnings=[],
+            warnings=sample.warnings,
         )
 
     if attempt.found is None:
@@ -75,7 +75,7 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
             "quantities": _as_records(derived, found.summaries),
             "covariance": _covariance(estimate),
             "gof": textbook_tests(estimate),
-            "warnings": estimate.warnings,
+            "warnings": (*sample.warnings, *estimate.warnings),
             **_extras(found, attempt.common, options),
         }
     except Exception as error:  # One family must never stop the others.

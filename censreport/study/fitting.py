@@ -13,7 +13,7 @@ from censreport.families.bounds import parse_bounds
 from censreport.inference import Inference, infer
 from censreport.inference.bayes import DrawSettings, parse_priors
 from censreport.inference.intervals import USUAL_KIND
-from censreport.inference.methods import DRAWING_METHODS, METHODS
+from censreport.inference.methods import DRAWING_METHODS, METHODS, require_whole_units
 from censreport.models import Model, build_model
 from censreport.progress import track
 from censreport.study.options import Options
@@ -82,6 +82,7 @@ def _infer(
     model: Model, method: str, sample: Sample, options: Options, brief: bool = False
 ) -> Inference:
     """A brief fit is shown by its parameters' estimates and errors, so it needs nothing costly."""
+    require_whole_units(method, sample)
     request = options.interval_request()
     return infer(
         model,

@@ -62,6 +62,8 @@ def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) 
             raise InputError("The key 'figures-of' needs the key 'figures'.")
         if data not in drawn:
             shown = shown | {"figures": [each for each in shown["figures"] if each == "box"]}
+    if sample.is_weighted and "box" in shown.get("figures", ()):
+        raise InputError("A box plot counts whole units, so it cannot take fractional weights.")
     if "listing" in shown.get("sections", ()) and sample.rows.count.size > MOST_LISTED:
         raise InputError(
             f"A listing takes up to {MOST_LISTED:,} rows, and {sample.name} has "

@@ -122,6 +122,7 @@ def em_step(model: Model, rows: Rows, points: Floats) -> Floats:
 
 EM = PointMethod(
     title="the EM algorithm",
+    takes_weights=True,
     short="EM",
     run=expectation_maximisation,
     run_batch=plain(em_batch),

@@ -41,6 +41,7 @@ def _centred(rows: Rows) -> Rows:
 
 MIDPOINT = PointMethod(
     title="midpoint approximation",
+    takes_weights=True,
     short="Midpoint",
     run=midpoint,
     run_batch=plain(midpoint_batch),

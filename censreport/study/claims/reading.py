@@ -1,16 +1,19 @@
-"""Claims from a CSV file or a saved R fit, and the options that they call for."""
+"""Claims from a table or a saved R fit, and the options that they call for."""
 
 from __future__ import annotations
 
-import csv
-import io
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from censreport.data.decoding import decode
+from censreport.data.formats import parse_file
+from censreport.data.limits import LARGEST_FILE, read_at_most
+from censreport.data.numerals import shown_decimal
+from censreport.data.options import ReadOptions
+from censreport.data.table import NoRows
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_METHOD
 from censreport.inference import QUANTITIES
@@ -28,46 +31,60 @@ def read_claims(
     """`shared` fills the cells that are empty or absent."""
     file = Path(path).expanduser()
     try:
-        raw = file.read_bytes()
+        with file.open("rb") as stream:
+            raw = read_at_most(stream, LARGEST_FILE, str(file))
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
     if file.suffix.lower() == ".rds":
         from censreport.study.claims.saved_fits import saved_claims  # Its parser is slow to load.
 
         return saved_claims(raw, str(file), {"source": file.name, **(shared or {})})
-    rows = _rows(decode(raw, str(file))[0], str(file))
+    rows = _rows(raw, str(file))
     claims = [build_claim({**(shared or {}), **cells}, origin) for origin, cells in rows]
     if not claims:
         raise InputError(f"{file} has no claims. It needs a header, such as model,quantity,value.")
     return claims
 
 
-def _rows(text: str, file: str) -> Iterator[tuple[str, dict[str, str]]]:
-    text = text.lstrip("\ufeff")
-    first = text.lstrip().partition("\n")[0]
-    delimiter = next((mark for mark in ",\t;" if mark in first), ",")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+class _ClaimsOptions(ReadOptions):
+    expected = COLUMNS
+
+
+def _rows(raw: bytes, file: str) -> Iterator[tuple[str, dict[str, str]]]:
     try:
-        lines = [(reader.line_num, cells) for cells in reader if any(map(str.strip, cells))]
-    except csv.Error as error:
-        raise InputError(f"{file}, line {reader.line_num}: {error}. Check the quotes.") from None
-    header = [name.strip().lower() for name in lines[0][1]] if lines else []
-    for at, name in enumerate(header):
-        # R's write.csv puts the row names first, under no heading.
-        if name not in COLUMNS and (name or at):
+        table, _ = parse_file(raw, file, _ClaimsOptions())
+    except NoRows as error:
+        _check_headers(error.headers, file)
+        return
+    # R's write.csv puts the row names first, under no heading.
+    headers = [name for name in table.columns if name != "column 1"]
+    _check_headers(headers, file)
+    columns = {name.lower(): table.texts(name) for name in headers}
+    if table.separator != ",":
+        columns |= {n: _with_points(columns[n]) for n in ("value", "tolerance") if n in columns}
+    for row in range(len(table)):
+        line = "" if table.lines is None else f" (line {table.lines[row]})"
+        filled = {
+            name: cells[row] for name, cells in columns.items() if cells[row] not in ("", "NA")
+        }
+        yield f"{file}, row {row + 1}{line}", filled
+
+
+def _check_headers(headers: Sequence[str], file: str) -> None:
+    names = [re.sub(r" \(column \d+\)$", "", name).lower() for name in headers]
+    for name in names:
+        if name not in COLUMNS:
             raise InputError(f"{file}: {unknown_name('column', name, COLUMNS)}")
-        if header.count(name) > 1:
+        if names.count(name) > 1:
             raise InputError(f"{file} has the column {name!r} twice.")
-    for row, (line, cells) in enumerate(lines[1:], start=1):
-        origin = f"{file}, row {row} (line {line})"
-        if len(cells) > len(header):
-            raise InputError(
-                f"{origin} has {len(cells)} cells under {len(header)} headings. Put quotes around "
-                "a cell that holds a comma."
-            )
-        pairs = zip(header, cells, strict=False)
-        filled = {name: cell for name, cell in pairs if name and cell.strip() not in ("", "NA")}
-        yield origin, filled
+
+
+def _with_points(cells: list[str]) -> list[str]:
+    """For decimal commas, if some cell shows that they are such. The digits stay as printed."""
+    numbers = [each.strip("<>% ") for cell in cells for each in cell.split(";")]
+    if shown_decimal(numbers) != "comma":
+        return cells
+    return [cell if "." in cell else cell.replace(",", ".") for cell in cells]
 
 
 def implied_options(claims: Sequence[Claim]) -> dict[str, list[Any]]:
