@@ -17,7 +17,7 @@ IS_QUICK := $(filter-out 0 no,$(QUICK))
 REPORTS := out/reports$(if $(IS_QUICK),-quick)
 PRODUCT := $(shell find censreport templates reference_r -type f ! -name '*.pyc')
 
-.PHONY: demo reports test lint setup venv
+.PHONY: demo reports test test-lowest lint setup venv
 
 demo: setup
 	$(BIN)/censreport report carbon-fibre --out out
@@ -37,6 +37,9 @@ $(REPORTS)/%/report.pdf: $$(wildcard reports/$$*/*.toml reports/$$*/*.csv) $(PRO
 test: setup
 	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
 
+test-lowest: .venv-lowest/installed
+	$(ONE_THREAD) .venv-lowest/bin/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+
 lint: venv
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -47,6 +50,10 @@ setup: venv
 	@$(SET_UP) tools
 
 venv: .venv/installed
+
+.venv-lowest/installed: pyproject.toml
+	@$(SET_UP) lowest
+	@touch $@
 
 .venv/installed: pyproject.toml
 	@$(SET_UP) venv

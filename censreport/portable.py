@@ -1,10 +1,13 @@
-"""Text that another program must take as it was meant, on any system: a shell, or Excel."""
+"""Commands for the user to type on any system, and files that Excel reads as they were meant."""
 
 from __future__ import annotations
 
 import re
 import shlex
+import shutil
 import sys
+from collections.abc import Iterable
+from pathlib import Path
 
 _PLAIN_ON_WINDOWS = re.compile(r"[\w.:/\\=+~-]+")
 
@@ -12,7 +15,9 @@ _PLAIN_ON_WINDOWS = re.compile(r"[\w.:/\\=+~-]+")
 def quoted(word: str) -> str:
     """As it would be typed in this system's shell. On Windows, both cmd and PowerShell take it."""
     if sys.platform != "win32":
-        return shlex.quote(word)
+        # Double quotes read better around single ones, where the shell expands nothing in them.
+        is_inert = "'" in word and not re.search(r'["$`\\!]', word)
+        return f'"{word}"' if is_inert else shlex.quote(word)
     return word if _PLAIN_ON_WINDOWS.fullmatch(word) else '"{}"'.format(word.replace('"', '""'))
 
 
@@ -29,6 +34,14 @@ def command_line(program: str, *arguments: str) -> str:
 def in_turn(*commands: str) -> str:
     """No separator serves both cmd and Windows PowerShell, so there each has a line."""
     return ("\n" if sys.platform == "win32" else " && ").join(commands)
+
+
+def package_manager(known: Iterable[str]) -> str | None:
+    """The first of them that this machine has."""
+    found = next((name for name in known if shutil.which(name)), None)
+    # A narrowed PATH hides the package manager along with what it installed.
+    is_debian = sys.platform == "linux" and Path("/etc/debian_version").exists()
+    return found or ("apt-get" if is_debian else None)
 
 
 def csv_encoding(text: str) -> str:

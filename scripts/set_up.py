@@ -1,7 +1,8 @@
 """What `make` does before a demo or a test. It needs only the standard library.
 
-venv   creates .venv and installs censreport into it
-tools  installs what `censreport doctor` finds missing, and goes on without what it cannot get
+venv    creates .venv and installs censreport into it
+tools   installs what `censreport doctor` finds missing, and goes on without what it cannot get
+lowest  creates .venv-lowest, with the lowest version of each package that pyproject.toml allows
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +22,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
+LOWEST = ROOT / ".venv-lowest"
 
 # How the commands that may run unattended begin, and how they then begin. Any other is only shown:
 # pacman, for one, cannot safely install without upgrading the whole system.
@@ -31,10 +34,6 @@ UNATTENDED = {
     "tlmgr install": "tlmgr install",
     "Rscript -e": "Rscript -e",
 }
-# Without a terminal, R does not offer to create the personal library that a user installs into.
-CREATE_R_LIBRARY = (
-    "Rscript -e 'dir.create(Sys.getenv(\"R_LIBS_USER\"), showWarnings = FALSE, recursive = TRUE)'"
-)
 
 
 def say(message: str) -> None:
@@ -54,17 +53,26 @@ def refresh_apt() -> None:
     succeeds("sudo apt-get update -qq")
 
 
+def is_agreed(what: str, command: str) -> bool:
+    """Only a person at a terminal can be asked."""
+    if not sys.stdin.isatty():
+        return True
+    say(f"This would install {what}: {command}")
+    print("Run it with sudo? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 def install_on_system(what: str, command: str, allowed: bool) -> None:
     start = next((start for start in UNATTENDED if command.startswith(start)), None)
-    lacks_rights = command.startswith("sudo ") and os.geteuid() != 0 and not shutil.which("sudo")
-    if not allowed or start is None or lacks_rights:
+    needs_sudo = command.startswith("sudo ") and os.geteuid() != 0
+    is_possible = allowed and start is not None and (not needs_sudo or shutil.which("sudo"))
+    if not is_possible or (needs_sudo and not is_agreed(what, command)):
         say(f"Not installing {what}. To do it yourself: {command}")
         return
     say(f"Installing {what} (SYSTEM=no skips this): {command}")
     if "apt-get" in start:
         refresh_apt()
-    unattended = UNATTENDED[start] + command.removeprefix(start)
-    if not succeeds(unattended.replace("Rscript -e", f"{CREATE_R_LIBRARY} && Rscript -e")):
+    if not succeeds(UNATTENDED[start] + command.removeprefix(start)):
         say(f"Could not install {what}.")
 
 
@@ -84,8 +92,33 @@ def create_venv(system: bool) -> None:
         sys.exit("Could not install censreport.")
 
 
-def diagnose() -> dict[str, Any]:
-    command = [PYTHON, "-m", "censreport", "doctor", "--json"]
+def lowest_versions() -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needed = project["dependencies"] + project["optional-dependencies"]["cluster"]
+    return [requirement.replace(">=", "==") for requirement in needed]
+
+
+def create_lowest(_: bool) -> None:
+    """What those packages need in turn is at its newest, as pip would leave it for a user."""
+    say(f"Installing the lowest versions into {LOWEST.name}")
+    python = LOWEST / "bin" / "python"
+    pip = [python, "-m", "pip", "install", "--quiet"]
+    create = [sys.executable, "-m", "venv", "--clear", LOWEST]
+    for command in (create, [*pip, "--editable", ".[test]", *lowest_versions()]):
+        if subprocess.run(command, cwd=ROOT).returncode:
+            sys.exit("Could not install the lowest versions.")
+    install_rpy2(python)
+
+
+def install_rpy2(python: Path) -> None:
+    if command := diagnose(python)["rpy2"]["install_command"]:
+        say(f"Installing the rpy2 that suits this R: {command}")
+        os.environ["PIP_QUIET"] = "1"
+        succeeds(command)
+
+
+def diagnose(python: Path = PYTHON) -> dict[str, Any]:
+    command = [python, "-m", "censreport", "doctor", "--json"]
     return json.loads(subprocess.check_output(command, cwd=ROOT))
 
 
@@ -97,10 +130,7 @@ def install_tools(system: bool) -> None:
         if command := found[key]["install_command"]:
             install_on_system(what, command, system)
     # Only now is R's version known, and with it the rpy2 that will load.
-    if command := diagnose()["rpy2"]["install_command"]:
-        say(f"Installing the rpy2 that suits this R: {command}")
-        os.environ["PIP_QUIET"] = "1"
-        succeeds(command)
+    install_rpy2(PYTHON)
     found = diagnose()
     for key, what in (("r", "R"), ("rpy2", "rpy2"), ("tex", "TeX")):
         if not found[key]["ready"]:
@@ -108,17 +138,17 @@ def install_tools(system: bool) -> None:
 
 
 def main() -> None:
+    steps = {"venv": create_venv, "tools": install_tools, "lowest": create_lowest}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("step", choices=["venv", "tools"])
+    parser.add_argument("step", choices=steps)
     parser.add_argument(
         "--system", choices=["yes", "no"], default="yes", help="may install outside .venv"
     )
     arguments = parser.parse_args()
     os.environ["PIP_DISABLE_PIP_VERSION_CHECK"] = "1"
-    step = create_venv if arguments.step == "venv" else install_tools
-    step(arguments.system == "yes")
+    steps[arguments.step](arguments.system == "yes")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """`censreport doctor` and the set-up script, on this machine and on ones that lack things."""
 
+import io
 import json
 import os
+import re
 import runpy
 import shlex
 import subprocess
@@ -112,7 +114,7 @@ def set_up_tools(add_program, doctor, tmp_path, monkeypatch, capsys):
         monkeypatch.setattr(os, "geteuid", lambda: user)
         install_tools = runpy.run_path(str(SET_UP))["install_tools"]
         found = doctor()
-        install_tools.__globals__["diagnose"] = lambda: found
+        install_tools.__globals__["diagnose"] = lambda *_: found
         install_tools(system)
         return capsys.readouterr().err, log.read_text().splitlines()
 
@@ -130,6 +132,23 @@ def test_set_up_says_what_it_installs_and_goes_on_without_it(user, set_up_tools,
     assert said.index("r-base-core") < said.index("Could not install R")
     assert "Going on without R" in said
     assert "Going on without TeX" in said
+
+
+@pytest.mark.parametrize(("typed", "installs"), [("y\nn\n", 1), ("\n\n", 0), ("", 0)])
+def test_set_up_asks_before_sudo(typed, installs, set_up_tools, add_program, monkeypatch):
+    add_program("sudo", 'exec "$@"')
+    monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    said, asked = set_up_tools(1000)
+    assert said.count("Run it with sudo? [y/N]") == 2
+    # An installation begins by updating the lists, which takes sudo too.
+    assert len(asked) == 2 * installs and not any("texlive" in line for line in asked)
+    assert said.count("To do it yourself") == 2 - installs
+
+
+def test_every_dependency_has_a_lowest_version():
+    pins = runpy.run_path(str(SET_UP))["lowest_versions"]()
+    assert pins and all(re.fullmatch(r"[\w-]+==[\d.]+", pin) for pin in pins)
 
 
 @pytest.mark.parametrize(("user", "system"), [(0, False), (1000, True)], ids=["told", "no sudo"])

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import shlex
 import shutil
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from censreport import __version__
+from censreport.portable import command_line, in_turn, package_manager
 from censreport.resources import folder
 
 if TYPE_CHECKING:
@@ -64,10 +64,7 @@ def _part(
 
 def _pip(*arguments: str) -> str:
     """This interpreter's pip, which need not be the one on the PATH."""
-    words = [sys.executable, "-m", "pip", *arguments]
-    if sys.platform == "win32":
-        return " ".join(f'"{word}"' if re.search(r"[ <>]", word) else word for word in words)
-    return shlex.join(words)
+    return command_line(sys.executable, "-m", "pip", *arguments)
 
 
 def _python() -> Installed:
@@ -109,7 +106,7 @@ def _r_and_rpy2() -> tuple[Installed, Installed]:
     if command and found.rpy2_version:
         # From 3.6 on rpy2 is three distributions, and pip would replace only one.
         removal = _pip("uninstall", "-y", "rpy2", "rpy2-rinterface", "rpy2-robjects")
-        command = f"{removal} && {command}"
+        command = in_turn(removal, command)
     return r, _part(found.rpy2_version, {}, found.rpy2_problem, command)
 
 
@@ -122,8 +119,7 @@ def _latex_packages() -> list[str]:
 
 def _tex() -> Installed:
     needed = _latex_packages()
-    commands = (command for manager, command in _INSTALL_TEX.items() if shutil.which(manager))
-    command = next(commands, _TEX_ELSEWHERE)
+    command = _INSTALL_TEX.get(package_manager(_INSTALL_TEX) or "", _TEX_ELSEWHERE)
     pdflatex = shutil.which("pdflatex")
     banner = _output_of([pdflatex, "--version"]) if pdflatex else []
     if pdflatex is None or not banner:
@@ -175,11 +171,12 @@ def _as_text(record: Checkup) -> str:
         notes = [installed, "" if part["ready"] else f"{part['problem']}. {consequence}"]
         wrapped = (line for note in notes for line in wrap(note, 72, break_on_hyphens=False))
         lines += [" " * 8 + line.replace("\xa0", " ") for line in wrapped]
-    commands = [f"  {command}" for key in headings if (command := record[key]["install_command"])]
+    advice = (record[key]["install_command"] or "" for key in headings)
+    commands = [f"  {command}" for each in advice for command in each.splitlines()]
     if commands:
         lines += ["", "To get the rest:", *commands]
     if not record["r"]["version"]:
-        lines += ["", "Then run `censreport doctor` again, for the rpy2 that suits that R."]
+        lines += ["", "Then run `censreport doctor` again, for what that R needs."]
     if record["ready"]:
         lines += ["", "Everything is installed."]
     return "\n".join(lines)

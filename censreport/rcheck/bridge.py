@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from censreport.rcheck.installation import RUnavailableError, find_rscript, install_command
+from censreport.rcheck.installation import install_command
+from censreport.rcheck.locating import RUnavailableError, find_rscript, r_settings
 from censreport.rcheck.probe import probe_packages, rpy2_version
 from censreport.rcheck.process import RPY2_CHILD, Ended, run_child
 from censreport.rcheck.request import Json
@@ -79,11 +80,12 @@ def _run(
     command: Sequence[str | Path], request: Json, time_limit: float
 ) -> tuple[Ended, list[Json]]:
     """How the process ended, and its journal: the versions, then each answer that it finished."""
-    with tempfile.TemporaryDirectory(prefix="censreport-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="censreport-", ignore_cleanup_errors=True) as scratch:
         source, journal = Path(scratch, "request.json"), Path(scratch, "journal.jsonl")
         source.write_text(json.dumps(request, allow_nan=False), encoding="ascii")
         journal.touch()
-        ended = run_child([*command, source, journal], time_limit, settings=_ROOM_TO_LOAD)
+        settings = _ROOM_TO_LOAD | r_settings()
+        ended = run_child([*command, source, journal], time_limit, settings=settings)
         # What follows the last line end is empty, or an answer cut short.
         lines = journal.read_text(encoding="utf-8", errors="replace").split("\n")[:-1]
     entries = []

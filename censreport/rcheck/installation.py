@@ -1,14 +1,18 @@
-"""Where R is, what it lacks, and the commands that install the rest."""
+"""What the check needs of R, and the commands that install it."""
 
 from __future__ import annotations
 
-import os
 import shutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from censreport.portable import command_line, in_turn, package_manager
+from censreport.rcheck.locating import RUnavailableError, find_rscript
+
 PACKAGES = ("survival", "fitdistrplus", "actuar", "numDeriv", "jsonlite")
+_REPOSITORY = "https://cloud.r-project.org"
 
 # By package manager, the command that installs R with what rpy2 and CRAN packages build against.
 _INSTALL_R = {
@@ -16,45 +20,42 @@ _INSTALL_R = {
     "dnf": "sudo dnf install R-core R-core-devel",
     "pacman": "sudo pacman -S r gcc-fortran",
     "brew": "brew install r",
-    "conda": "conda install -c conda-forge r-base",
     "winget": "winget install RProject.R",
+    "conda": "conda install -c conda-forge r-base",
 }
-
-
-class RUnavailableError(Exception):
-    """R cannot be used. The message says why."""
-
-
-def find_rscript() -> Path:
-    """The Rscript of the R that rpy2 would load: R_HOME's if that is set, else the PATH's."""
-    home = os.environ.get("R_HOME")
-    found = shutil.which("Rscript", path=str(Path(home, "bin")) if home else None)
-    if found:
-        return Path(found).absolute()
-    if home:
-        raise RUnavailableError(f"R_HOME is set to {home}, which holds no R; correct or unset it")
-    raise RUnavailableError("R was not found on the PATH")
 
 
 def install_command(missing: Sequence[str] | None = None) -> str:
     """This system's command for the `missing` packages; by default for R and all of them."""
-    manager = next((name for name in _INSTALL_R if shutil.which(name)), None)
-    # A narrowed PATH hides the package manager along with R.
-    if manager is None and Path("/etc/debian_version").exists():
-        manager = "apt-get"
+    manager = package_manager(_INSTALL_R)
     packages = PACKAGES if missing is None else missing
     if manager == "apt-get":
         start = _INSTALL_R[manager] if missing is None else "sudo apt-get install"
         return " ".join([start, *(f"r-cran-{name.lower()}" for name in packages)])
-    names = ", ".join(f"'{name}'" for name in packages)
-    from_cran = (
-        f"Rscript -e \"install.packages(c({names}), repos = 'https://cloud.r-project.org')\""
-    )
     if missing is not None:
-        return from_cran
+        return _from_cran(packages)
     if manager is None:
-        return f"install R from https://cran.r-project.org, then: {from_cran}"
-    return f"{_INSTALL_R[manager]}{';' if sys.platform == 'win32' else ' &&'} {from_cran}"
+        return "install R from https://cran.r-project.org"
+    if sys.platform == "win32":
+        # The new R is not on this window's PATH. Once it is there, `doctor` gives its place.
+        return _INSTALL_R[manager]
+    return in_turn(_INSTALL_R[manager], _from_cran(packages))
+
+
+def _from_cran(packages: Sequence[str]) -> str:
+    """Into the user's own library, which R offers to create only at its prompt."""
+    program = "Rscript"
+    with suppress(RUnavailableError):
+        if (found := find_rscript()) != Path(shutil.which(program) or ""):
+            program = str(found)
+    names = ", ".join(f"'{name}'" for name in packages)
+    library = "strsplit(Sys.getenv('R_LIBS_USER'), .Platform[['path.sep']])[[1]][1]"
+    steps = (
+        f"own = {library}",
+        "dir.create(own, FALSE, TRUE)",
+        f"install.packages(c({names}), own, repos = '{_REPOSITORY}')",
+    )
+    return command_line(program, *(word for step in steps for word in ("-e", step)))
 
 
 def rpy2_requirement(r_version: str) -> str:

@@ -8,11 +8,10 @@ from importlib import metadata
 
 from censreport.rcheck.installation import (
     PACKAGES,
-    RUnavailableError,
-    find_rscript,
     install_command,
     rpy2_requirement,
 )
+from censreport.rcheck.locating import RUnavailableError, find_rscript, r_settings
 from censreport.rcheck.process import RPY2_CHILD, run_child
 
 _TIME_LIMIT = 30.0
@@ -62,7 +61,7 @@ def probe_r() -> RProbe:
         return replace(found, rpy2_problem="rpy2 is not installed")
     if found.r_version is None:
         return replace(found, rpy2_problem="rpy2 needs R")
-    ended = run_child(RPY2_CHILD, _TIME_LIMIT)
+    ended = run_child(RPY2_CHILD, _TIME_LIMIT, settings=r_settings())
     if ended.status == 0:
         return replace(found, rpy2_loads=True)
     return replace(found, rpy2_problem=f"rpy2 did not load: {ended.complaint}")

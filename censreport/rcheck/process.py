@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from censreport.rcheck.windows_job import CREATION_FLAGS, HAS_JOBS, in_job, kill_tree
+
 # -P keeps the script's own folder off the child's import path.
 RPY2_CHILD = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
 _KEPT_BYTES = 1_000_000
@@ -67,11 +69,12 @@ def run_child(
                     cwd=cwd or folder,
                     env={**os.environ, **(settings or {}), "TMPDIR": folder},
                     start_new_session=True,
+                    creationflags=CREATION_FLAGS,
                 )
             except OSError as error:
                 return Ended(127, str(error))
             try:
-                with _guarded(child):
+                with in_job(child) if HAS_JOBS else _guarded(child):
                     status = _wait(child, time_limit)
             finally:
                 # Even after it has ended, since a crash can leave its own children running.
@@ -117,7 +120,7 @@ def _guarded(child: subprocess.Popen[bytes]) -> Iterator[None]:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-    except OSError:  # There is no such shell, as on Windows.
+    except OSError:  # There is no such shell.
         guard = None
     try:
         yield
@@ -136,7 +139,7 @@ def _tail(log: Path) -> str:
 
 def _stop(child: subprocess.Popen[bytes]) -> None:
     if sys.platform == "win32":
-        child.kill()
+        kill_tree(child)
     else:
         # R starts through a shell script, so the child's whole group has to go.
         with contextlib.suppress(ProcessLookupError, PermissionError):
