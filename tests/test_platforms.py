@@ -116,6 +116,19 @@ def test_arguments_are_not_expanded(typed, blocks, monkeypatch):
     assert (main(), seen) == (2, [typed])
 
 
+def test_a_folder_named_like_a_data_set_does_not_hide_it(tmp_path, monkeypatch):
+    def as_on_windows(path, *arguments, **keywords):
+        if path.is_dir():
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return usual(path, *arguments, **keywords)
+
+    usual = Path.open
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Path, "open", as_on_windows)
+    Path("carbon-fibre").mkdir()
+    assert cr.read("carbon-fibre").credit
+
+
 def test_commands_suit_both_cmd_and_powershell(windows):
     assert [*map(quoted, [r"C:\a\b.toml", "my study.toml", "a,b"])] == [
         r"C:\a\b.toml",

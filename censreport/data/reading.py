@@ -91,7 +91,8 @@ def _from_path(path: str, options: ReadOptions, covariates: str | None) -> Sampl
         stream = Path(path).expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
         bundled = datasets()
-        if path in bundled and isinstance(error, FileNotFoundError | IsADirectoryError):
+        # The error cannot tell: Windows denies permission to open a folder.
+        if path in bundled and not Path(path).is_file():
             return _from_catalogue(bundled[path], options, covariates)
         reason = getattr(error, "strerror", None) or error
         nearest = get_close_matches(Path(path).stem, bundled, n=1, cutoff=0.75)

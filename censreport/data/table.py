@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import shlex
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -13,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from censreport import portable
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data.limits import LARGEST_COUNT, check_shape
 from censreport.data.numerals import (
@@ -272,9 +271,7 @@ def listing(names: Iterable[str], most: int = _MOST_LISTED) -> str:
 
 def argument(name: str) -> str:
     """As it would be typed after an option."""
-    quoted = shlex.quote(name := shorten(name, 2000))
-    # cmd knows only double quotes.
-    return f'"{name}"' if sys.platform == "win32" and quoted != name else quoted
+    return portable.quoted(shorten(name, 2000))
 
 
 def _advice(cell: str, decimal: str) -> str:
