@@ -47,6 +47,7 @@ ROWS = {
     "random draws for one simulated": "simulation.job:MOST_UNIFORMS",
     "random draws for one sample of": "study.limits:MOST_DESIGN_ENTRIES",
     "workers": "simulation.workers:MOST_WORKERS",
+    "seconds without any": "simulation.cluster:WORKER_SECONDS",
     "sets of parameters": "study.description:MOST_MEMBERS",
     "values of each": "study.description:_MOST_VALUES",
     "sample size": "study.description:_LARGEST_N",
