@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from censreport.arrays import Floats
+from censreport.data import Rows
 from censreport.nonparametric.curves import Curve
 
 if TYPE_CHECKING:
     from censreport.families import Distribution
 
 _MOST_BINS = 40
+_MOST_KERNELS = 2000
 _CUMHAZ_RANGE = (1e-300, 1e300)
 
 
@@ -65,6 +67,43 @@ def _bin_edges(curve: Curve) -> Floats:
     low, high = float(curve.starts[0]), float(curve.times[-1])
     margin = (high - low) / (2 * bins) or high
     return np.linspace(max(low - margin, float(curve.origin)), high, bins + 1)
+
+
+def kernel_density(curve: Curve, times: Floats, support: tuple[float, float]) -> Floats:
+    """Gaussian, over the curve's steps, with Silverman's bandwidth. NaN if there is no spread.
+
+    It is reflected where no failure could be seen: beyond the support, and after the end of a
+    test that some units outlived.
+    """
+    centres, mass = (curve.starts + curve.times) / 2, curve.mass
+    failures = float(curve.n * mass.sum())
+    if len(centres) < 2 or failures <= 1:
+        return np.full(len(times), np.nan)
+    share = mass / mass.sum()
+    deviation = np.sqrt(share @ (centres - share @ centres) ** 2 * failures / (failures - 1))
+    # R's usual quartiles: each failure has one rank, and between ranks they are linear.
+    ranks = np.cumsum(share) * failures
+    steps = np.column_stack([np.minimum(ranks - share * failures + 1, ranks), ranks]).ravel()
+    low, high = np.interp(1 + (failures - 1) * np.array([0.25, 0.75]), steps, centres.repeat(2))
+    bandwidth = 0.9 * (min(deviation, (high - low) / 1.34) or deviation) * failures**-0.2
+    if len(centres) > _MOST_KERNELS:
+        # By rank, so that a long tail does not coarsen the bulk.
+        firsts = np.arange(0, len(centres), len(centres) // _MOST_KERNELS + 1)
+        moments, mass = (np.add.reduceat(each, firsts) for each in (centres * mass, mass))
+        centres = moments / mass
+    start = max(support[0], float(curve.origin))
+    end = float(curve.last) if curve.survival[-1] > 0 else support[1]
+    images = [centres, *(2 * edge - centres for edge in (start, end) if np.isfinite(edge))]
+    kernels = sum(np.exp(-(((times[:, None] - each) / bandwidth) ** 2) / 2) for each in images)
+    density = kernels @ mass / (bandwidth * np.sqrt(2 * np.pi))
+    return np.where((start <= times) & (times <= end), density, np.nan)
+
+
+def at_risk(rows: Rows, times: Floats) -> Floats:
+    """The units under watch just before each time. Those that start at 0 are at risk at 0."""
+    entered = [rows.count[(rows.entry < time) | (rows.entry == 0)].sum() for time in times]
+    left = [rows.count[rows.last_seen < time].sum() for time in times]
+    return np.asarray(np.subtract(entered, left))
 
 
 def scaled_ttt(curve: Curve) -> tuple[Floats, Floats]:

@@ -11,9 +11,12 @@ from censreport.records.summaries import SummaryRecord
 
 _Events = Literal["on_test", "failures", "removals"]
 _Curves = Literal["cdf", "density", "hazard", "methods", "survival_band", "hazard_band", "slices"]
-_Checks = Literal["pp", "qq", "probability", "ttt", "residuals"]
+_Checks = Literal["pp", "qq", "probability", "probability_band", "ttt", "residuals"]
 _Lives = Literal["life", "life_band", "life_failed", "life_censored"]
-SeriesKind = Literal[_Events, _Curves, _Checks, _Lives, "by_setting", "use_survival", "use_band"]
+_Units = Literal["censored", "at_risk", "kernel"]
+_Settings = Literal["by_setting", "setting_cdf", "use_survival", "use_band"]
+SeriesKind = Literal[_Events, _Curves, _Checks, _Lives, _Units, _Settings]
+TimeScale = Literal["log", "linear", "logit"]
 
 
 class Whose(TypedDict):
@@ -21,6 +24,8 @@ class Whose(TypedDict):
 
     fit: ReadOnly[NotRequired[int]]
     group: ReadOnly[NotRequired[int]]
+    use: ReadOnly[NotRequired[int]]
+    """For a law at use conditions, their place among those that were stated."""
     member: ReadOnly[NotRequired[int]]
     percent: ReadOnly[NotRequired[int]]
     label: ReadOnly[NotRequired[str]]
@@ -30,6 +35,28 @@ class Whose(TypedDict):
 class Series(Whose):
     x: ReadOnly[Sequence[float]]
     y: ReadOnly[Sequence[float]]
+
+
+class Paper(Series):
+    """A fit's probability paper: the heights `y` of the log cumulative hazards `x`.
+
+    With no `y`, each is its own height, which is Weibull paper, and `x` has only its ends.
+    """
+
+    scale: ReadOnly[TimeScale]
+    start: ReadOnly[NotRequired[float]]
+    """The threshold from which times are counted."""
+    is_conditional: ReadOnly[NotRequired[bool]]
+    """Whether probabilities are given survival to the first entry."""
+
+
+class TimeAxis(TypedDict):
+    """Of the fitted curves, which reach every time and quantile that was asked for."""
+
+    scale: ReadOnly[TimeScale]
+    start: ReadOnly[float]
+    end: ReadOnly[float]
+    ticks: ReadOnly[Sequence[float]]
 
 
 class Profile(Series):
@@ -124,6 +151,13 @@ class Plots(TypedDict):
     pp: ReadOnly[NotRequired[Sequence[Series]]]
     qq: ReadOnly[NotRequired[Sequence[Series]]]
     probability: ReadOnly[NotRequired[Sequence[Series]]]
+    probability_band: ReadOnly[NotRequired[Sequence[Series]]]
+    paper: ReadOnly[NotRequired[Sequence[Paper]]]
+    time_axis: ReadOnly[NotRequired[Sequence[TimeAxis]]]
+    censored: ReadOnly[NotRequired[Sequence[Series]]]
+    """Times, and how many units were last seen working at each."""
+    at_risk: ReadOnly[NotRequired[Sequence[Series]]]
+    kernel: ReadOnly[NotRequired[Sequence[Series]]]
     ttt: ReadOnly[NotRequired[Sequence[Series]]]
     residuals: ReadOnly[NotRequired[Sequence[Series]]]
     methods: ReadOnly[NotRequired[Sequence[Series]]]
@@ -135,6 +169,7 @@ class Plots(TypedDict):
     life_failed: ReadOnly[NotRequired[Sequence[Series]]]
     life_censored: ReadOnly[NotRequired[Sequence[Series]]]
     by_setting: ReadOnly[NotRequired[Sequence[Series]]]
+    setting_cdf: ReadOnly[NotRequired[Sequence[Series]]]
     use_survival: ReadOnly[NotRequired[Sequence[Series]]]
     use_band: ReadOnly[NotRequired[Sequence[Series]]]
     life_axis: ReadOnly[NotRequired[Sequence[LifeAxis]]]
@@ -149,6 +184,8 @@ class Plots(TypedDict):
 Plotted = Iterator[
     tuple[SeriesKind, Series]
     | tuple[Literal["life_axis"], LifeAxis]
+    | tuple[Literal["paper"], Paper]
+    | tuple[Literal["time_axis"], TimeAxis]
     | tuple[Literal["profile"], Profile]
     | tuple[Literal["surface"], SurfacePlot]
     | tuple[Literal["chains"], ChainPlots]

@@ -7,6 +7,7 @@ from censreport.reporting.report import (
     check_request,
     write_report,
 )
+from censreport.reporting.styling import Styling
 from censreport.reporting.table import Table
 from censreport.reporting.views import (
     View,
@@ -19,6 +20,7 @@ from censreport.reporting.views import (
 
 __all__ = [
     "DEFAULT_FORMATS",
+    "Styling",
     "Table",
     "View",
     "Writer",

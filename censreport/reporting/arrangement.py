@@ -93,7 +93,7 @@ def analysis_sections(
         blocks = stacked([(found.subject, _own_blocks(found, topic)) for found in samples])
         if name == "data" and samples[1:]:
             blocks = [*listing.about_samples(samples), *(b for b in blocks if isinstance(b, Table))]
-        if name == "figures" and (box := box_chart(samples)):
+        if topic.name == "figures" and (box := box_chart(samples)):
             blocks = _with_chart(box, blocks)
         if name == "finding" and "comparison" not in wanted:
             blocks = [

@@ -5,19 +5,23 @@ from __future__ import annotations
 import gc
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
+from censreport.grouping import grouped
 from censreport.records.results import Results
-from censreport.reporting.blocks import Document
+from censreport.reporting.blocks import Chart, Document
 from censreport.reporting.document import build_document
-from censreport.reporting.figures.forms import FigureForm
+from censreport.reporting.figures.forms import FILES, TIMES, FigureForm
+from censreport.reporting.figures.panels import with_parts
 from censreport.reporting.formats import FORMATS
 from censreport.reporting.formats.csv import CSV
 from censreport.reporting.formats.format import Draft
 from censreport.reporting.publish import Written, publish, workspace
 from censreport.reporting.render import check_overrides
+from censreport.reporting.styling import Styling
 from censreport.study.migration import upgraded
 
 DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
@@ -40,31 +44,55 @@ def check_request(formats: Iterable[str], templates: str | os.PathLike[str] | No
 class Writer:
     """Writes one report. With no formats, it writes the numbers alone."""
 
-    def __init__(self, formats: Iterable[str], templates: str | os.PathLike[str] | None) -> None:
+    def __init__(
+        self,
+        formats: Iterable[str],
+        templates: str | os.PathLike[str] | None,
+        styling: Styling | None = None,
+    ) -> None:
+        self._styling = styling = styling or Styling()
         asked = [FORMATS[name] for name in formats]
         needed = {*asked, *(other for each in asked for other in each.needs)}
         self._formats = [CSV, *(each for each in FORMATS.values() if each in needed)]
         self._overrides = None if templates is None else Path(templates)
-        self._figures: dict[FigureForm, dict[str, bytes]] = {
-            each.figures: {} for each in self._formats if each.figures
+        own = [each.figures for each in self._formats if each.figures]
+        filed = {
+            each.figures.file_type: each.figures
+            for each in self._formats
+            if each.figures and each.files_figures
         }
+        # The other files are lettered as the report is that will be printed.
+        face = next((form.face for form in own if form.embeds_fonts), TIMES)
+        for name in (name for name in styling.look.files if name not in filed):
+            filed[name] = (
+                FILES[name] if face == FILES[name].face else replace(FILES[name], face=face)
+            )
+        self._filed = list(filed.values())
+        self._figures: dict[FigureForm, dict[str, bytes]] = {form: {} for form in own + self._filed}
 
     def draw(self, results: Results) -> Document:
         """The figures that it lacks. None shows R's verdict, so they can be drawn while R runs."""
         document = build_document(results)
+        shown = {chart.key for chart in document.charts}
         # Figures make much garbage, and each collection would walk through all the results.
         gc.freeze()
         try:
-            for chart in document.charts:
-                if any(chart.key not in drawn for drawn in self._figures.values()):
-                    from censreport.reporting.figures.canvas import draw, saved
-
-                    figure = draw(chart)
-                    for form, drawn in self._figures.items():
-                        drawn[chart.key] = saved(figure, form)
+            for chart in with_parts(document.charts):
+                forms = self._figures if chart.key in shown else self._filed
+                self._save(chart, [form for form in forms if chart.key not in self._figures[form]])
         finally:
             gc.unfreeze()
         return document
+
+    def _save(self, chart: Chart, forms: list[FigureForm]) -> None:
+        """It is drawn once in each font."""
+        look = self._styling.look
+        for face, same in grouped(forms, lambda form: look.face_for(form.face)).items():
+            from censreport.reporting.figures.canvas import draw, saved
+
+            figure = draw(chart, face=face, width=look.width_of(chart))
+            for form in same:
+                self._figures[form][chart.key] = saved(figure, form)
 
     def write(
         self, results: Results, out: str | os.PathLike[str], files: Mapping[str, str | bytes]
@@ -72,7 +100,13 @@ class Writer:
         """With those further `files`. Nothing in `out` changes until every file is ready."""
         document = self.draw(results)
         with workspace(Path(out)) as scratch:
-            draft = Draft(results, document, self._figures, self._overrides, scratch / "report", [])
+            folder = scratch / "report"
+            draft = Draft(
+                results, document, self._figures, self._overrides, folder, [], self._styling
+            )
+            for form in self._filed:
+                for key, figure in self._figures[form].items():
+                    draft.save(f"figures/{key}.{form.file_type}", figure)
             for name, content in files.items():
                 draft.save(name, content)
             for each in self._formats:
@@ -87,13 +121,14 @@ def write_report(
     formats: Iterable[str] = DEFAULT_FORMATS,
     templates: str | os.PathLike[str] | None = None,
     reproduce: str | None = None,
+    **styling: Any,
 ) -> Written:
     """From what `build_results` or `load_results` gave. `out` changes only once all is ready.
 
     `reproduce` is the text of reproduce.R. If TeX is missing or fails, the rest is still written,
     and a message says why there is no PDF.
     """
-    writer = Writer(check_request(formats, templates), templates)
+    writer = Writer(check_request(formats, templates), templates, Styling.stated(styling))
     return writer.write(
         upgraded(results), out, {} if reproduce is None else {"reproduce.R": reproduce}
     )

@@ -50,15 +50,6 @@ _CAUTIONS = {
 }
 
 
-def truth_label(row: SimulationRow, names: Names | None = None) -> str:
-    """For a figure, as is `method_label`."""
-    return to_plain(truth_name(row, names or Names()))
-
-
-def method_label(row: SimulationRow, topics: Sequence[str], names: Names | None = None) -> str:
-    return to_plain(method_name(row, topics, names or Names()))
-
-
 def tables(simulation: SimulationRecord, stem: str, names: Names | None = None) -> list[Table]:
     """Tables of ranks are numbered apart, so that asking for one renames no other."""
     rows, layouts = simulation["rows"], simulation.get("tables")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Unpack, cast
 
 import numpy as np
@@ -19,20 +18,30 @@ from censreport.estimation.profile import has_surface
 from censreport.estimation.search.condensing import HUGE, is_huge
 from censreport.families import Distribution
 from censreport.inference.bands import curve_bands
-from censreport.nonparametric.curves import Curve, group_curves
+from censreport.nonparametric.curves import Curve
+from censreport.records.absent import known
+from censreport.records.fits import is_local
 from censreport.records.plots import Contour, Omitted, Plots, Plotted, Profile, SurfacePlot, Whose
 from censreport.records.reasons import BANDS
 from censreport.study.analysis import Analysis
 from censreport.study.chain_plots import chain_series
 from censreport.study.chosen_plots import chosen_parts
 from censreport.study.fitting import explain
+from censreport.study.overlays import (
+    MOST_GROUPS,
+    TOO_MANY_INTERVALS,
+    group_overlays,
+    units_along,
+    use_overlays,
+)
+from censreport.study.paper_plots import paper_series
 from censreport.study.plain import plain
 from censreport.study.regression_plots import regression_series
-from censreport.study.series import MOST_POINTS, rounded, series
+from censreport.study.series import MOST_POINTS, outline, rounded, series
 
 MOST_MODELS = 4
-MOST_GROUPS = 6
-_GRID_POINTS = 120
+SUPPORT = (0.0, np.inf)
+"""Of the times that a sample may hold."""
 _MANY_ROWS = 10_000
 _REGIONS = (0.5, 0.9, 0.99)
 
@@ -50,7 +59,7 @@ def plots_record(analysis: Analysis) -> Plots:
     }
     if analysis.sample.covariates is not None:
         # Units at different settings share no curve.
-        parts["curves"] = regression_series(analysis.sample, leading, analysis.options.level)
+        parts["curves"] = regression_series(analysis, leading)
     for part, found in chosen_parts(analysis, parts).items():
         try:
             with np.errstate(all="ignore"):
@@ -66,7 +75,8 @@ def _drawable(analysis: Analysis) -> dict[int, Estimate]:
     return {
         place: fit.estimate
         for place, fit in enumerate(analysis.fits)
-        if fit.estimate is not None and fit.record["status"] in ("converged", "boundary")
+        if fit.estimate is not None
+        and (fit.record["status"] in ("converged", "boundary") or is_local(fit.record))
     }
 
 
@@ -90,27 +100,28 @@ def _timeline(analysis: Analysis) -> Plotted:
 
 def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
     """With several groups, only the best fit is drawn, once for each group."""
-    curves = group_curves(analysis.sample)[:MOST_GROUPS]
-    drawn = dict(list(leading.items())[:1]) if len(curves) > 1 else leading
+    options, groups = analysis.options, group_overlays(analysis.sample)
+    drawn = dict(list(leading.items())[:1]) if groups[1:] else leading
     best = next((estimate.model.family.name for estimate in leading.values()), None)
     by_method = {p: e for p, e in _drawable(analysis).items() if e.model.family.name == best}
     # In the order asked for, so that a method keeps its line from one sample to the next.
-    asked = {method: at for at, method in enumerate(analysis.options.methods)}
+    asked = {method: at for at, method in enumerate(options.methods)}
     by_method = dict(sorted(by_method.items(), key=lambda each: asked.get(each[1].method, 0)))
-    for group, curve in enumerate(curves):
+    by_method = dict(list(by_method.items())[:MOST_GROUPS]) if len(by_method) > 1 else {}
+    grids = [each.grid([*drawn.values(), *by_method.values()], options) for each in groups]
+    yield from units_along(groups, grids)
+    for group, (overlay, grid) in enumerate(zip(groups, grids, strict=True)):
+        curve = known(overlay.curve)
         yield from _observed(curve, group)
-        grid = _grid(curve, analysis.options.change_times)
         for place, estimate in drawn.items():
             if (law := estimate.distribution(group)) is not None:
                 yield from _fitted(law, curve, grid, group=group, fit=place)
         # More than two bands would hide one another.
-        for place, estimate in list(drawn.items())[: group == 0 or len(curves) == 2]:
-            yield from _bands(estimate, curve, grid, analysis.options.level, group=group, fit=place)
-        if group == 0 and len(by_method) > 1:
-            for place, estimate in list(by_method.items())[:MOST_GROUPS]:
-                if (law := estimate.distribution(group)) is not None:
-                    cdf = -np.expm1(-_cumhaz(law, curve, grid))
-                    yield "methods", series(grid, cdf, group=group, fit=place)
+        for place, estimate in list(drawn.items())[: group == 0 or len(groups) == 2]:
+            yield from _bands(estimate, curve, grid, options.level, group=group, fit=place)
+        for place, estimate in by_method.items() if group == 0 else ():
+            yield "methods", series(grid, overlay.cdf(estimate, grid), group=group, fit=place)
+    yield from paper_series("probability", groups + use_overlays(analysis), leading, options)
 
 
 def _observed(curve: Curve, group: int) -> Plotted:
@@ -119,22 +130,22 @@ def _observed(curve: Curve, group: int) -> Plotted:
     edges, masses = plotting.histogram(curve)
     heights = np.hstack([0, np.repeat(masses / np.diff(edges), 2), 0])
     yield "density", series(np.repeat(edges, 2), heights, group=group)
-    times, cdf = plotting.plotting_positions(curve)
-    yield "probability", series(times, np.log(-np.log1p(-cdf)), MOST_POINTS, group=group)
+    # Inspections say nothing of the shape within their intervals.
+    if curve.kind != "turnbull":
+        margin = edges[1] - edges[0]
+        times = np.linspace(max(edges[0] - margin, curve.origin), edges[-1] + margin, MOST_POINTS)
+        yield "kernel", series(times, plotting.kernel_density(curve, times, SUPPORT), group=group)
     yield "ttt", series(*plotting.scaled_ttt(curve), group=group)
 
 
 def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: Unpack[Whose]) -> Plotted:
-    cumhaz = _cumhaz(law, curve, grid)
-    yield "cdf", series(grid, -np.expm1(-cumhaz), **about)
-    yield "density", series(grid, np.exp(law.logpdf(grid) + law.cumhaz(curve.origin)), **about)
+    """Given survival to the first entry, as the nonparametric curve is."""
+    spent = law.cumhaz(curve.origin)
+    yield "cdf", series(grid, -np.expm1(spent - law.cumhaz(grid)), **about)
+    yield "density", series(grid, np.exp(law.logpdf(grid) + spent), **about)
     yield "hazard", series(grid, law.hazard(grid), **about)
     yield "pp", series(*plotting.pp_points(curve, law), MOST_POINTS, **about)
     yield "qq", series(*plotting.qq_points(curve, law), MOST_POINTS, **about)
-    times, _ = plotting.plotting_positions(curve)
-    if len(times):
-        spanned = np.geomspace(0.85 * times[0], 1.15 * times[-1], _GRID_POINTS // 2)
-        yield "probability", series(spanned, np.log(_cumhaz(law, curve, spanned)), **about)
 
 
 def _bands(
@@ -145,37 +156,16 @@ def _bands(
         if about["group"] == 0:
             yield "omitted", Omitted(figure=BANDS, reason=bands.reason)
         return
-    yield "hazard_band", series(*_outline(grid, bands.hazard), **about)
+    yield "hazard_band", series(*outline(grid, bands.hazard), **about)
     # After a late first entry, the survival that is drawn is conditional and its band is not.
     if not curve.origin:
-        yield "survival_band", series(*_outline(grid, bands.survival), **about)
-
-
-def _outline(grid: Floats, band: Floats) -> tuple[Floats, Floats]:
-    """Along the lower bound, and back along the upper."""
-    finite = np.isfinite(band).all(axis=0)
-    times, (lower, upper) = grid[finite], band[:, finite]
-    return np.hstack([times, times[::-1]]), np.hstack([lower, upper[::-1]])
-
-
-def _cumhaz(law: Distribution, curve: Curve, times: Floats) -> Floats:
-    """Given survival to the first entry, as the nonparametric curve is."""
-    return np.asarray(law.cumhaz(times) - law.cumhaz(curve.origin))
-
-
-def _grid(curve: Curve, change_times: Sequence[float]) -> Floats:
-    """Denser near the start, where skewed laws change fastest, and on both sides of each jump."""
-    origin, end = float(curve.origin), 1.04 * float(curve.last)
-    grid = origin + (end - origin) * np.linspace(0, 1, _GRID_POINTS + 1)[1:] ** 1.4
-    jumps = [time * side for time in change_times for side in (1 - 1e-9, 1) if origin < time < end]
-    return np.unique(np.concatenate([grid, jumps]))
+        yield "survival_band", series(*outline(grid, bands.survival), **about)
 
 
 def _residuals(leading: dict[int, Estimate]) -> Plotted:
     for place, estimate in leading.items():
         if is_huge(estimate.sample.rows) and estimate.sample.rows.bracketed.any():
-            reason = f"With intervals in over {HUGE:,} rows, their curves would take too long."
-            yield "omitted", Omitted(figure="residuals", reason=reason)
+            yield "omitted", Omitted(figure="residuals", reason=TOO_MANY_INTERVALS)
             return
         if (curve := residual_curve(estimate)) is not None:
             residuals, cdf = plotting.plotting_positions(curve)

@@ -2,43 +2,108 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
-from scipy import special
 
 from censreport.arrays import Floats
-from censreport.comparison.plotting import plotting_positions
-from censreport.data import Sample
 from censreport.data.covariate_formula import BOLTZMANN, THERMAL
 from censreport.estimation import Estimate
+from censreport.estimation.search.condensing import is_huge
 from censreport.families import Distribution
 from censreport.families.distribution import Lifetime
-from censreport.inference.delta import covariance_axes
 from censreport.inference.resampling import fitted_laws
-from censreport.models.predictors import Predictors, describe, predictors_of, shown
+from censreport.models import Model
+from censreport.models.predictors import Predictors, describe, shown
 from censreport.models.regression import Regression
-from censreport.nonparametric.curves import nonparametric
-from censreport.records.plots import LifeAxis, Plotted, StressScale
-from censreport.study.series import MOST_POINTS, series
+from censreport.records.absent import known
+from censreport.records.plots import LifeAxis, Omitted, Plotted, StressScale, Whose
+from censreport.study.analysis import Analysis
+from censreport.study.options import Options
+from censreport.study.overlays import (
+    MOST_GROUPS,
+    TOO_MANY_INTERVALS,
+    Overlay,
+    censored_series,
+    law_of_group,
+    units_along,
+)
+from censreport.study.paper_plots import paper_series, time_bounds
+from censreport.study.series import outline, series
 
 PERCENTILES = (10, 50, 90)
-_MOST_SETTINGS, _MOST_LEVELS = 6, 12
+_MOST_LEVELS = 12
 _GRID_POINTS = 60
-_STEP = 1e-4
 _LOGARITHMIC = ("inverse_power", "log", "log2", "log10")
 
 
-def regression_series(sample: Sample, leading: dict[int, Estimate], level: float) -> Plotted:
-    """Of the best fit that converged, since on an edge some settings have no finite life."""
-    for place, estimate in leading.items():
-        if estimate.status == "converged":
-            (laws,) = fitted_laws(estimate)
-            yield from _life_stress(estimate, laws, level, place)
-            yield from _by_setting(sample, laws, place)
-            yield from _at_use(estimate, level, place)
+def regression_series(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
+    """Of the fits that converged, since on an edge some settings have no finite life."""
+    options = analysis.options
+    regular = {place: each for place, each in leading.items() if each.status == "converged"}
+    if not regular:
+        return
+    place, best = next(iter(regular.items()))
+    (laws,), settings = fitted_laws(best), _setting_overlays(best)
+    uses = _use_overlays(cast(Regression, best.model))
+    yield from _life_stress(best, laws, options.level, place)
+    for use in uses:
+        yield from _at_use(use, best, options, place)
+    if not settings:
+        if is_huge(best.sample.rows) and best.sample.rows.bracketed.any():
+            yield "omitted", Omitted(figure="probability", reason=TOO_MANY_INTERVALS)
             return
+        moved = [_moved_to(uses[0], best)]
+        yield from paper_series("by_setting", moved, {place: best}, options)
+        yield from censored_series(moved)
+        return
+    yield from _by_setting(settings, best, options, place)
+    tested = {each.about["label"] for each in settings}
+    untested = [each for each in uses if best.model.uses and each.about["label"] not in tested]
+    yield from paper_series("by_setting", settings + untested, regular, options)
+
+
+def _setting_overlays(estimate: Estimate) -> list[Overlay]:
+    """None where the settings are too many to tell apart."""
+    model, rows = cast(Regression, estimate.model), estimate.sample.rows
+    predictors = model.predictors
+    if len(predictors.units) > MOST_GROUPS:
+        return []
+    uses, overlays = [*map(describe, model.uses)], []
+    for setting in np.flatnonzero(predictors.units).tolist():
+        about = Whose(group=setting, label=describe(predictors.setting(setting)))
+        if about["label"] in uses:
+            about = about | Whose(use=uses.index(about["label"]))
+        law = partial(_law_at_setting, setting)
+        overlays.append(Overlay(about, law, rows.take(rows.group == setting)))
+    return overlays
+
+
+def _law_at_setting(setting: int, model: Model, points: Floats) -> Distribution:
+    own = cast(Regression, model)
+    return own.at_row(points, own.predictors.tested[setting])
+
+
+def _use_overlays(model: Regression) -> list[Overlay]:
+    """The reference setting, if no use was stated."""
+    return [
+        Overlay(Whose(use=at, label=label), partial(law_of_group, at))
+        for at, label in enumerate(list(model.places)[:MOST_GROUPS])
+    ]
+
+
+def _moved_to(use: Overlay, estimate: Estimate) -> Overlay:
+    """Each unit at the age that, in use, would have done it the same damage."""
+    model, point = known(estimate.lawful)
+    spent, law = model.residuals(point, estimate.sample.rows), use.law(model, point)
+
+    def age(cumhaz: Floats) -> Floats:
+        return np.where((cumhaz > 0) & np.isfinite(cumhaz), law.time_at(cumhaz), cumhaz)
+
+    rows = replace(spent, lower=age(spent.lower), upper=age(spent.upper), entry=age(spent.entry))
+    return replace(use, rows=rows)
 
 
 def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: int) -> Plotted:
@@ -71,8 +136,8 @@ def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: in
     yield "life_axis", LifeAxis(fit=place, column=name, held=held, use=at_uses.tolist(), **scale)
     for percent in PERCENTILES:
         yield "life", series(across, lives(laws.point, percent), percent=percent)
-    for outline in _band(estimate, lambda points: lives(points, 50), level):
-        yield "life_band", series(np.hstack([across, across[::-1]]), outline)
+    for band in time_bounds(estimate, lambda points: lives(points, 50), level):
+        yield "life_band", series(*outline(across, band))
     times = rows.last_seen
     if others:
         moved = along(laws.point, tested[rows.group])
@@ -119,40 +184,26 @@ def _axis(predictors: Predictors, name: str, levels: list[float | str]) -> Stres
     return {"scale": "log" if is_log else "linear"}
 
 
-def _by_setting(sample: Sample, laws: Distribution, place: int) -> Plotted:
-    """Each setting's own nonparametric points, with the regression's line through them."""
-    predictors, rows = predictors_of(sample), sample.rows
-    if len(predictors.units) > _MOST_SETTINGS:
-        return
-    for setting in np.flatnonzero(predictors.units).tolist():
-        curve = nonparametric(rows.take(rows.group == setting))
-        times, cdf = plotting_positions(curve)
-        if len(times):
-            law, label = laws.of_units(np.array([setting])), describe(predictors.setting(setting))
-            grid = np.geomspace(0.6 * times[0], 1.5 * times[-1], _GRID_POINTS // 2)
-            cumhaz = law.cumhaz(grid) - law.cumhaz(np.atleast_1d(curve.origin))
-            yield "by_setting", series(times, np.log(-np.log1p(-cdf)), MOST_POINTS, label=label)
-            yield "by_setting", series(grid, np.log(cumhaz), fit=place, label=label)
+def _by_setting(
+    settings: list[Overlay], estimate: Estimate, options: Options, place: int
+) -> Plotted:
+    """Each setting's own nonparametric curve, with the regression's through it."""
+    grids = [each.grid([estimate], options) for each in settings]
+    yield from units_along(settings, grids)
+    for each, grid in zip(settings, grids, strict=True):
+        times, survival = known(each.curve).outline()
+        yield "setting_cdf", series(times, 1 - survival, **each.about)
+        yield "setting_cdf", series(grid, each.cdf(estimate, grid), **each.about | {"fit": place})
 
 
-def _at_use(estimate: Estimate, level: float, place: int) -> Plotted:
-    model, cumhaz = estimate.model, np.linspace(0.02, 2.15, 2 * _GRID_POINTS) ** 2
-
-    def times(points: Floats) -> Floats:
-        return model.distribution(points).time_at(cumhaz)
-
-    assert estimate.point is not None
+def _at_use(use: Overlay, estimate: Estimate, options: Options, place: int) -> Plotted:
+    model, point = known(estimate.lawful)
+    law = use.law(model, point)
+    asked = np.append(law.cumhaz(options.at), -np.log1p(-np.array(options.quantiles)))
+    cumhaz = np.linspace(0.02, 2.15, 2 * _GRID_POINTS) ** 2
+    further = np.geomspace(cumhaz[-1], np.max(asked[np.isfinite(asked)], initial=cumhaz[-1]), 20)
+    cumhaz = np.unique(np.hstack([asked[asked > 0], cumhaz, further]))
     survival = np.exp(-cumhaz)
-    yield "use_survival", series(times(estimate.point), survival, fit=place)
-    for outline in _band(estimate, times, level):
-        yield "use_band", series(outline, np.hstack([survival, survival[::-1]]))
-
-
-def _band(estimate: Estimate, times: Callable[[Floats], Floats], level: float) -> Iterator[Floats]:
-    """Log-Wald bounds of quantiles: along the lower ones, and back along the upper."""
-    point = estimate.point
-    if estimate.covariance is not None and point is not None:
-        steps = _STEP * covariance_axes(estimate.covariance)
-        slopes = np.log(times(point + steps) / times(point - steps)) / (2 * _STEP)
-        reach = np.exp(special.ndtri((1 + level) / 2) * np.linalg.norm(slopes, axis=0))
-        yield np.hstack([times(point) / reach, (times(point) * reach)[::-1]])
+    yield "use_survival", series(law.time_at(cumhaz), survival, **use.about | {"fit": place})
+    for band in time_bounds(estimate, lambda at: use.law(model, at).time_at(cumhaz), options.level):
+        yield "use_band", series(*outline(survival, band)[::-1], **use.about)

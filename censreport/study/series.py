@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from censreport.arrays import Floats
 from censreport.records.plots import Series, Whose
 
 MOST_POINTS = 150
@@ -23,6 +24,13 @@ def series(x: ArrayLike, y: ArrayLike, most: int = MOST_CORNERS, **about: Unpack
     points = points[:, np.isfinite(points).all(axis=0)]
     kept = _spread(points, most)
     return {**about, "x": rounded(points[0, kept]), "y": rounded(points[1, kept])}
+
+
+def outline(along: Floats, band: Floats) -> tuple[Floats, Floats]:
+    """Along the lower bound, and back along the upper."""
+    finite = np.isfinite(band).all(axis=0)
+    kept, (lower, upper) = along[finite], band[:, finite]
+    return np.hstack([kept, kept[::-1]]), np.hstack([lower, upper[::-1]])
 
 
 def _spread(points: np.ndarray, most: int) -> np.ndarray:

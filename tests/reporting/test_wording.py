@@ -111,13 +111,14 @@ def test_scant_data_can_still_be_drawn(columns):
 def test_only_the_leading_models_are_drawn_each_in_its_own_dashes(study_results):
     analysis = study_results["analyses"][0]
     _, *fitted = plot(analysis).axes[0].lines
-    assert [line.get_label() for line in fitted] == [fit["model"] for fit in analysis["fits"][:4]]
+    titles = [fit["title"].lower() for fit in analysis["fits"][:4]]
+    assert [line.get_label().lower() for line in fitted] == titles
     assert len({str(line._unscaled_dash_pattern) for line in fitted}) == 4
 
 
 def test_figures_show_blocks_and_changes_of_stress(study_results):
     blocks, steps = study_results["analyses"][1:3]
-    assert "block R&D #2" in plot(blocks).axes[0].get_legend_handles_labels()[1]
+    assert "Block R&D #2" in plot(blocks).axes[0].get_legend_handles_labels()[1]
     assert list(plot(steps, "hazard").axes[0].lines[-1].get_xdata()) == [0.8, 0.8]
     with pytest.raises(InputError, match="Did you mean 'hazard'"):
         plot(steps, "hazzard")

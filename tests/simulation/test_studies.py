@@ -161,8 +161,8 @@ def test_a_report_has_the_analyses_and_the_simulations(tmp_path):
     page = (tmp_path / "out" / "report.html").read_text()
     assert 'id="comparison"' in page and 'id="simulation-1-results"' in page
     assert "Costs &amp; 50% &lt;b&gt;" in page
-    assert page.count("Bias for shape against sample size") == 2
-    assert "Bias for shape. Darker" in page
+    assert page.count("against sample size, at") == 2
+    assert re.search('Bias for <math[^>]*alttext="β">.*?</math>. Darker', page)
 
 
 @pytest.mark.needs_tex

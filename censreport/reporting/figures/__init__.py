@@ -1,1 +1,1 @@
-"""Figures, drawn from the numbers in the results. Only `canvas` imports matplotlib."""
+"""Figures, drawn from the numbers in the results. matplotlib loads only when one is drawn."""

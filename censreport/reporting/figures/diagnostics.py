@@ -2,39 +2,27 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from censreport.records.plots import SeriesKind
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.figures.legend import UNLISTED, Trace, is_grouped, traces
-from censreport.reporting.figures.style import (
-    GUIDE,
-    label_axes,
-    tick_label,
-    time_axis,
-    use_log_scale,
-)
+from censreport.reporting.figures.legend import UNLISTED, Trace, drawn, fits_in, is_grouped, traces
+from censreport.reporting.figures.style import GUIDE, label_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PERCENTS = (
-    *(10.0**power for power in range(-7, 2)),
-    *(50, 90, 99.9, 25, 75, 99),
-    *(factor * 10.0**power for factor in (5, 2) for power in range(-7, 1)),
-    *(15, 35),
-)
-"""Ticks of probability paper, in the order in which they are given room."""
 _QQ_REACH = 2.0
 
 
-def pp(found: Analysed, axes: Axes) -> None:
-    _against_diagonal(axes, traces(found, "pp"))
+def pp(found: Analysed, axes: Axes, place: int | None = None) -> None:
+    _against_diagonal(axes, _clouds(found, "pp", place))
     label_axes(axes, "Observed probability", "Fitted probability")
 
 
-def qq(found: Analysed, axes: Axes) -> None:
-    clouds = traces(found, "qq")
+def qq(found: Analysed, axes: Axes, place: int | None = None) -> None:
+    clouds = _clouds(found, "qq", place)
     _against_diagonal(axes, clouds)
     # One heavy-tailed model would otherwise crush the others into a corner.
     top = _QQ_REACH * max(x for cloud in clouds for x in cloud.x)
@@ -59,25 +47,12 @@ def ttt(found: Analysed, axes: Axes) -> None:
     label_axes(axes, "Share of failures", "Scaled total time on test")
 
 
-def probability(found: Analysed, axes: Axes) -> None:
-    weibull_paper(found, axes, traces(found, "probability"))
-
-
-def weibull_paper(found: Analysed, axes: Axes, lines: list[Trace]) -> None:
-    for line in lines:
-        style = line.pen.line(1.1) if line.fitted else line.pen.points()
-        axes.plot(line.x, line.y, label=line.label, **style)
-    time_axis(axes, found, "Percent failed")
-    use_log_scale(axes, "x")
-    heights = [height for line in lines if not line.fitted for height in line.y]
-    low, high = min(heights) - 0.7, max(heights) + 0.5
-    ticks: dict[float, str] = {}
-    for percent in _PERCENTS:
-        height = math.log(-math.log1p(-percent / 100))
-        if low < height < high and all(abs(height - other) > (high - low) / 13 for other in ticks):
-            ticks[height] = tick_label(percent)
-    axes.set_yticks(list(ticks), list(ticks.values()))
-    axes.set_ylim(low, high)
+def _clouds(found: Analysed, kind: SeriesKind, place: int | None) -> list[Trace]:
+    """Of every fit, or of the one at that place, which then needs no legend."""
+    clouds = traces(found, kind)
+    if place is None:
+        return clouds
+    return [replace(clouds[fits_in(drawn(found, kind)).index(place)], label=UNLISTED)]
 
 
 def _against_diagonal(axes: Axes, clouds: list[Trace]) -> None:

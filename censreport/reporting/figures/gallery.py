@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from string import ascii_lowercase
 from typing import TYPE_CHECKING
 
 from censreport.records.plots import SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures import curves, diagnostics
-from censreport.reporting.figures.legend import is_grouped
+from censreport.reporting.figures.legend import drawn, fits_in, is_grouped
 from censreport.reporting.figures.likelihood import likelihood_chart
+from censreport.reporting.figures.panels import PANEL, Panel
+from censreport.reporting.figures.paper import Sheet
 from censreport.reporting.figures.regression import regression_charts
+from censreport.reporting.text import to_plain
+from censreport.words import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,18 +36,31 @@ class _Kind:
 
 
 _KINDS = (
+    _Kind("density", "density", curves.density, "Density", " of {fits}, over the histogram."),
     _Kind("cdf", "cdf", curves.cdf, "Distribution function", ": {data} (thin), and {fits}."),
-    _Kind("survival", "cdf", curves.survival, "Survival function", ": {data} (thin), and {fits}."),
-    _Kind("density", "density", curves.density, "Histogram", ", with the density of {fits}."),
-    _Kind("hazard", "hazard", curves.hazard, "Hazard function", " of {fits}."),
+    _Kind(
+        "survival",
+        "cdf",
+        curves.survival,
+        "Survival function",
+        ": {data} (thin), and {fits}.{units}{survival_band}",
+    ),
+    _Kind(
+        "groups",
+        "setting_cdf",
+        partial(curves.survival, kind="setting_cdf"),
+        "Survival at each setting",
+        ": {data} (thin), and {best}.{units}",
+    ),
+    _Kind("hazard", "hazard", curves.hazard, "Hazard function", " of {fits}.{hazard_band}"),
     _Kind("pp", "pp", diagnostics.pp, "P\N{EN DASH}P plot", " of {fits}."),
     _Kind("qq", "qq", diagnostics.qq, "Q\N{EN DASH}Q plot", " of {fits}."),
     _Kind(
-        "probability",
-        "probability",
-        diagnostics.probability,
-        "Probability plot",
-        " on Weibull paper, on which a Weibull law is a straight line.",
+        "kernel",
+        "kernel",
+        curves.kernel,
+        "Kernel density",
+        " of the {data} distribution{each_group}: Gaussian, with Silverman's bandwidth.",
     ),
     _Kind(
         "ttt",
@@ -60,49 +78,146 @@ _KINDS = (
     ),
     _Kind("methods", "methods", curves.methods, "Methods compared", " for {best}{first_group}."),
 )
-_BANDS: dict[str, SeriesKind] = {"survival": "survival_band", "hazard": "hazard_band"}
+_IN_THE_PANEL = ("density", "cdf", "survival", "pp")
+_ONLY_BY_NAME = ("pp-panel", "qq-panel")
 
 
 def fit_charts(found: Analysed) -> list[Chart]:
-    plots, words = found.plots, _caption_words(found)
-    charts = [
-        Chart(
-            found.key(kind.key),
+    """Every figure that can be asked for by its key."""
+    words = _caption_words(found)
+    charts = {
+        kind.key: Chart(
+            kind.key,
             kind.title,
-            kind.title + kind.caption.format(**words) + _about_band(found, kind.key),
+            kind.title + kind.caption.format(**words),
             partial(kind.draw, found),
         )
         for kind in _KINDS
-        if any(series["x"] for series in plots.get(kind.needs, ()))
-    ]
+        if drawn(found, kind.needs)
+    }
+    own = (*_panel(charts, words), *_papers(found), *charts.values(), *_each_model(found, charts))
     likelihood = likelihood_chart(found)
-    return regression_charts(found) + charts + ([likelihood] if likelihood else [])
+    keyed = [replace(chart, key=found.key(chart.key)) for chart in own]
+    return regression_charts(found) + keyed + ([likelihood] if likelihood else [])
 
 
-def _about_band(found: Analysed, key: str) -> str:
-    bands = (
-        [each for each in found.plots.get(_BANDS[key], ()) if each["x"]] if key in _BANDS else []
-    )
+def usual_charts(found: Analysed) -> tuple[list[Chart], list[Chart]]:
+    """Those for the body of a report, and those for its appendix."""
+    charts = {chart.key: chart for chart in fit_charts(found)}
+    if "covariates" in found.analysis:
+        stated = ["survival"] if found.analysis["covariates"]["use"] else []
+        leading, left_out = ["probability", "life-stress", "groups", *stated], []
+    elif is_grouped(found) or found.key(PANEL) not in charts:
+        leading, left_out = ["probability", "survival"], [PANEL]
+    else:
+        leading, left_out = [PANEL, "probability", "hazard"], [*_IN_THE_PANEL]
+    for key in (*left_out, *_ONLY_BY_NAME):
+        charts.pop(found.key(key), None)
+    body = [charts.pop(key) for key in map(found.key, leading) if key in charts]
+    return body, sorted(charts.values(), key=lambda chart: not isinstance(chart, Panel))
+
+
+def _panel(charts: dict[str, Chart], words: dict[str, str]) -> Iterator[Panel]:
+    if charts.keys() >= {*_IN_THE_PANEL}:
+        parts = [charts[key] for key in _IN_THE_PANEL]
+        caption = (
+            "The fit of {fits}: (a) densities over the histogram; (b) distribution functions and "
+            "(c) survival functions, with the {data} estimate (thin); (d) P\N{EN DASH}P plot."
+            "{units}{survival_band}"
+        )
+        yield Panel(PANEL, "The fitted models", caption.format(**words), parts[0].draw, parts)
+
+
+def _each_model(found: Analysed, charts: dict[str, Chart]) -> Iterator[Panel]:
+    """A plot against the diagonal, with a part for each model."""
+    for key, draw in (("pp", diagnostics.pp), ("qq", diagnostics.qq)):
+        places = fits_in(drawn(found, "pp")) if key in charts else []
+        parts = [
+            Chart("", to_plain(found.label(found.fits[at])), "", partial(draw, found, place=at))
+            for at in places
+        ]
+        if parts[1:]:
+            title = f"{charts[key].title}s"
+            caption = f"{title} of {_lettered(found, places)}."
+            yield Panel(f"{key}-{PANEL}", title, caption, parts[0].draw, parts)
+
+
+def _lettered(found: Analysed, places: Sequence[int]) -> str:
+    names = (found.names.family(found.fits[place]["model"]) for place in places)
+    marked = (f"({mark}) {name}" for mark, name in zip(ascii_lowercase, names, strict=False))
+    return f"the {listing(marked)} models"
+
+
+def _papers(found: Analysed) -> Iterator[Chart]:
+    """The best model's probability plot, and a panel with that of each leading model."""
+    sheets = Sheet.every(found)
+    for best in sheets[:1]:
+        paper, whose = "Weibull paper", ""
+        if best.place is not None:
+            name = found.names.family(found.fits[best.place]["model"])
+            whose = f" of the {name} model"
+            paper = "its own paper" if best.is_own else paper
+        caption = f"Probability plot{whose}, on {paper}.{_about_paper(found, sheets[:1])}"
+        yield Chart("probability", "Probability plot", caption, best.draw)
+    if sheets[1:]:
+        papers = "each on its own paper"
+        if not all(each.is_own for each in sheets):
+            papers = "on Weibull paper" if "paper" not in found.plots else f"{papers} if it has one"
+        whose = _lettered(found, fits_in(each for own in sheets for each in own.series()))
+        caption = f"Probability plots of {whose}, {papers}.{_about_paper(found, sheets)}"
+        parts = [Chart("", "", "", each.draw) for each in sheets]
+        yield Panel(f"probability-{PANEL}", "Probability plots", caption, parts[0].draw, parts)
+
+
+def _about_paper(found: Analysed, sheets: Sequence[Sheet]) -> str:
+    series = sheets[0].series()
+    points, words = [each for each in series if "fit" not in each], []
+    if "covariates" in found.analysis:
+        if all("use" in each and "group" not in each for each in points):
+            where = points[0]["label"] if found.analysis["covariates"]["use"] else "the reference"
+            words.append(f"The model moves each unit to its equivalent age at {where}.")
+        words.append("Estimates are at the reference setting.")
+    elif len({each["group"] for each in series if "group" in each}) < len(found.data["groups"]):
+        words.append(f"Only the first {len(points)} {found.data['grouping']}s are drawn.")
+    if sheets[0].paper.get("is_conditional"):
+        words.append("Probabilities are given survival to the first entry, which bends the line.")
+    if any(each.series("probability_band") for each in sheets):
+        words.append(f"Shading gives pointwise {found.level} Wald bounds on the quantiles.")
+    if drawn(found, "censored"):
+        words.append("Triangles at the foot mark censored units.")
+    return "".join(f" {sentence}" for sentence in words)
+
+
+def _about_band(found: Analysed, kind: SeriesKind) -> str:
+    bands = drawn(found, kind)
     if not bands:
         return ""
-    name = found.name(found.fits[bands[0]["fit"]])
-    whose = f" for {name}" if len(found.fits) > 1 else ""
+    name = found.names.family(found.fits[bands[0]["fit"]]["model"])
+    whose = f" for the {name} model" if found.several_models and not is_grouped(found) else ""
     if len(bands) == 1 and is_grouped(found):
-        whose += f", in {found.group_name(bands[0]['group'])}"
+        whose += f" for {found.group_name(bands[0]['group'])}"
     return f" Shading is a pointwise {found.level} confidence band{whose}."
 
 
 def _caption_words(found: Analysed) -> dict[str, str]:
-    series = found.plots.get("cdf", [])
-    places = {each["fit"] for each in series if "fit" in each}
-    drawn, best = len(places), f"the {found.fits[min(places, default=0)]['title']} model"
-    fits = {0: "no model, since none has an estimate", 1: best}.get(drawn)
-    fits = fits or f"the {drawn} {'leading ' if drawn < len(found.ranked) else ''}models"
-    words = {"data": found.data["nonparametric"], "best": best, "pooled": "", "first_group": ""}
+    series = drawn(found, "cdf") or drawn(found, "setting_cdf")
+    places = fits_in(series)
+    count, best = len(places), found.fits[min(places, default=0)]
+    words = {
+        "data": found.data["nonparametric"],
+        "best": f"the {found.names.family(best['model'])} model",
+        "units": " Ticks mark censored units." if drawn(found, "censored") else "",
+        "survival_band": _about_band(found, "survival_band"),
+        "hazard_band": _about_band(found, "hazard_band"),
+        **dict.fromkeys(("pooled", "first_group", "each_group"), ""),
+    }
+    fits = {0: "no model, since none has an estimate", 1: words["best"]}.get(count)
+    fits = fits or f"the {count} {'leading ' if count < len(found.ranked) else ''}models"
     if is_grouped(found):
         grouping, shown = found.data["grouping"], len({each["group"] for each in series})
         some = f" (the first {shown})" if shown < len(found.data["groups"]) else ""
         fits += f", by {grouping}{some}"
+        words["each_group"] = f" of each {grouping}{some}"
         words["pooled"] = f", pooled over the {grouping}s"
         words["first_group"] = f", for {found.group_name(0)}"
     return words | {"fits": fits}

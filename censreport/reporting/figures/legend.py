@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from censreport.records.plots import SeriesKind
+from censreport.records.plots import Series, SeriesKind
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.figures.style import DATA_PEN, PENS, Pen
+from censreport.reporting.figures.style import DATA_PEN, PENS, USE_PENS, Pen
+from censreport.reporting.figures.wording import wrapped
+from censreport.reporting.text import Text, capitalised
 
 UNLISTED = "_"
 """matplotlib leaves a label that starts with an underscore out of the legend."""
+_LONGEST_LINE = 40
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,58 @@ def is_grouped(found: Analysed) -> bool:
     return len(found.data["groups"]) > 1
 
 
+def drawn(found: Analysed, kind: SeriesKind) -> list[Series]:
+    return [each for each in found.plots.get(kind, ()) if each["x"]]
+
+
+def fits_in(series: Iterable[Series]) -> list[int]:
+    return list(dict.fromkeys(each["fit"] for each in series if "fit" in each))
+
+
+def entry(text: Text) -> str:
+    """A legend's. A name of the user's is listed even if it starts with an underscore."""
+    words = wrapped(text, _LONGEST_LINE)
+    return f" {words}" if words[:1] == UNLISTED else words
+
+
 def traces(found: Analysed, kind: SeriesKind, by_group: bool | None = None) -> list[Trace]:
     """The data first, then the fits. Groups, where there are several, tell series apart."""
-    by_group = is_grouped(found) if by_group is None else by_group
-    series = [each for each in found.plots.get(kind, []) if each["x"]]
-    fits = list(dict.fromkeys(each["fit"] for each in series if "fit" in each))
+    series = drawn(found, kind)
+    if by_group is None:
+        by_group = is_grouped(found) or any("label" in each for each in series)
+    if by_group:
+        return group_traces(found, series)
+    fits, result = fits_in(series), []
+    for each in sorted(series, key=lambda each: "fit" in each):
+        pen, label = DATA_PEN, capitalised(found.data["nonparametric"])
+        if "fit" in each:
+            pen, label = PENS[fits.index(each["fit"])], entry(found.label(found.fits[each["fit"]]))
+        result.append(Trace(each["x"], each["y"], pen, label, "fit" in each))
+    return result
+
+
+def group_traces(found: Analysed, series: Sequence[Series]) -> list[Trace]:
+    """Each group, setting or use condition has one pen and one name in every figure."""
+    # The first release knew a setting only by its label.
+    settings = list(dict.fromkeys(each.get("label") for each in series))
     result = []
     for each in sorted(series, key=lambda each: "fit" in each):
-        if by_group:
-            pen = PENS[each["group"]]
-            # The fitted line shows a group's dashes as well as its colour.
-            label = found.group_name(each["group"]) if "fit" in each or not fits else UNLISTED
-        elif "fit" in each:
-            pen, label = PENS[fits.index(each["fit"])], found.name(found.fits[each["fit"]])
+        if "use" in each and "group" not in each:
+            pen = USE_PENS[each["use"] % len(USE_PENS)]
         else:
-            pen, label = DATA_PEN, found.data["nonparametric"]
-        short = textwrap.fill(label, 28, max_lines=2)
-        result.append(Trace(each["x"], each["y"], pen, short, "fit" in each))
+            pen = PENS[each.get("group", settings.index(each.get("label"))) % len(PENS)]
+        result.append(Trace(each["x"], each["y"], pen, entry(_name(found, each)), "fit" in each))
     return result
+
+
+def _name(found: Analysed, series: Series) -> str:
+    if "label" in series:
+        is_stated = "use" in series and found.analysis["covariates"]["use"]
+        return series["label"].replace("=", " = ") + (" (use)" if is_stated else "")
+    if "group" not in series:
+        return "At use stress"
+    if not is_grouped(found):
+        return "As tested"
+    label = found.group_name(series["group"])
+    # A label of the user's own stays as it was typed.
+    return label if found.data["grouping"] not in ("block", "condition") else capitalised(label)

@@ -1,28 +1,61 @@
-"""The user's words in a figure: no control characters, and a font that has their script."""
+"""Setting a figure's words: formulas as mathematics, and the user's in a font that has them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from matplotlib import font_manager, patheffects
+from matplotlib import font_manager, patheffects, rcParams
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 
+from censreport.reporting.figures.forms import COMPUTER_MODERN, SANS, TIMES, Face
+from censreport.reporting.figures.wording import FORMULA, unmarked
 from censreport.reporting.fonts import code_point, font_for, is_invisible
 from censreport.reporting.text import to_plain
 
-FONT = "DejaVu Sans"
+# TeX's font keeps other shapes in the places of these characters, and has no accented letters.
+_NOT_IN_TEX = re.compile(r'["<>\\^_`{|}~]|[^\n -~−–×⁻⁰¹²³⁴⁵⁶⁷⁸⁹]')  # noqa: RUF001
+# matplotlib sets a line with a formula in one font, and reads these as markup.
+_NOT_BESIDE_FORMULAS = re.compile(r"[$\\]|[^\n -~]")
 
 
-def letter(figure: Figure) -> None:
-    _retype(figure, lambda words: "\n".join(map(to_plain, words.split("\n"))))
-    for text in _texts(figure):
+def families(face: Face) -> list[str]:
+    """Each supplies what those before it lack."""
+    if face.family == SANS.family:
+        return [face.family, "sans-serif"]
+    return [*dict.fromkeys((face.family, TIMES.family, SANS.family)), "serif"]
+
+
+def can_set(face: Face, figure: Figure) -> bool:
+    if face.family != COMPUTER_MODERN.family:
+        return True
+    labels = [label for axes in figure.axes for label in axes.get_legend_handles_labels()[1]]
+    every = (*labels, *(text.get_text() for text in _texts(figure.axes, figure.legends)))
+    return not any(_NOT_IN_TEX.search(FORMULA.sub("", words)) for words in every)
+
+
+def letter(axes: Iterable[Axes], legends: Iterable[Legend] = ()) -> None:
+    """Once the words are in place. It leaves alone those that it has set already."""
+    _rename_ticks(axes, _as_plain)
+    for text in _texts(axes, legends):
+        words = text.get_text()
+        around = FORMULA.sub("", words)
+        if around != words and not _NOT_BESIDE_FORMULAS.search(around):
+            text.set(
+                text=FORMULA.sub(lambda formula: f"${formula['tex']}$", words), parse_math=True
+            )
+        elif (plain := _as_plain(words)) != words:
+            text.set_text(plain)
         if fonts := _fallbacks(text.get_text()):
-            text.set_fontfamily([FONT, *map(_family, fonts), "sans-serif"])
+            *named, generic = text.get_fontfamily()
+            text.set_fontfamily([*named, *map(_family, fonts), generic])
 
 
 @contextmanager
@@ -37,20 +70,42 @@ def embeddable(figure: Figure) -> Iterator[None]:
 
     _retype(figure, printable)
     # matplotlib embeds only TrueType fonts soundly, so text from any other is drawn as outlines.
-    drawn = [t for t in _texts(figure) if any(f.suffix != ".ttf" for f in _fallbacks(t.get_text()))]
-    for text in drawn:
+    texts = _texts(figure.axes, figure.legends)
+    drawn = [t for t in texts if any(f.suffix != ".ttf" for f in _fallbacks(t.get_text()))]
+    main = font_manager.findfont(font_manager.FontProperties(family=rcParams["font.family"][:1]))
+    try:
+        with _outlined(drawn if Path(main).suffix.lower() == ".ttf" else figure.findobj(Text)):
+            yield
+    finally:
+        _retype(figure, lambda shown: typed.get(shown, shown))
+
+
+@contextmanager
+def for_a_browser(figure: Figure) -> Iterator[None]:
+    """A formula's letters are placed one by one, which only our own font would fit."""
+    texts = _texts(figure.axes, figure.legends)
+    with _outlined([text for text in texts if text.get_parse_math() and "$" in text.get_text()]):
+        yield
+
+
+@contextmanager
+def _outlined(texts: list[Text]) -> Iterator[None]:
+    for text in texts:
         text.set_path_effects([patheffects.Normal()])
     try:
         yield
     finally:
-        for text in drawn:
+        for text in texts:
             text.set_path_effects([])
-        _retype(figure, lambda shown: typed.get(shown, shown))
 
 
-def _texts(figure: Figure) -> list[Text]:
-    texts: list[Text] = []
-    for axes in figure.axes:
+def _as_plain(words: str) -> str:
+    return "\n".join(map(to_plain, unmarked(words).split("\n")))
+
+
+def _texts(every_axes: Iterable[Axes], legends: Iterable[Legend]) -> list[Text]:
+    texts = [text for legend in legends for text in legend.get_texts()]
+    for axes in every_axes:
         legend = axes.get_legend()
         texts += [axes.title, *axes.texts, *(legend.get_texts() if legend else ())]
         for axis in (axes.xaxis, axes.yaxis):
@@ -59,14 +114,18 @@ def _texts(figure: Figure) -> list[Text]:
     return texts
 
 
-def _retype(figure: Figure, change: Callable[[str], str]) -> None:
-    # A tick's text is set anew at each drawing, so it is changed at its source.
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+def _rename_ticks(every_axes: Iterable[Axes], change: Callable[[str], str]) -> None:
+    """A tick's text is set anew at each drawing, so it is changed at its source."""
+    for axis in (axis for axes in every_axes for axis in (axes.xaxis, axes.yaxis)):
         if isinstance(axis.get_major_locator(), FixedLocator):
             names = [label.get_text() for label in axis.get_majorticklabels()]
             if (changed := list(map(change, names))) != names:
                 axis.set_ticklabels(changed)
-    for text in _texts(figure):
+
+
+def _retype(figure: Figure, change: Callable[[str], str]) -> None:
+    _rename_ticks(figure.axes, change)
+    for text in _texts(figure.axes, figure.legends):
         if (words := change(text.get_text())) != text.get_text():
             text.set_text(words)
 
@@ -84,6 +143,7 @@ def _family(font: Path) -> str:
 
 @cache
 def _has_glyph(char: str) -> bool:
+    """In the font that is behind every face."""
     if char.isascii() or is_invisible(char):
         return True
-    return font_manager.get_font(font_manager.findfont(FONT)).get_char_index(ord(char)) != 0
+    return font_manager.get_font(font_manager.findfont(SANS.family)).get_char_index(ord(char)) != 0

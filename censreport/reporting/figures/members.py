@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import textwrap
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from censreport.records.descriptions import DescriptionRecord, MemberRecord
+from censreport.records.descriptions import DescriptionRecord
 from censreport.records.plots import Series
 from censreport.reporting.blocks import Chart
+from censreport.reporting.figures.legend import entry
 from censreport.reporting.figures.style import PENS, label_axes
-from censreport.reporting.numbers import brief
+from censreport.reporting.figures.wording import equation
+from censreport.reporting.names import Names
+from censreport.reporting.numbers import Number, brief
+from censreport.reporting.text import capitalised, separated
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,24 +28,26 @@ KINDS = {
 }
 
 
-def member_label(member: MemberRecord) -> str:
-    return ", ".join(f"{name} = {brief(value, 7)}" for name, value in member["parameters"].items())
-
-
-def charts(description: DescriptionRecord, stem: str) -> list[Chart]:
-    whose = f"of the {description['model_title']} distribution."
+def charts(description: DescriptionRecord, stem: str, names: Names | None = None) -> list[Chart]:
+    names = names or Names.of({"descriptions": [description]})
+    whose = f"of the {names.family(description['model'])} distribution."
     return [
-        Chart(f"{stem}-{kind}", title, f"{title} {whose}", partial(_draw, description, kind))
+        Chart(f"{stem}-{kind}", title, f"{title} {whose}", partial(_draw, description, names, kind))
         for kind, title in KINDS.items()
     ]
 
 
-def _draw(description: DescriptionRecord, kind: str, axes: Axes) -> None:
+def _draw(description: DescriptionRecord, names: Names, kind: str, axes: Axes) -> None:
     lines = [line for line in description["plots"][kind] if line["x"]]
     for line in lines:
-        label = textwrap.fill(member_label(description["members"][line["member"]]), 40, max_lines=2)
+        values = description["members"][line["member"]]["parameters"].items()
+        stated = [
+            equation(names.symbol(description["model"], name), Number(value, brief(value, 7)))
+            for name, value in values
+        ]
+        label = entry(separated(stated))
         axes.plot(line["x"], line["y"], label=label, **PENS[line["member"]].line())
-    label_axes(axes, "Time", KINDS[kind])
+    label_axes(axes, capitalised(names.measured()), KINDS[kind])
     axes.set_xlim(left=max(0.0, axes.get_xlim()[0]))
     if kind in ("cdf", "reliability"):
         axes.set_ylim(-0.02, 1.02)

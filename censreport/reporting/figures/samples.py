@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,6 +11,8 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures.legend import is_grouped
 from censreport.reporting.figures.style import FILL, INK, PENS, label_axes
+from censreport.reporting.figures.wording import wrapped
+from censreport.reporting.text import capitalised, to_plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,14 +32,17 @@ def box_chart(samples: Sequence[Analysed]) -> Chart | None:
     if not boxes:
         return None
     first, units = samples[0], {found.data.get("unit") for found in samples}
-    axis = first.with_unit("Time") if len(units) == 1 else "Time, in each sample's own unit"
+    axis = capitalised(first.measured)
+    axis = first.with_unit(axis) if len(units) == 1 else f"{axis}, in each sample's own unit"
     return Chart(first.key("box"), "Box plots", _CAPTION, partial(_draw, boxes, axis))
 
 
 def _label(found: Analysed, box: BoxPlot, named: bool) -> str:
-    words = [found.data["name"]] if named or not is_grouped(found) else []
+    words = (
+        [to_plain(found.names.data(found.data["name"]))] if named or not is_grouped(found) else []
+    )
     words += [found.group_name(box["group"])] if is_grouped(found) else []
-    return textwrap.fill(", ".join(words), 16, max_lines=2, placeholder="..")
+    return wrapped(", ".join(words), 16)
 
 
 def _draw(boxes: Sequence[tuple[str, BoxPlot]], axis: str, axes: Axes) -> None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import log10
 from typing import TYPE_CHECKING, Any, Literal
 
 from censreport.reporting.analysed import Analysed
+from censreport.reporting.figures.wording import room, wrapped
+from censreport.reporting.text import Text, capitalised
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +34,11 @@ class Pen:
         hollow = {"markerfacecolor": "none", "markeredgewidth": 0.6, "markersize": 3.0}
         return {"color": self.colour, "linestyle": "none", "marker": self.marker, **hollow}
 
+    @property
+    def tint(self) -> tuple[float, ...]:
+        """A pale shade of its colour. It is opaque, since EPS has no transparency."""
+        return tuple(1 - 0.14 * (1 - part / 255) for part in bytes.fromhex(self.colour[1:]))
+
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 PENS = (
@@ -42,6 +50,16 @@ PENS = (
     Pen("#000000", (3, 1.2, 1, 1.2, 1, 1.2), "+"),
 )
 DATA_PEN = Pen(INK, (), "o")
+USE_PENS = tuple(Pen(INK, pen.dashes, "o") for pen in PENS)
+"""For conditions at which nothing was tested."""
+
+
+def shade(axes: Axes, x: Sequence[float], y: Sequence[float], pen: Pen) -> None:
+    """A band, from its outline. Its edges show through any band that lies over it."""
+    axes.fill(x, y, facecolor=pen.tint, linewidth=0, zorder=0.4)
+    half = len(x) // 2
+    for side in (slice(half), slice(half, None)):
+        axes.plot(x[side], y[side], color=pen.colour, linewidth=0.35, zorder=1)
 
 
 def tick_label(value: float, _position: float = 0) -> str:
@@ -55,16 +73,17 @@ def tick_label(value: float, _position: float = 0) -> str:
     return label.replace("-", "\N{MINUS SIGN}")
 
 
-def label_axes(axes: Axes, x: str, y: str) -> None:
-    axes.set_xlabel(textwrap.fill(x, 48, max_lines=2))
-    axes.set_ylabel(textwrap.fill(y, 42, max_lines=2))
+def label_axes(axes: Axes, x: Text, y: Text) -> None:
+    across, up = room(axes)
+    axes.set_xlabel(wrapped(x, across))
+    axes.set_ylabel(wrapped(y, up + 2))
 
 
 def time_axis(axes: Axes, found: Analysed, y: str) -> None:
     """Labels both axes, and marks each change of stress."""
-    label_axes(axes, found.with_unit("Time"), y)
+    label_axes(axes, found.with_unit(capitalised(found.measured)), y)
     for place, time in enumerate(found.analysis.get("stress", {}).get("change_times", ())):
-        label = "_" if place else "stress changes"
+        label = "_" if place else "Stress changes"
         axes.axvline(time, color=GUIDE, linewidth=0.8, linestyle=(0, (2, 2)), label=label)
 
 
@@ -75,11 +94,13 @@ def use_log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = axis.get_view_interval()
+    characters = room(axes)[0] if which == "x" else 60
+    label = max(len(tick_label(float(f"{end:.0e}"))) for end in (low, high)) + 2
     if high / low < 6:
-        axis.set_major_locator(MaxNLocator(4))
-    elif high / low < 150:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    elif 3.3 * log10(high / low) * label < characters or high / low < 25:
         axis.set_major_locator(LogLocator(subs=(1.0, 2.0, 5.0), numticks=9))
     else:
-        axis.set_major_locator(LogLocator(numticks=6))
+        axis.set_major_locator(LogLocator(numticks=min(8, max(3, characters // label))))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(tick_label)

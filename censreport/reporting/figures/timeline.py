@@ -38,7 +38,7 @@ def _draw(found: Analysed, axes: Axes) -> None:
         for events in (marked := traces(found, kind)):
             axes.plot(events.x, events.y, color=events.pen.colour, **style)
         if marked:
-            axes.plot([], [], color=INK, label=kind, **style)
+            axes.plot([], [], color=INK, label=kind.capitalize(), **style)
     time_axis(axes, found, "Units on test")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)

@@ -9,6 +9,7 @@ from pathlib import Path
 from censreport.records.results import Results
 from censreport.reporting.blocks import Document
 from censreport.reporting.figures.forms import FigureForm
+from censreport.reporting.styling import Styling
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Draft:
     folder: Path
     messages: list[str]
     """For the user, about what could not be done."""
+    styling: Styling
 
     def save(self, name: str, content: str | bytes) -> None:
         path = self.folder / name
@@ -38,5 +40,7 @@ class Format:
     is_default: bool = False
     """Whether a report has it when no format is named."""
     figures: FigureForm | None = None
+    files_figures: bool = False
+    """Whether its figures are files in figures/, and not inside it."""
     needs: tuple[Format, ...] = ()
     """Those from whose files it is made. They are written too."""

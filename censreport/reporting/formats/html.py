@@ -78,8 +78,9 @@ def _write(draft: Draft) -> None:
         document=document,
         results=draft.results,
         images=images,
+        look=draft.styling.look,
         table_numbers={table.key: place for place, table in enumerate(document.tables, start=1)},
-        figure_numbers={key: place for place, key in enumerate(figures, start=1)},
+        figure_numbers={chart.key: place for place, chart in enumerate(document.charts, start=1)},
     )
     draft.save("report.html", page)
 

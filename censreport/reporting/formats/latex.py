@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from censreport.reporting.figures.forms import FigureForm
+from censreport.reporting.figures.forms import COMPUTER_MODERN, FILES
 from censreport.reporting.formats.format import Draft, Format
 from censreport.reporting.layout import ColumnNeeds, tex_layout
 from censreport.reporting.numbers import Number
@@ -18,7 +19,7 @@ from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLin
 from censreport.reporting.values import subjects
 from censreport.study import dumps
 
-DRAWING = FigureForm("pdf", {"CreationDate": None})
+DRAWING = replace(FILES["pdf"], face=COMPUTER_MODERN)
 MOST_VALUES = 150_000
 """In values.tex. TeX has room for about three times as many names."""
 _NOT_IN_A_NAME = re.compile(r"[\\{}%#^~]")
@@ -80,12 +81,11 @@ def tex_templates(overrides: Path | None = None) -> Templates:
 
 def _write_source(draft: Draft) -> None:
     templates, document, results = tex_templates(draft.overrides), draft.document, draft.results
-    draft.save("report.tex", templates.render("report.tex", document=document, results=results))
+    given = {"document": document, "results": results, "look": draft.styling.look}
+    draft.save("report.tex", templates.render("report.tex", **given))
     for table in document.tables:
         draft.save(f"tables/{table.key}.tex", templates.render("table.tex", table=table))
     _write_values(draft, templates)
-    for key, figure in draft.figures[DRAWING].items():
-        draft.save(f"figures/{key}.pdf", figure)
     draft.messages.extend(about_missing_fonts(dumps(results)))
 
 
@@ -115,5 +115,5 @@ def _build(draft: Draft) -> None:
         draft.messages.append(str(error))
 
 
-TEX = Format("tex", _write_source, is_default=True, figures=DRAWING)
+TEX = Format("tex", _write_source, is_default=True, figures=DRAWING, files_figures=True)
 PDF = Format("pdf", _build, is_default=True, needs=(TEX,))

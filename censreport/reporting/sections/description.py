@@ -82,7 +82,7 @@ def outline(
         "which each tail falls. Shapes and orders are checked on a grid of times, which is "
         f"evidence and not proof. R does not check these values. Software: {versions}."
     )
-    first = [*opening(description, names), Gallery(charts(description, key)), method]
+    first = [*opening(description, names), Gallery(charts(description, key, names)), method]
     found: Outline = [("distribution", "Distribution", first)]
     for name, (heading, groups) in _SECTIONS.items():
         found.append((name, heading, [_table(description, group, key, names) for group in groups]))

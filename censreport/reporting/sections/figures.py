@@ -9,7 +9,7 @@ from censreport.records.reasons import BANDS
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Chart, Gallery, Paragraph
 from censreport.reporting.figures.chains import chain_charts
-from censreport.reporting.figures.gallery import fit_charts
+from censreport.reporting.figures.gallery import fit_charts, usual_charts
 from censreport.reporting.figures.likelihood import slice_charts
 from censreport.reporting.figures.timeline import timeline_chart
 from censreport.study.presentation import CHAIN_FIGURES, chosen_figures
@@ -17,11 +17,17 @@ from censreport.study.presentation import CHAIN_FIGURES, chosen_figures
 
 def blocks(found: Analysed) -> list[Block]:
     """Figures that were chosen by name stand together, in the order of their names."""
-    offered = [chart for chart in (*fit_charts(found), timeline_chart(found)) if chart]
     figures = chosen_figures(found.analysis)
     if figures is None:
-        return _blocks(offered, found.plots.get("omitted", ()))
+        return _blocks(usual_charts(found)[0], found.plots.get("omitted", ()))
+    offered = [chart for chart in (*fit_charts(found), timeline_chart(found)) if chart]
     return _chosen(found, figures, offered)
+
+
+def further_blocks(found: Analysed) -> list[Block]:
+    """The usual figures that the body does without."""
+    charts = (*usual_charts(found)[1], timeline_chart(found))
+    return _blocks([chart for chart in charts if chart], ())
 
 
 def _chosen(

@@ -38,7 +38,7 @@ def outline(
     names: Names,
 ) -> Outline:
     key = stem(len(earlier) + 1)
-    drawn = charts(simulation, key)
+    drawn = charts(simulation, key, names)
     figures: list[Block] = [Gallery(drawn[:_MOST_FIGURES])] if drawn else []
     if drawn[_MOST_FIGURES:]:
         left_out = counted(len(drawn) - _MOST_FIGURES, "more figure")
