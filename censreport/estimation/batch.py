@@ -13,9 +13,10 @@ from censreport.data import Rows, Sample
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import RAN_AWAY, Estimate
 from censreport.estimation.search.bounded import natural_covariance
-from censreport.estimation.search.degeneracy import confounded
+from censreport.estimation.search.degeneracy import confounded, has_narrow_peak
 from censreport.estimation.search.likelihood import maximise_rows
 from censreport.estimation.search.newton import Ascent, Objective, Outcome, covariance, maximise
+from censreport.estimation.search.spikes import may_hide_spikes
 from censreport.estimation.search.sprint import sprint
 from censreport.estimation.search.threshold import Wall, box_for, point_of_no_bound, walls_of
 from censreport.models import Likelihood, Model
@@ -23,7 +24,7 @@ from censreport.records.fits import Status
 
 STATUSES: tuple[Status, ...] = get_args(Status)
 CONVERGED, BOUNDARY, FAILED = map(STATUSES.index, ("converged", "boundary", "failed"))
-UNIDENTIFIED = STATUSES.index("unidentified")
+UNBOUNDED, UNIDENTIFIED = map(STATUSES.index, ("unbounded", "unidentified"))
 
 _FIRST_EVALUATIONS = 40
 _PATIENT_EVALUATIONS = 100
@@ -150,11 +151,22 @@ def maximise_batch(model: Model, rows: Rows, start: Floats, seen: Rows | None = 
             if evaluations == _PATIENT_EVALUATIONS:
                 left &= ~_record_crawling(fits, lanes, ascent, left, starts[lanes])
             lanes, points = lanes[left], ascent.point[left]
+    _strike_spikes(fits, model, rows, FAILED)
     for lane in np.flatnonzero(possible & (fits.status == FAILED)):
         own = rows.replicates(int(lane))
         blank = Estimate(model, Sample(own, "interval"), "", "failed")
-        fits.enter(np.array([lane]), Fits.of(maximise_rows(blank, own, {}, "objective")))
+        found = maximise_rows(blank, own, {}, "objective", hunts=False)
+        fits.enter(np.array([lane]), Fits.of(found))
+    _strike_spikes(fits, model, rows, UNBOUNDED)
     return fits
+
+
+def _strike_spikes(fits: Fits, model: Model, rows: Rows, status: int) -> None:
+    """A climb up a spike can be as slow as one to an edge, but its law is no limit."""
+    lanes = np.flatnonzero(fits.usable & ~fits.attained)
+    if lanes.size and may_hide_spikes(model):
+        struck = lanes[has_narrow_peak(model, rows.replicates(lanes), fits.points[lanes])]
+        fits.enter(struck, Fits.none(model, struck.size, status))
 
 
 def of_replicates(objective: Objective, replicates: Ints) -> Objective:

@@ -28,6 +28,8 @@ class Edge:
     """The fit of the limiting law, where that is itself a family."""
     approach: Floats | None = None
     """A point on the way to the edge, from which a search can still move freely."""
+    time: float | None = None
+    """The failure time at which the density grows a spike, where that is known."""
     foot: Floats | None = None
     """On a spike, a point further down it than the estimate's own."""
     is_at_wall: bool = False

@@ -38,6 +38,14 @@ def _log_cumhaz_slope(log_density: Node, log_cumhaz: Node) -> Node:
     return exp(log_density + (exp(log_cumhaz) - log_cumhaz))
 
 
+def _normal_slope(z: Node) -> Node:
+    """Far out, the hazard is taken from its series, since the density over the tail cancels."""
+    log_cumhaz, small = normal_log_cumhaz(z), ONE / (z * z)
+    hazard = z * (small * (small * (small * (small * -74 + 10) - 2) + 1) + 1)
+    near = _log_cumhaz_slope(normal_log_density(z), log_cumhaz)
+    return select(z < 50.0, near, hazard * exp(-log_cumhaz))
+
+
 def _log_exprel_slope(a: Node) -> Node:
     square = a * a
     series = a * (square * (square * (1 / 30240) - 1 / 720) + 1 / 12) + 0.5
@@ -56,10 +64,7 @@ flip: Callable[[Node], Node] = _unary(
     special.flip, lambda z: -exp(log_complement_slope(z) - flip(z))
 )
 log_expm1_exp = _unary(special.log_expm1_exp, lambda z: exp(z - log_complement(z)))
-normal_log_cumhaz: Callable[[Node], Node] = _unary(
-    special.normal_log_cumhaz,
-    lambda z: _log_cumhaz_slope(normal_log_density(z), normal_log_cumhaz(z)),
-)
+normal_log_cumhaz: Callable[[Node], Node] = _unary(special.normal_log_cumhaz, _normal_slope)
 normal_deviate: Callable[[Node], Node] = _unary(
     special.normal_deviate,
     lambda z: ONE / _log_cumhaz_slope(normal_log_density(normal_deviate(z)), z),
@@ -67,9 +72,15 @@ normal_deviate: Callable[[Node], Node] = _unary(
 log_mills: Callable[[Node], Node] = _unary(special.log_mills, lambda z: z - exp(-log_mills(z)))
 _log1p_ratio = partial(apply, with_derivatives("log1p_ratio", special.log1p_ratio))
 log_exprel = _unary(special.log_exprel, _log_exprel_slope)
-log_sum = partial(
-    apply, Operation("log_sum", np.logaddexp, lambda node, at: exp(node.arguments[at] - node))
-)
+_LOG_SUM = Operation("log_sum", np.logaddexp, lambda node, at: exp(node.arguments[at] - node))
+# A term this far below another, on the log scale, is nothing beside it.
+_SWAMPED = 700.0
+
+
+def log_sum(first: Node, second: Node) -> Node:
+    """A term that has vanished is dropped, since its derivatives may be infinite."""
+    both = select(second + _SWAMPED < first, first, apply(_LOG_SUM, first, second))
+    return select(first + _SWAMPED < second, second, both)
 
 
 def log1p_ratio(factor: Node, exponent: Node) -> Node:

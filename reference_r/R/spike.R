@@ -4,10 +4,28 @@
 search_regular <- function(model, rows, method, ties) {
   problem <- new_problem(model, rows, method, ties)
   regular <- Filter(is_regular, local_maxima(problem, rival = Inf))
+  regular <- Filter(function(point) !is_spurious(point, rows), regular)
   if (!length(regular)) {
     return(list(best = list(model = model, value = -Inf)))
   }
   list(best = highest(regular), regular = highest(regular))
+}
+
+# Whether the density has a peak on four failure times or fewer, which falls by a factor of e on
+# both sides within half the mean gap between the logs of the failure times.
+is_spurious <- function(point, rows) {
+  if (length(point$model$plan$regression)) {
+    return(FALSE)
+  }
+  law <- model_law(point$model, point$working)
+  failures <- rows[rows$lower == rows$upper, ]
+  any(vapply(split(failures, failures$group), function(own) {
+    logs <- sort(unique(log(own$lower)))
+    fourth <- vapply(logs, function(at) c(sort(abs(logs - at)), rep(Inf, 4))[5], 0)
+    reach <- pmin(mean(diff(logs)) / 2, fourth)
+    height <- function(at) law(exp(at), rep(own$group[1], length(at)), "pdf")
+    isTRUE(any(height(logs) > pmax(height(logs - reach), height(logs + reach)) + 1))
+  }, TRUE))
 }
 
 # The objective at each of the points that are said to lead up a spike.

@@ -128,7 +128,7 @@ def test_a_slow_edge_is_followed_to_its_limiting_law():
 
 def test_a_maximum_far_from_the_ridge_of_the_best_starts():
     """From nlminb in R, on the density written out. The ridge rises only to -49.033."""
-    found = estimated("carbon-fibre", "kumaraswamy(lognormal)")
+    found = estimated("carbon-fibre", "kumaraswamy(lognormal)").standing
     assert (found.status, found.loglik) == ("converged", pytest.approx(-48.91015938, abs=1e-7))
 
 

@@ -25,7 +25,10 @@ _EVALUATIONS = 15
 
 
 def refined(rough: Estimate, objective: Objective) -> Estimate | None:
-    """The regular maximum that lies near a rough one."""
+    """The regular maximum that lies near a rough one, which may stand beside a spike."""
+    if rough.status == "unbounded" and rough.local is not None:
+        local = refined(rough.local, objective)
+        return local and replace(rough, local=local)
     if rough.status != "converged" or rough.point is None:
         return None
     free, box = rough.model.free, rough.model.box

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from censreport.arrays import Floats
+from censreport.arrays import Flags, Floats
 from censreport.data import Rows
 from censreport.models import Model
 
 # How many times narrower than the gap between observations a peak must be to count as a spike.
 _SPIKE = 1e3
+_FEW = 4
 # A sensitivity this small beside the largest is rounding: a weak but real one is far above it.
 _NO_EFFECT = 1e-11
 
@@ -67,6 +68,31 @@ def spike(model: Model, rows: Rows, point: Floats) -> float | None:
         if (sharpness > np.log(_SPIKE)).any():
             return float(times[np.argmax(sharpness)])
     return None
+
+
+def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
+    """For each sample of a batch, whether the density has a spike in all but name.
+
+    That is a peak on at most four failure times, which falls by a factor of e on both sides within
+    half the mean gap between failures, in log time. A mixture has one on any close pair.
+    """
+    found = np.zeros(len(points), dtype=bool)
+    for group, own in model.by_group(rows) if model.shares_laws else ():
+        logs = np.sort(np.log(np.where(own.exact & (own.count > 0), own.lower, np.inf)), axis=1)
+        with np.errstate(all="ignore"):
+            logs = np.sort(np.where(np.diff(logs, prepend=-np.inf) > 0, logs, np.inf), axis=1)
+            known = np.isfinite(logs)
+            span = np.max(logs, axis=1, where=known, initial=-np.inf) - logs[:, 0]
+            reach = (span / (known.sum(axis=1) - 1) / 2)[:, None]
+            padded = np.pad(logs, ((0, 0), (_FEW, _FEW)), constant_values=(-np.inf, np.inf))
+            runs = np.lib.stride_tricks.sliding_window_view(padded, logs.shape[1], axis=1)
+            for first in range(_FEW + 1):
+                run = np.maximum(logs - runs[:, first], runs[:, first + _FEW] - logs)
+                reach = np.minimum(reach, run)
+            law = model.distribution(points, group)
+            at, *sides = (law.logpdf(np.exp(logs + way * reach)) for way in (0, -1, 1))
+        found |= (known & (at > np.maximum(*sides) + 1)).any(axis=1)
+    return found
 
 
 def point_mass(model: Model, point: Floats) -> float | None:

@@ -14,6 +14,7 @@ from censreport.estimation.search.starts import starting_points, starts_with
 from censreport.estimation.search.survey import survey
 from censreport.estimation.search.thinning import LARGE, subsample, thinned
 from censreport.estimation.search.threshold import fit_below, walls_of
+from censreport.estimation.search.unbounded import with_spikes
 from censreport.estimation.search.verdict import Judge
 from censreport.models import Likelihood, Model
 
@@ -22,13 +23,21 @@ _FEW_SETTINGS = 8
 
 
 def maximise_rows(
-    blank: Estimate, rows: Rows, start: Mapping[str, float], noun: str, remedy: str = ""
+    blank: Estimate,
+    rows: Rows,
+    start: Mapping[str, float],
+    noun: str,
+    remedy: str = "",
+    hunts: bool = True,
 ) -> Estimate:
     """Maximise the likelihood of `rows`. The `loglik` reported is that of the sample's own.
 
-    `remedy` is for a likelihood that has no bound as a threshold nears the first failure.
+    `remedy` is for a likelihood that has no bound as a threshold nears the first failure. Unless
+    it `hunts`, only a spike that a climb leads to is seen.
     """
     estimate = _maximum(blank, rows, start, noun)
+    if hunts:
+        estimate = with_spikes(estimate, rows, noun)
     if remedy and estimate.edge is not None and estimate.edge.is_at_wall:
         estimate = replace(estimate, reason=f"{estimate.reason} {remedy}")
     local = None if estimate.local is None else _with_loglik(estimate.local, rows)
@@ -49,7 +58,7 @@ def _maximum(blank: Estimate, rows: Rows, start: Mapping[str, float], noun: str)
         )
 
     def refit(limit: Model) -> Estimate:
-        return maximise_rows(replace(blank, model=limit), rows, {}, noun)
+        return maximise_rows(replace(blank, model=limit), rows, {}, noun, hunts=False)
 
     def search(own: Estimate, starts: Floats) -> Estimate:
         found = survey(objective, starts, model.free, model.free_factors, own.model.box)

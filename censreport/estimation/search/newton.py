@@ -86,12 +86,14 @@ def maximise(
     edge_tolerance: float = 0.0,
     evaluations: int = 100,
     rival: float = -np.inf,
+    until: Callable[[Floats, Ints], Flags] | None = None,
     box: Box | None = None,
 ) -> Ascent:
     """Climb from each row of `start`, moving the coordinates in `free` (one mask, or one a lane).
 
     A lane stops when less than `tolerance` is left to gain, or less than `edge_tolerance` while its
     steps are still long. One below `rival` stops once what is left is negligible beside the gap.
+    `until` says, of points and their lanes, which have come far enough.
     No lane leaves the `box`, and a maximum on its side counts as converged.
     """
     lanes = len(start)
@@ -138,7 +140,8 @@ def maximise(
                 done = moved[proposal.gain < np.where(proposal.concave, enough, enough * 1e-3)]
                 best.outcome[done], running[done] = arrival[done], False
                 blurred = here.noise > _BLURRED + 1e-6 * np.abs(here.value)
-                best.outcome[moved[blurred]], running[moved[blurred]] = Outcome.UNFINISHED, False
+                halted = moved[blurred if until is None else blurred | until(here.point, moved)]
+                best.outcome[halted], running[halted] = Outcome.UNFINISHED, False
             active = np.flatnonzero(running)
             if not active.size:
                 break

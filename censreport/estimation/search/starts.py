@@ -19,17 +19,18 @@ from censreport.families.kernel import evaluate_jet
 from censreport.families.law import LOG_TIME, coordinate
 from censreport.families.roots import solve_increasing
 from censreport.families.threshold import Delayed
-from censreport.models import Model
+from censreport.models import Likelihood, Model
 
 _GRID = (-3.0, -1.5, 0.0, 1.5, 3.0)
 _COARSE_GRID = (-1.5, 0.0, 1.5)
 _SEPARATION = 1.0
 _MANY_STARTS = 64
+# A log-likelihood this far below the best, for each unit, is of no use even as a start.
+_UNFAIR = 10.0
 _THRESHOLD_SHARES = (0.1, 0.6, 0.95)
 
 
-def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
-    """The few candidates with the highest objective that are not close to each other."""
+def _scored(model: Model, rows: Rows, objective: Objective) -> tuple[Floats, Floats]:
     candidates = _allowed(model, model.from_family(_candidates(model, rows)))
     values = objective(candidates, 0, None)[0]
     # A bounded support can leave every candidate short of the last observation, and a single
@@ -39,7 +40,12 @@ def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
         candidates = (candidates[:, None, :] + shifts).reshape(-1, len(model.parameters))
         candidates = _allowed(model, candidates)
         values = objective(candidates, 0, None)[0]
+    return candidates, values
 
+
+def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
+    """The few candidates with the highest objective that are not close to each other."""
+    candidates, values = _scored(model, rows, objective)
     wanted = min(8, 2 ** max(2, model.free_count))
     if np.isnan(model.at_use(model.held)).sum() > 3:
         # With so many shapes the best candidates can all lie on one ridge, away from the maximum.
@@ -56,6 +62,22 @@ def starting_points(model: Model, rows: Rows, objective: Objective) -> Floats:
     if factors.any():
         chosen += [point + shift * factors for point in chosen[:4] for shift in (-2.0, 2.0)]
     return _allowed(model, np.array(chosen).reshape(-1, len(model.parameters)))
+
+
+def scattered_points(model: Model, rows: Rows, count: int) -> Floats:
+    """The likeliest candidate, and then those of a fair fit that are least like the others."""
+    candidates, values = _scored(model, rows, Likelihood(model, rows))
+    if not np.isfinite(values).any():
+        return candidates[:0]
+    fair = np.flatnonzero(values > values.max() - _UNFAIR * rows.count.sum())
+    chosen, unlike = [int(np.argmax(values))], np.full(fair.size, np.inf)
+    while len(chosen) < count:
+        gaps = (candidates[fair] - candidates[chosen[-1]])[:, model.free]
+        unlike = np.minimum(unlike, np.abs(np.tanh(gaps / 4)).sum(axis=1))
+        if not unlike.any():
+            break
+        chosen.append(int(fair[np.argmax(unlike)]))
+    return candidates[chosen]
 
 
 def starts_with(
@@ -130,5 +152,7 @@ def _members(family: Family, held: Floats, rows: Rows) -> Floats:
     distance = solve_increasing(gap, np.zeros(len(points)), reach=2000.0, precision=1e-5)
     distance = np.where(np.isfinite(distance), distance, 0.0)
     with np.errstate(all="ignore"):
-        is_root = np.abs(gap(distance)[0]) < 0.1
+        missed, slope = gap(distance)
+    # A coordinate that has no effect there is chased to where it overflows.
+    is_root = (np.abs(missed) < 0.1) & (np.abs(slope) > 0)
     return moved(np.where(is_root, distance, 0.0))

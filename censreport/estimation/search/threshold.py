@@ -206,9 +206,8 @@ def _unbounded(
     blank: Estimate, wall: Wall, witness: Floats, local: Estimate | None, noun: str
 ) -> Estimate:
     name, time = blank.model.names[wall.column], float(wall.time)
-    how = f"{name} nears the first failure time, {time:.6g}."
-    reason = without_limit(noun, how, local is not None)
+    edge = Edge({name: time}, time=time, is_at_wall=True)
+    reason = without_limit(noun, edge, local is not None)
     if local is None:
         reason += " It is unbounded, with no regular local maximum at a threshold above 0."
-    edge = Edge({name: time}, is_at_wall=True)
     return replace(blank, status="unbounded", point=witness, edge=edge, local=local, reason=reason)

@@ -18,10 +18,9 @@ from censreport.estimation.search.newton import Objective
 from censreport.estimation.search.probe import SAME, Walk
 from censreport.estimation.search.survey import Survey
 from censreport.estimation.search.wording import (
-    destination,
+    ends,
     extrapolated,
     highest_at,
-    motion,
     without_limit,
 )
 from censreport.families import Limit
@@ -122,14 +121,14 @@ class Judge:
 
     def _unbounded(self, walks: list[Walk], local: Estimate | None) -> Estimate:
         top = max(walks, key=lambda walk: walk.values[-1])
-        edge = self._named(Edge(self._tends(top, walks)), top)
+        edge = self._named(Edge(self._tends(top, walks), foot=top.points[0]), top)
         return replace(
             self.blank,
             status="unbounded",
             point=self._telling_point(top),
             edge=edge,
             local=local,
-            reason=without_limit(self.noun, motion(edge) + destination(edge), local is not None),
+            reason=without_limit(self.noun, edge, local is not None),
         )
 
     def _telling_point(self, walk: Walk) -> Floats:
@@ -141,11 +140,13 @@ class Judge:
         """Where every profile is itself unbounded, no walk can follow one."""
         summit = self.found.summit
         travel = self.found.travel(summit, self.model.free)
-        tends = self._ends({at: move for at, move in enumerate(travel) if abs(move) > RAN_AWAY})
+        tends = ends(
+            self.model, {at: move for at, move in enumerate(travel) if abs(move) > RAN_AWAY}
+        )
         collapsed = point_mass(self.model, summit) is not None
         edge = Edge(tends, "point mass", {"time": time}) if collapsed else Edge(tends)
-        how = f"the density becomes infinite at the failure time {time:.6g}."
-        reason = without_limit(self.noun, how, local is not None)
+        edge = replace(edge, time=time)
+        reason = without_limit(self.noun, edge, local is not None)
         return replace(
             self.blank, status="unbounded", point=summit, edge=edge, local=local, reason=reason
         )
@@ -187,7 +188,7 @@ class Judge:
         )
 
     def _crept(self, slow: Creep, local: Estimate | None) -> Estimate:
-        edge = Edge(self._ends(slow.directions), approach=slow.approach)
+        edge = Edge(ends(self.model, slow.directions), approach=slow.approach)
         doubt = "The search could follow the edge only so far: the supremum may be a little higher."
         return replace(
             self.blank,
@@ -213,14 +214,7 @@ class Judge:
             moving = {at: move for at, move in enumerate(last_move) if abs(move) > noticeable}
             # A walk that was level all along has no direction of its own.
             directions = moving | directions if top.is_flat and directions else directions | moving
-        return self._ends(directions)
-
-    def _ends(self, directions: dict[int, float]) -> dict[str, float]:
-        return {
-            parameter.name: parameter.upper if directions[at] > 0 else parameter.lower
-            for at, parameter in enumerate(self.model.parameters)
-            if at in directions
-        }
+        return ends(self.model, directions)
 
     def _walk_toward(self, limit: Limit) -> Walk | None:
         at = self.model.names.index(limit.parameter)

@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from censreport.estimation.estimate import Edge
+from censreport.models import Model
 from censreport.words import listing
+
+
+def ends(model: Model, directions: Mapping[int, float]) -> dict[str, float]:
+    """Where the parameters go whose coordinates move in these directions."""
+    return {
+        parameter.name: parameter.upper if directions[at] > 0 else parameter.lower
+        for at, parameter in enumerate(model.parameters)
+        if at in directions
+    }
 
 
 def highest_at(edge: Edge, noun: str) -> str:
@@ -13,8 +25,13 @@ def highest_at(edge: Edge, noun: str) -> str:
     return opening + destination(edge)
 
 
-def without_limit(noun: str, how: str, has_local: bool) -> str:
-    """`how` ends the sentence, after "as"."""
+def without_limit(noun: str, edge: Edge, has_local: bool) -> str:
+    if edge.is_at_wall:
+        how = f"{listing(edge.tends)} nears the first failure time, {edge.time:.6g}."
+    elif edge.time is not None:
+        how = f"the density becomes infinite at the failure time {edge.time:.6g}."
+    else:
+        how = motion(edge) + destination(edge)
     if not has_local:
         return f"No estimate exists: the {noun} grows without limit as {how}"
     return (
