@@ -26,7 +26,7 @@ def p_values_batch(
         inside = fits.points[fits.converged if fits.converged.any() else usable]
         typical = inside[np.argsort(inside[:, 0])[len(inside) // 2]]
         starts = np.where(np.repeat(fits.converged[usable], draws)[:, None], truths, typical)
-        resampled, _ = resampled_statistics(
+        resampled, *_ = resampled_statistics(
             experiment, experiment.laws(truths), starts, len(truths), rng
         )
         observed = observed[:, usable]

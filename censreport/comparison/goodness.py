@@ -29,6 +29,7 @@ from censreport.estimation.methods.maximum_likelihood import LIKELIHOOD
 from censreport.families import Distribution
 from censreport.inference.methods import METHODS
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
+from censreport.inference.specimens import Resamples, Specimen, specimens_of
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood
 from censreport.nonparametric.curves import product_limit
@@ -47,6 +48,7 @@ class GoodnessOfFit(NamedTuple):
     """ "ks", "ad", "cvm", "w_star" and "a_star", and for inspection data "g"."""
     refits: Refits | None = None
     warnings: tuple[str, ...] = ()
+    resamples: Resamples | None = None
 
 
 def textbook_tests(estimate: Estimate) -> dict[str, FitTest]:
@@ -80,7 +82,8 @@ def goodness_of_fit(
         return unresampled(tests, reason)
     experiment, laws = Experiment.of(estimate), fitted_laws(estimate)
     rng = np.random.default_rng(seed)
-    resampled, status = resampled_statistics(experiment, laws, refit_start(estimate), draws, rng)
+    start = refit_start(estimate)
+    resampled, status, specimens = resampled_statistics(experiment, laws, start, draws, rng)
     names = [name for name in RESAMPLED if name in tests]
     observed = np.array([tests[name]["statistic"] for name in names], dtype=float)
     for name, p_value, error in zip(names, *rank_p_values(observed, resampled), strict=True):
@@ -89,7 +92,8 @@ def goodness_of_fit(
         else:
             tests[name] = tests[name] | {"p_value": float(p_value), "mcse": float(error)}
     refits = refits_of(status)
-    return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, resampled[0]))
+    kept = Resamples(specimens, dict(zip(names, resampled, strict=True))).unless_large()
+    return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, resampled[0]), kept)
 
 
 def resampled_statistics(
@@ -98,12 +102,15 @@ def resampled_statistics(
     start: Floats,
     draws: int,
     rng: np.random.Generator,
-) -> tuple[Floats, Ints]:
-    runs = [
-        (statistics_of(experiment, rows, fits), fits.status)
-        for rows, fits in experiment.repeat(laws, start, draws, rng)
-    ]
-    return np.hstack([values for values, _ in runs]), np.hstack([status for _, status in runs])
+) -> tuple[Floats, Ints, Sequence[Specimen]]:
+    values: list[Floats] = []
+    status: list[Ints] = []
+    for rows, fits in experiment.repeat(laws, start, draws, rng):
+        if not values:
+            specimens = specimens_of(rows, fits.converged, fits.points)
+        values.append(statistics_of(experiment, rows, fits))
+        status.append(fits.status)
+    return np.hstack(values), np.hstack(status), specimens
 
 
 def statistics_of(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:

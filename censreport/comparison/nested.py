@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,26 +22,42 @@ from censreport.data import Rows
 from censreport.estimation import DEFAULT_SEED, Estimate
 from censreport.estimation.batch import Fits, maximise_batch, of_replicates
 from censreport.estimation.search.newton import Outcome, maximise
+from censreport.estimation.search.starts import starting_points
 from censreport.inference.methods import METHODS
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
+from censreport.inference.specimens import Resamples, specimens_of
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood, Model
 from censreport.records.absent import known
 from censreport.records.comparisons import NestedTest
 
 # A statistic below this is the larger model at its edge, to the accuracy of a supremum.
-_NO_GAIN = 1e-6
+NO_GAIN = 1e-6
 # A search toward an edge has at most this many times its next step's promise left to gain.
 _LEFT_TO_GAIN = 5
 
 
+class Nested(NamedTuple):
+    test: NestedTest
+    small: Estimate
+    large: Estimate
+    resamples: Resamples | None = None
+    """Their statistic is named `ratio`."""
+
+
 def nested_tests(
+    estimates: Sequence[Estimate], draws: int = DEFAULT_RESAMPLES, seed: int = DEFAULT_SEED
+) -> list[NestedTest]:
+    return [pair.test for pair in nested_pairs(estimates, draws, seed)]
+
+
+def nested_pairs(
     estimates: Sequence[Estimate],
     draws: int = DEFAULT_RESAMPLES,
     seed: int = DEFAULT_SEED,
     involving: Collection[str] | None = None,
     skipped: str | None = None,
-) -> list[NestedTest]:
+) -> list[Nested]:
     """Every nested pair of maximum-likelihood fits to the same sample.
 
     With `involving`, only the pairs that have one of those families. `skipped` is a reason to run
@@ -72,56 +89,73 @@ def nested_tests(
             or small.status != "converged"
             or large.status == "unidentified"
         ):
-            tests.append(test | {"reason": ratio["reason"]})
+            tests.append(Nested(test | {"reason": ratio["reason"]}, small, large))
             continue
         naive = float(special.chdtrc(test["df"], test["statistic"]))
         if found.on_edge:
-            tests.append(
-                _bootstrapped(test | {"p_naive": naive}, small, large, draws, seed, skipped)
-            )
+            pair = Nested(test | {"p_naive": naive}, small, large)
+            tests.append(_bootstrapped(pair, found.between, draws, seed, skipped))
         else:
-            tests.append(test | {"p_naive": naive, "p_value": naive})
+            tests.append(Nested(test | {"p_naive": naive, "p_value": naive}, small, large))
     return tests
 
 
 def _bootstrapped(
-    test: NestedTest, small: Estimate, large: Estimate, draws: int, seed: int, skipped: str | None
-) -> NestedTest:
+    pair: Nested, between: Model | None, draws: int, seed: int, skipped: str | None
+) -> Nested:
+    test, small, large, _ = pair
     statistic = known(test["statistic"])
-    if statistic < _NO_GAIN:  # Every resample would gain at least as much.
-        return test | {"p_value": 1.0, "mcse": 0.0}
+    if statistic < NO_GAIN:  # Every resample would gain at least as much.
+        return Nested(test | {"p_value": 1.0, "mcse": 0.0}, small, large)
     if reason := why_not_resampled(small) or skipped:
-        return test | {"reason": reason}
+        return Nested(test | {"reason": reason}, small, large)
     rng, start = np.random.default_rng(seed), refit_start(large)
-    runs = Experiment.of(small).repeat(fitted_laws(small), refit_start(small), draws, rng)
-    gains = np.hstack(
-        [_gains(large.model, rows, null, start, statistic / 2) for rows, null in runs]
-    )
-    p_value, error = rank_p_values(np.array(statistic), 2 * gains)
-    test = test | {"draws": draws, "failed": int(np.isnan(gains).sum())}
+    parts: list[Floats] = []
+    for rows, null in Experiment.of(small).repeat(
+        fitted_laws(small), refit_start(small), draws, rng
+    ):
+        gains, points = _gains(large.model, rows, null, start, statistic / 2)
+        if between is not None:
+            # A search nears this limit too slowly to see what it gains, so it is fitted itself.
+            limits = maximise_batch(between, rows, _start(between, small.sample.rows))
+            gains = np.maximum(gains, np.nan_to_num(limits.objective - null.objective))
+        if not parts:
+            specimens = specimens_of(rows, null.converged & ~np.isnan(gains), null.points, points)
+        parts.append(2 * gains)
+    ratios = np.hstack(parts)
+    p_value, error = rank_p_values(np.array(statistic), ratios)
+    test = test | {"draws": draws, "failed": int(np.isnan(ratios).sum())}
     if np.isnan(p_value):
-        return test | {"reason": TOO_MANY_LOST}
-    return test | {"p_value": float(p_value), "mcse": float(error)}
+        return Nested(test | {"reason": TOO_MANY_LOST}, small, large)
+    kept = Resamples(specimens, {"ratio": ratios}).unless_large()
+    return Nested(test | {"p_value": float(p_value), "mcse": float(error)}, small, large, kept)
 
 
-def _gains(model: Model, rows: Rows, null: Fits, start: Floats, observed: float) -> Floats:
+def _start(model: Model, rows: Rows) -> Floats:
+    return np.asarray(starting_points(model, rows, Likelihood(model, rows))[0])
+
+
+def _gains(
+    model: Model, rows: Rows, null: Fits, start: Floats, observed: float
+) -> tuple[Floats, Floats]:
     """Each resample's gain in log-likelihood, well enough to say which side of `observed` it is.
 
     About half of the resamples have their supremum on the edge, where it is the smaller model's
     maximum. Following them there is slow and tells nothing, so only close calls are finished.
+    The points at which the searches ended come second.
     """
-    gains = np.full(len(null.status), np.nan)
+    gains, points = np.full(len(null.status), np.nan), np.tile(start, (len(null.status), 1))
     lanes = np.flatnonzero(null.usable)
     if not lanes.size:
-        return gains
-    rough = max(observed / 8, _NO_GAIN)
+        return gains, points
+    rough = max(observed / 8, NO_GAIN)
     ascent = maximise(
         of_replicates(Likelihood(model, rows), lanes),
-        np.tile(start, (lanes.size, 1)),
+        points[lanes],
         model.free,
         edge_tolerance=rough,
     )
-    gains[lanes] = ascent.value - null.objective[lanes]
+    gains[lanes], points[lanes] = ascent.value - null.objective[lanes], ascent.point
     levelled = (ascent.outcome == Outcome.FLAT) & ascent.concave
     decided = (ascent.outcome == Outcome.CONVERGED) | (gains[lanes] > observed)
     decided |= levelled & (gains[lanes] + _LEFT_TO_GAIN * rough < observed)
@@ -129,4 +163,5 @@ def _gains(model: Model, rows: Rows, null: Fits, start: Floats, observed: float)
         close = lanes[~decided]
         fits = maximise_batch(model, rows.replicates(close), ascent.point[~decided])
         gains[close] = np.where(fits.usable, fits.objective - null.objective[close], np.nan)
-    return np.asarray(np.maximum(gains, 0.0))
+        points[close] = fits.points
+    return np.asarray(np.maximum(gains, 0.0)), points

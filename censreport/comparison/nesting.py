@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import isclose
 
@@ -43,6 +43,8 @@ class Nesting:
     restriction: Mapping[str, float]
     """The values of the larger model's parameters that give the smaller, or that it tends to."""
     on_edge: bool
+    between: Model | None = None
+    """The limiting law on that edge, where it is more general than the smaller model."""
 
     def describe(self) -> str:
         verb = "tends to" if self.on_edge else "="
@@ -117,5 +119,7 @@ def _on_edge(small: Model, large: Model) -> Nesting | None:
             return None
     for limit in large.family.limits:
         if limit.family is not None and _forms(small.family, limit.family) is not None:
-            return Nesting({limit.parameter: limit.toward}, True)
+            between = replace(large, family=limit.family, vary=large.vary and limit.family.varies)
+            is_between = between.free_count > small.free_count
+            return Nesting({limit.parameter: limit.toward}, True, between if is_between else None)
     return None

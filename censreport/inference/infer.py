@@ -20,6 +20,7 @@ from censreport.inference.methods import (
     method_for,
     require_suited,
 )
+from censreport.inference.specimens import KEPT, Resamples
 from censreport.inference.summarising import summarise
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, parameter_targets, quantity_targets
@@ -39,6 +40,8 @@ class Inference(PickledByFields):
     """Under "bootstrap", or the name of a method that draws: what was run, and how it went."""
     drawn: Drawn | None = None
     asked: Asked = ((), (), ())
+    resamples: Resamples | None = field(default=None, repr=False)
+    """Those behind its bootstrap intervals."""
 
     @cached_property
     def targets(self) -> list[Target]:
@@ -85,7 +88,8 @@ def infer(
         return Inference(estimate, drawn.summaries, {method: drawn.details}, drawn, asked)
     found = summarise(estimate, targets, request)
     estimate = replace(estimate, warnings=(*estimate.warnings, *found.warnings, *model.notes))
-    return Inference(estimate, found.by_name, found.details, None, asked)
+    details = {key: each for key, each in found.details.items() if key != KEPT}
+    return Inference(estimate, found.by_name, details, None, asked, found.details.get(KEPT))
 
 
 def suited(request: IntervalRequest, method: str) -> IntervalRequest:

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
+from censreport.estimation.estimate import Estimate
 from censreport.rcheck.bridge import ask_r
 from censreport.rcheck.budget import TOO_LARGE, affordable, lightened, seconds_for
-from censreport.rcheck.inferred import Subject, estimate_of, inferred_of
+from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of
 from censreport.rcheck.ours import our_fit
-from censreport.rcheck.request import build_request
+from censreport.rcheck.request import Json, build_request
+from censreport.rcheck.resampled import p_value_twins, ratio_twins
 from censreport.rcheck.result import RCheck
 from censreport.rcheck.summary_verdict import with_summaries
+from censreport.rcheck.twins import fit_twins
 from censreport.rcheck.verdict import judge
 
 
@@ -41,7 +44,7 @@ def check(fits: Sequence[Subject], *, time_limit: float | None = None) -> list[R
         if "error" in answer:
             found = RCheck("unchecked", answer["error"], is_unfinished=answer.get("is_unfinished"))
         else:
-            found = judge(our_fit(estimate_of(fit)), answer)
+            found = _judged(estimate_of(fit), inferred, answer)
         if inferred is not None:
             found = with_summaries(found, inferred, answer)
         checks.append(
@@ -54,3 +57,16 @@ def check(fits: Sequence[Subject], *, time_limit: float | None = None) -> list[R
             )
         )
     return checks
+
+
+def _judged(estimate: Estimate, inferred: Inferred | None, answer: Json) -> RCheck:
+    fit = our_fit(estimate, inferred.record if inferred else None)
+    found = judge(fit, answer)
+    if inferred is None or inferred.record is None:
+        return found
+    return replace(
+        found,
+        twins=fit_twins(estimate, fit, found, answer) | dict(p_value_twins(inferred, answer)),
+        copies=inferred.copies,
+        shared_twins=dict(ratio_twins(inferred, answer)),
+    )

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from censreport.arrays import Floats
+from censreport.comparison.nested import Nested
 from censreport.estimation.estimate import Estimate
 from censreport.inference import INTERVALS, METHODS, Inference, IntervalRequest, Summary
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.bayes.priors import priors_for
+from censreport.inference.specimens import Resamples
 from censreport.inference.targets import Target
+from censreport.models.regression import COEFFICIENT
+from censreport.rcheck.result import Path
+from censreport.records.absent import known
+from censreport.records.fits import FitRecord
+from censreport.records.summaries import BareSummary
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +31,14 @@ class Inferred:
     settings: DrawSettings = field(default_factory=DrawSettings)
     profile: bool = True
     """Whether R follows the profiles, its slowest work. If not, those bounds are unchecked."""
+    record: FitRecord | None = None
+    """What is printed of it. R is then set beside these numbers, and repeats its bootstraps."""
+    tests: Resamples | None = None
+    """Those behind the p-values of its tests of fit."""
+    null: Estimate | None = None
+    """The fit that ignores its blocks or covariates."""
+    ratios: Mapping[int, Nested] = field(default_factory=dict)
+    """The bootstrapped tests of a model inside this one, by their places in the analysis."""
 
     @property
     def method(self) -> str:
@@ -44,9 +62,43 @@ class Inferred:
             if not own.fixed and (own.estimate is not None or own.intervals or own.is_infinite)
         ]
 
+    @property
+    def observed(self) -> dict[str, float]:
+        """The statistics that have a bootstrap p-value."""
+        tests = {} if self.record is None else self.record["gof"]
+        having = (name for name, test in tests.items() if test["p_value"] is not None)
+        return {name: known(tests[name]["statistic"]) for name in having}
+
+    @property
+    def resamples(self) -> Resamples | None:
+        """Those behind its bootstrap intervals, if R is to be given them."""
+        return self.inference.resamples if self.record and METHODS[self.method].twin else None
+
+    def path_of(self, target: Target) -> Path:
+        return "quantities" if target.column is None else "parameters", target.name
+
+    def printed(self, target: Target) -> BareSummary:
+        if self.record is None:
+            return self.inference.summaries[target.key].to_dict()
+        return self.record["quantities" if target.column is None else "parameters"][target.name]
+
+    @property
+    def copies(self) -> dict[Path, Path]:
+        """Where else the record holds a summary."""
+        found: dict[Path, Path] = {}
+        for target in self.inference.targets:
+            if target.scale.kind == COEFFICIENT.name:
+                found["regression", "coefficients", known(target.scale.place)] = self.path_of(
+                    target
+                )
+            loss = self.settings.losses[0].name
+            estimate = (*self.path_of(target), "estimate")
+            found[self.method, "targets", target.key, "estimates", loss] = estimate
+        return found
+
     def why_not_asked(self, kind: str) -> str | None:
-        if INTERVALS[kind].resamples:
-            return "R does not repeat the bootstrap"
+        if INTERVALS[kind].resamples and self.resamples is None:
+            return "R does not repeat this bootstrap"
         if INTERVALS[kind].is_searched and not self.profile:
             return "R was not asked to follow this fit's profiles"
         return None
@@ -70,6 +122,8 @@ class Inferred:
                 r_names[name]: {"kind": prior.kind, "arguments": list(prior.arguments)}
                 for name, prior in priors_for(model, self.settings.priors).items()
             }
+        if self.record and self.record["criteria"].get("dic") is not None:
+            keys["criteria_ess"] = min(each["ess"] for each in keys["targets"])
         if self.is_simulated:
             parameters = self.inference.parameters.items()
             keys["deviations"] = {r_names[name]: each.se for name, each in parameters if each.se}
@@ -85,12 +139,25 @@ class Inferred:
         if target.argument is not None:
             asked["at"] = target.argument
         asked["intervals"] = [kind for kind in summary.intervals if not self.why_not_asked(kind)]
+        if (kept := self.resamples) is not None and target.key in kept.values:
+            columns = {"values": kept.values, "errors": kept.errors, "scores": kept.scores}
+            asked["resampled"] = {
+                **{k: r_vector(own[target.key]) for k, own in columns.items() if target.key in own},
+                "centre": summary.estimate,
+                "inner": kept.has_inner_errors,
+            }
         if self.is_simulated:
             details = self.inference.details[self.method]
             own = details.get("targets", {}).get(target.key, {})
             sizes = (own.get("ess"), own.get("ess_tail"), details.get("draws"))
             asked["ess"] = float(min(filter(None, sizes), default=self.settings.draws))
         return asked
+
+
+def r_vector(values: Floats) -> list[float | str]:
+    """JSON has no word for what is not finite, and R reads these."""
+    words = {math.inf: "Inf", -math.inf: "-Inf"}
+    return [x if math.isfinite(x) else words.get(x, "NA") for x in values.tolist()]
 
 
 Subject: TypeAlias = Estimate | Inference | Inferred

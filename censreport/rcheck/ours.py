@@ -18,7 +18,7 @@ from censreport.estimation.profile import surface_of
 from censreport.inference import METHODS
 from censreport.models import Likelihood, Model
 from censreport.rcheck.request import has_point, spike_rungs
-from censreport.records.fits import Status
+from censreport.records.fits import FitRecord, Status
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class OurFit:
         return (self.goal or LIKELIHOOD).name
 
 
-def our_fit(estimate: Estimate) -> OurFit:
+def our_fit(estimate: Estimate, record: FitRecord | None = None) -> OurFit:
     model, point = estimate.model, estimate.point
     fit = OurFit(estimate.method, estimate.status, model.r_names)
     # A boundary fit may be known only through its limiting law, with no point of its own.
@@ -77,7 +77,7 @@ def our_fit(estimate: Estimate) -> OurFit:
         loglik=math.nan if estimate.loglik is None else float(estimate.loglik),
         objective=math.nan if estimate.objective is None else float(estimate.objective),
         spike=tuple(surface_of(estimate).at(each) for each in spike_rungs(estimate)),
-        ks=distances(estimate)["ks"]["statistic"],
+        ks=(distances(estimate) if record is None else record["gof"])["ks"]["statistic"],
     )
     if point is None or not has_point(estimate):
         return fit

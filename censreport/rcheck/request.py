@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.estimation.estimate import Estimate
 from censreport.inference import METHODS
+from censreport.inference.specimens import Resamples
 from censreport.models import Model
-from censreport.rcheck.inferred import Subject, estimate_of, inferred_of
+from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of, r_vector
 from censreport.rcheck.typed_formula import formula_request
+from censreport.records.absent import known
 
 Json = Mapping[str, Any]
 
@@ -28,7 +31,8 @@ def build_request(subjects: Sequence[Subject], *, for_reading: bool = False) -> 
         position = positions.setdefault(estimate.sample.rows, len(positions) + 1)
         fit = {"sample": position, **_model(estimate.model), **_outcome(estimate)}
         if (inferred := inferred_of(subject)) is not None:
-            fit |= inferred.question()
+            asked = replace(inferred, record=None) if for_reading else inferred
+            fit |= asked.question() | _for_record(asked)
         if for_reading and "blocks" in fit:
             fit["block_labels"] = list(estimate.model.block_labels)
         if for_reading and estimate.loglik is not None and math.isfinite(estimate.loglik):
@@ -49,6 +53,53 @@ def spike_rungs(estimate: Estimate) -> list[Floats]:
         return []
     foot = None if spike.edge is None else spike.edge.foot
     return [each for each in (foot, spike.point) if each is not None]
+
+
+def _for_record(inferred: Inferred) -> dict[str, Any]:
+    """What R needs for the numbers that only a fit's record holds."""
+    record, found = inferred.record, inferred.inference
+    if record is None:
+        return {}
+    model, ml = found.estimate.model, found.drawn.ml if found.drawn else None
+    keys: dict[str, Any] = {"inspected": "g" in record["gof"]}
+    if ml is not None and ml.point is not None and ml.status == "converged":
+        keys["ml_estimate"] = _named(model, ml.point)
+    null = inferred.null
+    if null is not None and null.point is not None and null.status == "converged":
+        keys["null"] = {
+            **_model(null.model),
+            "estimate": _named(null.model, null.point),
+            "part": "blocks" if "blocks" in record else "regression",
+        }
+    if inferred.resamples is not None:
+        keys["specimens"] = _specimens(inferred.resamples, model)
+    if inferred.tests is not None and inferred.observed:
+        keys["tests"] = _bootstrap(inferred.observed, inferred.tests, model)
+    keys["ratios"] = [
+        {
+            "within": _model(pair.small.model),
+            **_bootstrap(
+                {"ratio": known(pair.test["statistic"])},
+                known(pair.resamples),
+                pair.small.model,
+                model,
+            ),
+        }
+        for pair in inferred.ratios.values()
+    ]
+    return keys
+
+
+def _bootstrap(observed: Mapping[str, float], kept: Resamples, *models: Model) -> Json:
+    values = {name: r_vector(kept.values[name]) for name in observed}
+    return {"observed": observed, "values": values, "specimens": _specimens(kept, *models)}
+
+
+def _specimens(kept: Resamples, *models: Model) -> list[Json]:
+    return [
+        {"sample": _sample(each.rows), "estimates": [*map(_named, models, each.points)]}
+        for each in kept.specimens
+    ]
 
 
 def _sample(rows: Rows) -> Json:

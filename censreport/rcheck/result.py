@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import cast
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, TypeAlias, cast
 
 from censreport.records.checks import (
     Bridge,
@@ -15,6 +15,9 @@ from censreport.records.checks import (
     TolerancesRecord,
     Verdict,
 )
+
+Path: TypeAlias = tuple[str | int, ...]
+"""Keys and list positions, from the top of a record."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,36 @@ class Tolerances:
     """Of a Wald or profile bound, as a share of its distance from the estimate."""
     false_alarm: float = 1e-4
     """The chance that Monte Carlo error alone makes any of a fit's simulated summaries differ."""
+    distance: float = 1e-5
+    """Relative, on top of `ks`, for the other statistics of the tests of fit."""
+    p_value: float = 1e-4
+    """Absolute, for a textbook p-value."""
+    refit: float = 1e-3
+    """Relative, for a statistic or a standard error of one resample."""
 
     def to_dict(self) -> TolerancesRecord:
         return cast(TolerancesRecord, asdict(self))
 
 
 TOLERANCES = Tolerances()
+MONTE_CARLO_MULTIPLE = 5.0
+"""Of the combined Monte Carlo error of a simulated criterion."""
+
+
+@dataclass(frozen=True)
+class Twin:
+    """R's side of one number in a record."""
+
+    values: tuple[float, ...] = ()
+    """Ours has to match one of them."""
+    allowed: float | None = None
+    """The largest gap, if not that of the number's kind."""
+    slack: float = 1.0
+    """Multiplies it."""
+    reason: str | None = None
+    """Why R has no value."""
+    fault: str | None = None
+    """Why ours is disputed, if that is already settled."""
 
 
 @dataclass(frozen=True)
@@ -144,13 +171,20 @@ class RCheck:
     """For an `Inference` by a method that has."""
     is_unfinished: bool | None = None
     """True if R was there, but was stopped, crashed, or was spared so large a sample."""
+    twins: Mapping[Path, Twin] = field(default_factory=dict, repr=False)
+    """For the numbers of the fit's record, if it was given."""
+    copies: Mapping[Path, Path] = field(default_factory=dict, repr=False)
+    """The parts of that record which repeat another."""
+    shared_twins: Mapping[Path, Twin] = field(default_factory=dict, repr=False)
+    """For numbers of the analysis that belong to no one fit."""
 
-    def to_dict(self) -> dict[str, object]:
-        return asdict(self)
+    def to_dict(self) -> dict[str, Any]:
+        hidden: dict[str, Any] = {each.name: {} for each in fields(self) if not each.repr}
+        return {k: v for k, v in asdict(replace(self, **hidden)).items() if k not in hidden}
 
     def record(self) -> CheckRecord:
         """The `r_check` entry of a fit's JSON. Most keys are there only where they have a value."""
-        record, always = asdict(self), ("reference", "bridge", "loglik")
+        record, always = self.to_dict(), ("reference", "bridge", "loglik")
         for part in filter(record.get, ("differences", "intervals", "posterior")):
             record[part] = {key: v for key, v in record[part].items() if v is not None}
         return cast(CheckRecord, {k: v for k, v in record.items() if v is not None or k in always})

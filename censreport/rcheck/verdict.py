@@ -50,7 +50,7 @@ def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
         if answer.get("regular"):
             return "differs", f"Weak optimiser: we found no fit, and {_r_reached(fit, answer)}"
         return "unchecked", "There is no estimate to check"
-    comparable = _comparable(fit, answer)
+    comparable = is_comparable(fit, answer)
     if comparable and (finding := _formula_finding(fit, answer)):
         return finding
     # Two suprema can be compared even so, since R's comes from its own search.
@@ -77,7 +77,7 @@ def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
     return "agrees", None if fit.status == "converged" else "R reaches the same supremum"
 
 
-def _comparable(fit: OurFit, answer: Json) -> bool:
+def is_comparable(fit: OurFit, answer: Json) -> bool:
     """Whether the two likelihoods at our point can confirm or refute the formula."""
     theirs = _at_estimate(answer, "loglik")
     if not math.isfinite(theirs):

@@ -7,7 +7,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import ReadOnly, TypedDict
 
-from censreport.records.checks import TolerancesRecord
+from censreport.records.checks import NumbersRecord, TolerancesRecord
 from censreport.records.comparisons import NestedTest
 from censreport.records.data import DataRecord
 from censreport.records.designs import DesignRecord
@@ -83,6 +83,8 @@ class Context(TypedDict):
     nested: ReadOnly[NotRequired[Sequence[NestedTest]]]
     shown: ReadOnly[NotRequired[Presentation]]
     r_tolerances: ReadOnly[NotRequired[TolerancesRecord]]
+    r_numbers: ReadOnly[NotRequired[NumbersRecord]]
+    """R's word on the numbers that belong to no one fit."""
 
 
 class AnalysisRecord(Context):

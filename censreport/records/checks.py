@@ -43,6 +43,35 @@ class SummaryCheckRecord(Explained):
     unchecked: ReadOnly[Sequence[OmissionRecord]]
 
 
+class DisputeRecord(TypedDict):
+    kind: ReadOnly[str]
+    path: ReadOnly[str]
+    value: ReadOnly[float]
+    r: ReadOnly[NotRequired[float]]
+    reason: ReadOnly[str]
+
+
+class UncheckedRecord(TypedDict):
+    kind: ReadOnly[str]
+    reason: ReadOnly[str]
+    paths: ReadOnly[Sequence[str]]
+    """Each names a number, or a part of the record and so every number in it."""
+    is_given: ReadOnly[NotRequired[bool]]
+    """True of inputs and settings."""
+
+
+class NumbersRecord(TypedDict):
+    """Every number of a record is confirmed, unless it is disputed or unchecked."""
+
+    verdict: ReadOnly[PartVerdict]
+    confirmed: ReadOnly[Sequence[str]]
+    """The kinds of which R confirms any, in words."""
+    disputed: ReadOnly[Sequence[DisputeRecord]]
+    unchecked: ReadOnly[Sequence[UncheckedRecord]]
+    values: ReadOnly[Mapping[str, float]]
+    """R's, by path. Those of parameters and quantities are in `intervals` or `posterior`."""
+
+
 class DifferencesRecord(TypedDict):
     loglik: ReadOnly[NotRequired[float]]
     loglik_at_estimate: ReadOnly[NotRequired[float]]
@@ -81,6 +110,8 @@ class CheckRecord(Explained):
     versions: ReadOnly[Mapping[str, str]]
     intervals: ReadOnly[NotRequired[SummaryCheckRecord]]
     posterior: ReadOnly[NotRequired[SummaryCheckRecord]]
+    numbers: ReadOnly[NotRequired[NumbersRecord]]
+    """Absent from the first release's files."""
     is_unfinished: ReadOnly[NotRequired[bool]]
 
 
@@ -93,3 +124,6 @@ class TolerancesRecord(TypedDict):
     supremum: ReadOnly[float]
     bound: ReadOnly[NotRequired[float]]
     false_alarm: ReadOnly[NotRequired[float]]
+    distance: ReadOnly[NotRequired[float]]
+    p_value: ReadOnly[NotRequired[float]]
+    refit: ReadOnly[NotRequired[float]]

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from censreport import rcheck
+from censreport.comparison.nested import Nested
 from censreport.data import Sample
 from censreport.data.covariates import under_formula
 from censreport.estimation.estimate import Estimate
 from censreport.inference import INTERVALS, METHODS, Inference
+from censreport.inference.specimens import Resamples
 from censreport.records.absent import ABSENT, optional, part_of, present
 from censreport.records.analyses import AnalysisRecord, Context
 from censreport.records.data import Reading
@@ -18,7 +20,7 @@ from censreport.records.fits import FitRecord
 from censreport.records.layout import Presentation
 from censreport.study.data_record import data_record, design_record, stress_record
 from censreport.study.fit_record import lone_fit
-from censreport.study.fit_tests import leading_models, nested_records, tests_of_fit
+from censreport.study.fit_tests import leading_models, nested_models, tests_of_fit
 from censreport.study.fitted_properties import fitted_properties
 from censreport.study.fitting import attempt_all, settings_for
 from censreport.study.options import Options
@@ -33,6 +35,10 @@ class RankedFit:
     found: Inference | None
     """None if the fit stopped with an error."""
     record: FitRecord
+    tests: Resamples | None = None
+    """Those behind the p-values of its tests of fit."""
+    null: Estimate | None = None
+    """The fit that ignores the blocks, or the covariates."""
 
     @property
     def estimate(self) -> Estimate | None:
@@ -46,6 +52,7 @@ class Analysis:
     fits: tuple[RankedFit, ...]
     """Best first."""
     context: Context
+    nested: Sequence[Nested] = ()
 
     @property
     def estimates(self) -> list[Estimate]:
@@ -63,6 +70,14 @@ class Analysis:
                 options.interval_request(),
                 settings_for(fit.found.estimate.model, fit.record["method"], options),
                 profile=is_asked or fit.record["model"] in leading,
+                record=fit.record,
+                tests=fit.tests,
+                null=fit.null,
+                ratios={
+                    at: pair
+                    for at, pair in enumerate(self.nested)
+                    if pair.large is fit.estimate and pair.resamples
+                },
             )
             for fit in self.fits
             if fit.found is not None and not self.is_cut_short(fit)
@@ -86,7 +101,9 @@ class Analysis:
         own = fit.record
         options = self.context["options"] | {"models": [own["model"]], "methods": [own["method"]]}
         context: Context = {**self.context, "options": options, "nested": ABSENT}
-        return replace(self, fits=(fit,), context=present(context))
+        return replace(
+            self, fits=(fit,), context=present(context | {"r_numbers": ABSENT}), nested=()
+        )
 
     def to_dict(self) -> AnalysisRecord:
         fits = [fit.record for fit in self.fits]
@@ -129,7 +146,9 @@ def analyse(
             "properties": properties.get(at, ABSENT),
             "r_check": ABSENT,
         }
-        fits.append(RankedFit(attempt.found, plain(record)))
+        null = attempt.common.estimate if attempt.common else None
+        fits.append(RankedFit(attempt.found, plain(record), tests[at].resamples, null))
+    nested = nested_models(fitted, sample, options)
     context = Context(
         title=optional(title),
         data=data,
@@ -138,10 +157,10 @@ def analyse(
         covariates=optional(covariates_record(sample, options.uses)),
         options=options.to_dict(),
         methods={method: METHODS[method].title for method in options.methods},
-        nested=nested_records(fitted, sample, options) or ABSENT,
+        nested=[pair.test for pair in nested] or ABSENT,
         shown=shown or ABSENT,
     )
-    return Analysis(sample, options, tuple(fits), plain(context))
+    return Analysis(sample, options, tuple(fits), plain(context), nested)
 
 
 def verify_all(analyses: Sequence[Analysis]) -> list[Analysis]:
@@ -152,18 +171,22 @@ def verify_all(analyses: Sequence[Analysis]) -> list[Analysis]:
 
     cut_short = rcheck.RCheck("unchecked", "R does not repeat the draws of a quick run")
 
-    def checked(analysis: Analysis, fit: RankedFit) -> RankedFit:
+    def check_of(analysis: Analysis, fit: RankedFit) -> rcheck.RCheck:
         if fit.estimate is None:
-            check = nothing_to_check
-        else:
-            check = cut_short if analysis.is_cut_short(fit) else next(checks)
-        return RankedFit(fit.found, fit.record | {"r_check": plain(check.record())})
+            return nothing_to_check
+        return cut_short if analysis.is_cut_short(fit) else next(checks)
 
-    return [
-        replace(
-            each,
-            fits=tuple(checked(each, fit) for fit in each.fits),
-            context=each.context | {"r_tolerances": rcheck.TOLERANCES.to_dict()},
-        )
-        for each in analyses
-    ]
+    return [_vouched(each, [check_of(each, fit) for fit in each.fits]) for each in analyses]
+
+
+def _vouched(analysis: Analysis, checks: Sequence[rcheck.RCheck]) -> Analysis:
+    options, records = analysis.options, [fit.record for fit in analysis.fits]
+    is_whole = len(records) == len(options.models) * len(options.methods)
+    own, shared = rcheck.vouch(analysis.context, records, checks, is_whole)
+    fits = tuple(
+        replace(fit, record=fit.record | {"r_check": plain(check)})
+        for fit, check in zip(analysis.fits, own, strict=True)
+    )
+    tolerances = rcheck.TOLERANCES.to_dict()
+    context = analysis.context | {"r_tolerances": tolerances, "r_numbers": shared}
+    return replace(analysis, fits=fits, context=context)

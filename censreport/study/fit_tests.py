@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from censreport.comparison import goodness_of_fit, nested_tests
+from censreport.comparison import goodness_of_fit
 from censreport.comparison.goodness import GoodnessOfFit, unresampled
 from censreport.comparison.monte_carlo import why_not_resampled
+from censreport.comparison.nested import Nested, nested_pairs
 from censreport.data import Sample
 from censreport.designs import design_of
 from censreport.estimation.estimate import Estimate
 from censreport.progress import track
-from censreport.records.comparisons import NestedTest
 from censreport.records.fits import LoneFit
 from censreport.records.reasons import NOT_LEADING
 from censreport.study.fitting import explain
@@ -65,10 +65,10 @@ def tests_of_fit(
     return found
 
 
-def nested_records(fits: Sequence[_Fitted], sample: Sample, options: Options) -> list[NestedTest]:
+def nested_models(fits: Sequence[_Fitted], sample: Sample, options: Options) -> list[Nested]:
     usable = [estimate for estimate, fit in fits if estimate and fit["status"] != "failed"]
     chosen, skipped = _chosen(fits, options), _why_skipped(sample, options)
-    return nested_tests(usable, options.resamples, options.seed, chosen, skipped)
+    return nested_pairs(usable, options.resamples, options.seed, chosen, skipped)
 
 
 def _chosen(fits: Sequence[_Fitted], options: Options) -> list[str]:

@@ -44,27 +44,31 @@ answer_fit <- function(fit, sample) {
   if (length(fit$twin)) fit$method <- fit$twin
   model <- requested_model(fit)
   rows <- sample$rows
+  answer$numbers <- sample_numbers(model, rows)
+  refits <- !is.null(twin_of("objective", fit$method))
+  size <- sum(model$free)
   measure <- function(model, working) {
-    list(
-      loglik = log_likelihood(model, rows)(working),
-      objective = objective_function(model, rows, fit$method, fit$ties)(working),
-      ks = if (length(model$plan$regression)) {
-        residual_distance(model, working, rows)
-      } else {
-        ks_distance(model, working, sample$curves)
-      }
+    found <- c(
+      list(
+        loglik = log_likelihood(model, rows)(working),
+        objective = objective_function(model, rows, fit$method, fit$ties)(working)
+      ),
+      fit_statistics(model, working, sample, fit$inspected)
     )
+    numbers <- c(point_numbers(found, model, working, rows, size), found["objective"][refits])
+    c(found[c("loglik", "objective", "ks")], list(point_numbers = numbers))
   }
 
-  # A fault in the summaries leaves the fit itself standing.
+  # A fault in the summaries, or in a bootstrap, leaves the fit itself standing.
   summaries <- function(best = NULL) {
     if (length(fit$targets)) {
       tryCatch(
-        list(summaries = summarise_targets(fit, model, rows, best, estimate)),
+        summarise_targets(fit, model, rows, best, estimate),
         error = function(error) list(no_summaries = conditionMessage(error))
       )
     }
   }
+  apart <- function(work) tryCatch(work, error = function(e) list(error = conditionMessage(e)))
 
   estimate <- NULL
   if (length(fit$formula)) answer$from_formula <- TRUE
@@ -77,9 +81,15 @@ answer_fit <- function(fit, sample) {
     }
     answer$at_estimate$rounding <- rounding_at(estimate, model, rows)
   }
-  if (is.null(twin_of("objective", fit$method))) {
+  if (length(fit$ml_estimate)) {
+    ml <- refit_from(model, rows, list(method = "ml"), fit$ml_estimate)
+    answer$numbers$criteria.ml_aic <- 2 * (size - ml$value)
+  }
+  if (!refits) {
     return(c(answer, summaries()))
   }
+  if (length(fit$tests)) answer$tests <- apart(resampled_tests(fit, model))
+  answer$ratios <- lapply(fit$ratios, function(given) apart(resampled_ratio(given, fit, model)))
 
   if (length(fit$spike)) answer$spike <- follow_spike(fit, model, rows)
   search <- if (isTRUE(fit$local)) search_regular else search_model
@@ -95,6 +105,9 @@ answer_fit <- function(fit, sample) {
     best <- polish(model, rows, fit$method, fit$ties, estimate, answer$at_estimate$objective)
   }
   if (best$value == -Inf) stop("R found no parameters under which these data are possible")
+  if (length(fit$null) && is_regular(best) && fit$method == "ml") {
+    answer$numbers <- c(answer$numbers, tryCatch(null_numbers(fit, best, rows), error = function(e) NULL))
+  }
   c(answer, describe_point(best, model, rows, fit$method, measure), summaries(best))
 }
 
@@ -130,19 +143,20 @@ rounding_at <- function(working, model, rows) {
 describe_point <- function(point, model, rows, method, measure) {
   on_limit <- point$model$family != model$family
   regular <- is_regular(point) && !on_limit
+  correlation <- if (regular) correlations(point)
   by_package <- if (regular && method == "ml") package_fit(point, rows)
   if (length(by_package)) point <- by_package
   found <- measure(point$model, point$working)
   if (length(by_package)) found$loglik <- found$objective <- point$value
 
-  size <- sum(model$free)
+  criteria <- information_criteria(found$loglik, sum(model$free), sum(rows$count))
   c(found, list(
     reference = if (length(by_package)) point$reference else "stats::nlminb",
     regular = regular,
     limit = if (on_limit) point$model$family,
     parameters = if (!on_limit) describe_parameters(point),
-    aic = -2 * found$loglik + 2 * size,
-    bic = -2 * found$loglik + log(sum(rows$count)) * size
+    correlation = correlation,
+    aic = criteria[["aic"]], bic = criteria[["bic"]]
   ))
 }
 

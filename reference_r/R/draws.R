@@ -2,7 +2,7 @@
 
 ERROR_REPLICATES <- 60
 # Above these kurtoses, the error of a standard deviation and of a mean is far from normal.
-LARGEST_KURTOSIS <- c(se = 30, estimate = 1000)
+LARGEST_KURTOSIS <- c(se = 30, estimate = 1000, criteria = 300)
 JUMP_ERRORS <- 4
 
 # A loss's estimate is `back` of the expectation of `forth`. Both are taken about `origin`, which
@@ -72,7 +72,8 @@ summarise_draws <- function(x, mass, target, fit) {
   }
 
   kurtosis <- function(x) central_moment(x, mass, 4) / central_moment(x, mass, 2)^2
-  light <- c(se = kurtosis(x), estimate = kurtosis(integrand)) < LARGEST_KURTOSIS
+  light <- c(se = kurtosis(x), estimate = kurtosis(integrand))
+  light <- light < LARGEST_KURTOSIS[names(light)]
   errors[names(light)[!light | is.na(light)]] <- NA
   list(values = as.list(values), errors = as.list(errors), replicates = ERROR_REPLICATES)
 }

@@ -73,5 +73,13 @@ posterior_summaries <- function(fit, model, rows, estimate) {
   if (1 / sum(found$mass^2) < FEWEST_EFFECTIVE_DRAWS) {
     stop("R's importance sampler does not cover this posterior")
   }
-  draw_summaries(fit, model, apply(found$offsets, 2, problem$to_working), found$mass)
+  points <- matrix(apply(found$offsets, 2, problem$to_working), length(model$working))
+  summaries <- draw_summaries(fit, model, points, found$mass)
+  if (length(fit$criteria_ess)) {
+    some <- seq_len(min(ncol(points), CRITERIA_DRAWS, CRITERIA_TERMS %/% nrow(rows)))
+    mass <- found$mass[some] / sum(found$mass[some])
+    criteria <- posterior_criteria(model, rows, points[, some, drop = FALSE], mass, fit$criteria_ess)
+    attr(summaries, "numbers") <- under("criteria.%s", criteria)
+  }
+  summaries
 }

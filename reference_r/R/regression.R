@@ -42,8 +42,8 @@ regression_law <- function(law, w, regression) {
   }
 }
 
-# The KS distance of the Cox-Snell residuals from the unit exponential law.
-residual_distance <- function(model, working, rows) {
+# The distances of the Cox-Snell residuals from the unit exponential law.
+residual_distances <- function(model, working, rows) {
   law <- model_law(model, working)
   residual <- function(t) {
     inside <- t > 0 & t < Inf
@@ -51,10 +51,10 @@ residual_distance <- function(model, working, rows) {
   }
   residuals <- lapply(rows[c("lower", "upper", "entry")], residual)
   if (anyNA(unlist(residuals))) {
-    return(NaN)
+    return(list(ks = NaN, cvm = NaN, ad = NaN))
   }
   residuals <- data.frame(residuals, count = rows$count, group = 1L)
-  ks_distance(new_model("exponential"), 0, empirical_curves(residuals))
+  curve_distances(new_model("exponential"), 0, empirical_curves(residuals))
 }
 
 # As `target_values`. A target's `row` is its setting; by default that is the use condition.

@@ -14,7 +14,10 @@ summarise_targets <- function(fit, model, rows, best, estimate) {
     pivotal = pivotal_summaries(fit, model, rows),
     lapply(fit$targets, plugged_in, model, estimate)
   )
-  replace(rep(list(refused), length(known)), known, found)
+  list(
+    summaries = replace(rep(list(refused), length(known)), known, found),
+    drawn_numbers = attr(found, "numbers")
+  )
 }
 
 plugged_in <- function(target, model, working) {
@@ -32,12 +35,13 @@ refitted_summaries <- function(fit, model, rows, best) {
   interior <- is_regular(best) && best$model$family == model$family
   weights <- if (interior) point_weights(best)
   delayedAssign("regions", likelihood_regions(fit, model, rows, best))
+  refits <- lapply(fit$specimens, function(specimen) {
+    refit_from(model, prepared_sample(specimen$sample)$rows, fit, specimen$estimates[[1]])
+  })
   lapply(fit$targets, function(target) {
     values <- list()
-    if (interior && !fit$method %in% LIKELIHOODS) {
-      values <- plugged_in(target, model, best$working)$values
-    } else if (interior) {
-      values <- wald_summary(target, best, weights, fit)
+    if (interior) {
+      values <- point_summary(target, best, fit)
     } else if (target$kind == "parameter" && rests_on_bound(best, model)) {
       values <- plugged_in(target, model, best$working)$values
     } else if (target$kind != "parameter" && model$plan$blocks == 0) {
@@ -50,9 +54,25 @@ refitted_summaries <- function(fit, model, rows, best) {
       values <- c(values, named_bounds("profile", target_natural(target, model, found$bounds), fit))
       unsettled <- c(unsettled, paste("profile", c("lower", "upper"))[!found$settled])
     }
+    if (length(target$resampled)) values <- c(values, bootstrap_bounds(target, values, model, fit))
     if (fit$clip) values <- clipped_to_bounds(values, fit$bounds[[target$name]])
-    list(values = values, unsettled = as.list(unsettled))
+    list(
+      values = values, unsettled = as.list(unsettled),
+      refits = if (length(target$resampled)) specimen_summaries(target, refits, fit)
+    )
   })
+}
+
+# At a regular maximum.
+point_summary <- function(target, point, fit) {
+  if (!fit$method %in% LIKELIHOODS) {
+    return(plugged_in(target, point$model, point$working)$values)
+  }
+  wald_summary(target, point, point_weights(point), fit)
+}
+
+within_range <- function(values, target, model) {
+  pmin(pmax(values, target_natural(target, model, -Inf)), target_natural(target, model, Inf))
 }
 
 point_weights <- function(point) {
@@ -78,7 +98,7 @@ wald_summary <- function(target, point, weights, fit) {
 
   z <- qnorm(fit$tail) * c(1, -1)
   wald <- natural(centre) + z * se
-  if (fit$clip) wald <- pmin(pmax(wald, natural(-Inf)), natural(Inf))
+  if (fit$clip) wald <- within_range(wald, target, model)
   c(
     list(estimate = natural(centre), se = se),
     if ("wald" %in% target$intervals) named_bounds("wald", wald, fit),

@@ -60,8 +60,8 @@ def test_a_wrong_bound_differs_and_a_bootstrap_is_not_passed():
     assert (spared.verdict, spared.intervals.verdict) == ("agrees", "partial")
     assert {each.what.split()[0] for each in spared.intervals.unchecked} == {"profile", "boot-p"}
     for found in checks:
-        assert found.verdict == "differs"
-        assert "upper bound of shape" in found.reason
+        assert (found.verdict, found.intervals.verdict) == ("agrees", "differs")
+        assert "upper bound of shape" in found.intervals.reason
 
 
 def test_a_wrong_posterior_mean_differs():

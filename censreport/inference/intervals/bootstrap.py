@@ -14,6 +14,7 @@ from censreport.arrays import Floats
 from censreport.inference.fitted import Alone, Fitted
 from censreport.inference.intervals.kind import Found, IntervalKind
 from censreport.inference.intervals.resamples import Resampled, bootstraps, deviation, quantiles
+from censreport.inference.specimens import KEPT, Resamples
 from censreport.inference.summary import Interval, make_interval
 from censreport.records.reasons import INFINITE
 
@@ -89,7 +90,20 @@ def _account(
         )
     if lost:
         warnings.append(f"{lost} of {draws} bootstrap refits gave no estimate, and are left out.")
-    return {"bootstrap": record}, tuple(warnings)
+    return {"bootstrap": record, KEPT: _kept(targets, kinds)}, tuple(warnings)
+
+
+def _kept(targets: list[Resampled], kinds: Mapping[str, BootstrapKind]) -> Resamples | None:
+    run, studentizes = targets[0].run, any(kind.studentizes for kind in kinds.values())
+    known = {each.target.key: each for each in targets if not np.isnan(each.centre).any()}
+    with np.errstate(all="ignore"):
+        return Resamples(
+            run.specimens,
+            {key: each.values[0] for key, each in known.items()},
+            {key: each.errors[1][0] for key, each in known.items() if studentizes},
+            {key: each.scores for key, each in known.items() if each.scores is not None},
+            has_inner_errors=run.inner is not None,
+        ).unless_large()
 
 
 def _errors(own: Resampled, kinds: Mapping[str, BootstrapKind]) -> dict[str, dict[str, float]]:

@@ -6,7 +6,7 @@ range. A refit with no fitted law is left out. Both are counted.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from censreport.estimation import POINT_METHODS
 from censreport.estimation.batch import Fits
 from censreport.inference.delta import axis_slopes, covariance_axes, natural_error, working_error
 from censreport.inference.fitted import Fitted
+from censreport.inference.specimens import Specimen, specimens_of
 from censreport.inference.targets import Target, pooling_weights
 from censreport.models import Likelihood
 
@@ -39,6 +40,7 @@ class Bootstrap:
     """Each resample's score at the original estimate."""
     inner: Fits | None = None
     """For each refit in turn, the refits of its own resamples."""
+    specimens: Sequence[Specimen] = ()
 
     @cached_property
     def weights(self) -> Floats | None:
@@ -76,16 +78,18 @@ def bootstraps(fitted: Fitted, scores: bool, inner_draws: int) -> Iterator[Boots
 
 
 def _of_one(fitted: Fitted, lane: int, start: Floats, scored: bool, inner_draws: int) -> Bootstrap:
-    experiment, rng, parts, scores = fitted.experiment, fitted.generators[lane], [], []
+    experiment, rng, scores = fitted.experiment, fitted.generators[lane], []
+    parts: list[Fits] = []
     for rows, fits in experiment.repeat(fitted.laws(lane), start, fitted.request.resamples, rng):
+        if not parts:
+            specimens = specimens_of(rows, fits.converged, fits.points)
         parts.append(fits)
         if scored and fitted.fits.converged[lane]:
             at_estimate = np.repeat(fitted.fits.points[[lane]], len(fits.points), axis=0)
             scores.append(Likelihood(fitted.model, rows)(at_estimate, 1)[1])
     refits = Fits.joined(parts)
-    found = Bootstrap(
-        fitted, np.array([lane]), start, refits, np.vstack(scores) if scores else None
-    )
+    stacked = np.vstack(scores) if scores else None
+    found = Bootstrap(fitted, np.array([lane]), start, refits, stacked, specimens=specimens)
     if not inner_draws:
         return found
     truths = np.where(refits.usable[:, None], refits.points, start)
@@ -134,17 +138,22 @@ class Resampled:
             first, each = deviation(self.values), np.where(refits.attained, each, np.nan)
         return first[:, None], each.reshape(self.values.shape)
 
-    def corrected(self, tails: Floats) -> Floats:
-        """BCa's levels. The acceleration is a sixth of the skewness of the score, taken in the
-        direction in which the target is hardest to estimate (Efron, 1987)."""
+    @cached_property
+    def scores(self) -> Floats | None:
+        """In the direction in which the target is hardest to estimate (Efron, 1987)."""
         fitted, lanes = self.run.fitted, self.run.lanes
         if self.run.scores is None:
-            return np.full(2, np.nan)
+            return None
         points, axes = fitted.fits.points[lanes], covariance_axes(fitted.fits.covariance[lanes])
         weights = None if fitted.weights is None else fitted.weights[lanes]
         slopes = axis_slopes(self.target, points, axes, weights)
-        score = np.nan_to_num(self.run.scores) @ (slopes[0] @ axes[0])
-        score -= score.mean()
+        return np.asarray(np.nan_to_num(self.run.scores) @ (slopes[0] @ axes[0]))
+
+    def corrected(self, tails: Floats) -> Floats:
+        """BCa's levels. The acceleration is a sixth of the skewness of the scores."""
+        if self.scores is None:
+            return np.full(2, np.nan)
+        score = self.scores - self.scores.mean()
         acceleration = np.mean(score**3) / np.mean(score**2) ** 1.5 / 6
         known = self.values[~np.isnan(self.values)]
         bias = special.ndtri(np.sum(known < self.centre[0]) / np.float64(known.size))
