@@ -15,6 +15,7 @@ class Diagnosis(TypedDict):
     code: ReadOnly[str]
     text: ReadOnly[str]
     value: ReadOnly[NotRequired[float | Sequence[float] | None]]
+    r: ReadOnly[NotRequired[float]]
     efficiency: ReadOnly[NotRequired[float]]
     objective: ReadOnly[NotRequired[str]]
     at_claimed: ReadOnly[NotRequired[float]]
@@ -42,6 +43,8 @@ class ClaimRecord(Address, Explained):
     source: ReadOnly[NotRequired[str]]
     cell_settings: ReadOnly[NotRequired[Sequence[str]]]
     """Each setting of `cell` by itself."""
+    convention: ReadOnly[NotRequired[str]]
+    """The code of the other definition by which it was judged. Its diagnosis has the value."""
     basis: ReadOnly[NotRequired[str]]
     allowed: ReadOnly[NotRequired[float]]
     mcse: ReadOnly[NotRequired[float]]

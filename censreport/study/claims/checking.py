@@ -24,11 +24,12 @@ from censreport.records.claims import (
 )
 from censreport.records.results import Parts
 from censreport.study.analysis import Analysis
-from censreport.study.claims import diagnoses
+from censreport.study.claims import conventions, diagnoses
 from censreport.study.claims.claim import Claim, Printed
 from censreport.study.claims.fit_places import ON_LOG_SCALE, analysis_places
 from censreport.study.claims.grid_places import description_places, simulation_places
 from censreport.study.claims.locating import Located, Locator
+from censreport.study.claims.places import Convention
 from censreport.study.claims.plan_places import plan_places
 from censreport.study.claims.verdicts import (
     ASSUMED_SIZE,
@@ -66,9 +67,10 @@ class Claims:
         if not self.claims:
             return {}
         pairs = list(zip(self.claims, self.located(analyses, checked, parts), strict=True))
+        verdicts = [_verdict(*pair) for pair in pairs]
         estimates: dict[tuple[str, Estimate], dict[str, Printed]] = {}
-        for claim, located in pairs:
-            if located and located.place.estimate and located.value.parameter:
+        for (claim, located), (convention, _) in zip(pairs, verdicts, strict=True):
+            if located and located.place.estimate and located.value.parameter and not convention:
                 own = estimates.setdefault((claim.source, located.place.estimate), {})
                 own[located.value.parameter] = located.restored(claim.numbers[0])
 
@@ -77,14 +79,15 @@ class Claims:
             return list(diagnoses.of_fit(estimate, estimates.get((source, estimate), {})))
 
         records = []
-        for claim, located in pairs:
-            found = judge(claim, located.value if located else None)
+        for (claim, located), (convention, found) in zip(pairs, verdicts, strict=True):
             causes: list[Diagnosis] = []
-            if located and found.verdict in ("close", "differs"):
+            if convention:
+                causes.append(diagnoses.of_convention(convention, found))
+            elif located and found.verdict in ("close", "differs"):
                 causes += diagnoses.of_claim(claim, located, found)
                 if located.place.estimate and not causes:
                     causes += of_fit(claim.source, located.place.estimate)
-            records.append(_record(claim, located, found, causes))
+            records.append(_record(claim, located, found, causes, convention))
         return {"claims": records, "claim_summary": _summary(records)}
 
     def located(
@@ -106,8 +109,17 @@ class Claims:
         return [locator.locate(claim) for claim in self.claims]
 
 
+def _verdict(claim: Claim, located: Located | None) -> tuple[Convention | None, Judgement]:
+    found = judge(claim, located.value if located else None)
+    return (located and conventions.matching(claim, located.value, found)) or (None, found)
+
+
 def _record(
-    claim: Claim, located: Located | None, found: Judgement, causes: list[Diagnosis]
+    claim: Claim,
+    located: Located | None,
+    found: Judgement,
+    causes: list[Diagnosis],
+    convention: Convention | None,
 ) -> ClaimRecord:
     labels = {**claim.address, **(located.place.labels if located else {})}
     numbers, is_random = [each.number for each in claim.numbers], found.mcse is not None
@@ -122,6 +134,7 @@ def _record(
         source=claim.source or ABSENT,
         **cast(Address, labels),
         cell_settings=cell_settings(labels["cell"]) if "cell" in labels else ABSENT,
+        convention=convention.code if convention else ABSENT,
         basis=optional(found.basis),
         allowed=optional(found.allowed),
         mcse=optional(found.mcse),

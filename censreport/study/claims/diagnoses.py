@@ -10,9 +10,11 @@ from censreport.errors import InputError
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.profile import surface_of
 from censreport.inference import METHODS
+from censreport.records.absent import optional
 from censreport.records.claims import Diagnosis
 from censreport.study.claims.claim import Claim, Printed
 from censreport.study.claims.locating import Located
+from censreport.study.claims.places import Convention
 from censreport.study.claims.verdicts import Judgement, judge
 
 _MISTAKES = {
@@ -37,6 +39,13 @@ def of_claim(claim: Claim, located: Located, found: Judgement) -> Iterator[Diagn
         if efficiency is not None:
             text = "The efficiency is that of the claimed plan, as a share of the computed one's."
             yield {"code": "efficiency", "text": text, "efficiency": efficiency}
+
+
+def of_convention(convention: Convention, found: Judgement) -> Diagnosis:
+    value = convention.value
+    nearly = "" if found.verdict == "agrees" else "close to "
+    text = f"Another convention: the claim is {nearly}{convention.words}."
+    return Diagnosis(code=convention.code, text=text, value=value.python, r=optional(value.r))
 
 
 def of_fit(estimate: Estimate, claimed: Mapping[str, Printed]) -> Iterator[Diagnosis]:

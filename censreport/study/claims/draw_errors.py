@@ -45,6 +45,10 @@ class DrawErrors:
             return self._between_reruns(name, "se")
         return self.of_estimate(name, summary)
 
+    def of_criterion(self, error: float | None) -> Chance:
+        sizes = [self._draws(name, "ess") for name in self.fit.record["parameters"]]
+        return Chance(error, min(filter(None, sizes), default=1.0))
+
     def of_interval(self, name: str, summary: SummaryRecord, kind: str) -> dict[str, Chance]:
         record, tail = self.fit.record, self.options.interval_request().tail
         size: float | None

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
+from typing import cast, get_args
 
 from censreport.data import Sample
 from censreport.inference.methods import METHODS, kinds_of
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.checks import RValues
-from censreport.records.comparisons import CRITERIA
+from censreport.records.comparisons import CRITERIA, Ranking
 from censreport.records.fits import FitRecord, is_local, run_of
 from censreport.records.reasons import INFINITE, INFINITY, ONE_SIDED, Explained, cause_of
 from censreport.records.runs import estimate_under
 from censreport.records.summaries import NO_BOUNDS, IntervalRecord, SummaryRecord
 from censreport.study.analysis import Analysis
+from censreport.study.claims import conventions
 from censreport.study.claims.claim import Tolerance
 from censreport.study.claims.derivatives import derivative
 from censreport.study.claims.draw_errors import DrawErrors
@@ -35,7 +37,7 @@ def analysis_places(part: str, analysis: Analysis, record: AnalysisRecord) -> It
     about = {"part": part, "data": analysis.sample.name}
     yield Place(about, partial(_facts, analysis.sample, record))
     for fit, own in zip(analysis.fits, record["fits"], strict=True):
-        values = _FitValues(own, DrawErrors(fit, analysis.options))
+        values = _FitValues(own, DrawErrors(fit, analysis.options), analysis.sample)
         labels = about | {"model": own["model"], "method": own["method"]}
         place = partial(Place, estimate=fit.estimate)
         for loss in values.losses:
@@ -72,6 +74,7 @@ def _facts(sample: Sample, record: AnalysisRecord) -> Named:
 class _FitValues:
     record: FitRecord
     errors: DrawErrors
+    sample: Sample
 
     @property
     def summaries(self) -> dict[str, SummaryRecord]:
@@ -91,7 +94,7 @@ class _FitValues:
         given = [kind for each in self.summaries.values() for kind in each["intervals"]]
         return list(dict.fromkeys(asked + given))
 
-    def estimates(self, loss: str | None) -> Iterator[tuple[str, Value]]:
+    def estimates(self, loss: str | None) -> Named:
         run = run_of(self.record)
         for name, summary in self.summaries.items():
             found = summary["estimate"]
@@ -100,7 +103,8 @@ class _FitValues:
             r = self._from_r(name).get("estimate") if loss == self.losses[0] else None
             value = self._value(found, r, summary, self.errors.of_estimate(name, summary))
             is_parameter = name in self.record["parameters"]
-            yield name, replace(value, parameter=name if is_parameter else None)
+            value = replace(value, parameter=name if is_parameter else None)
+            yield from self._either_way(name, value, value.reciprocal())
 
     def squared_error(self, loss: str | None, key: Key) -> Value | None:
         """As in squared_error(alpha; 1.5), where 1.5 is the true value."""
@@ -122,32 +126,75 @@ class _FitValues:
             theirs = _ends(self._from_r(name).get("intervals", {}).get(kind, NO_BOUNDS))
             chances = self.errors.of_interval(name, summary, kind)
             about = bounds if "reason" in bounds else summary
-            for end, ours in _ends(bounds).items():
-                yield (end, name), self._value(ours, theirs[end], about, chances.get(end))
+            ends = {
+                end: self._value(ours, theirs[end], about, chances.get(end))
+                for end, ours in _ends(bounds).items()
+            }
+            for end, other in (("lower", "upper"), ("upper", "lower")):
+                yield from self._either_way(name, ends[end], ends[other].reciprocal(), end)
+            yield ("length", name), ends["length"]
 
     def others(self) -> Named:
-        record, check = self.record, self.record.get("r_check")
-        by_r = {key: number for key, number in (check or {}).items() if isinstance(number, float)}
+        record = self.record
         for name, summary in self.summaries.items():
             chance = self.errors.of_se(name, summary)
             se = self._value(summary["se"], self._from_r(name).get("se"), summary, chance)
+            square = (summary["estimate"] or 0.0) * (summary["estimate"] or 0.0)
+            inverted = se.times(1 / square) if square else Value(None)
             se, variance = confusable(se, se.squared(), "se", "variance")
-            yield from {("se", name): se, ("sd", name): se, ("variance", name): variance}.items()
+            for measure in ("se", "sd"):
+                yield from self._either_way(name, se, inverted, measure)
+            yield ("variance", name), variance
         yield from self._covariances()
-        measures = {key: record[key] for key in ("loglik", "objective") if key in record}
-        criteria = {key: record["criteria"][key] for key in CRITERIA}
-        for name, number in (measures | criteria).items():
-            value = self._value(number, by_r.get(name), record["criteria"])
-            yield name, replace(value, tolerance=ON_LOG_SCALE)
-        for name, test in record["gof"].items():
-            yield name, self._value(test["statistic"], by_r.get(name), test)
-            yield f"{name}_p", Value(test["p_naive"], reason=_why(test["p_naive"], test))
-            draws = record.get("gof_bootstrap", {}).get("draws")
-            chance = Chance(test.get("mcse"), draws, is_share=True) if draws else None
-            value = Value(test["p_value"], reason=_why(test["p_value"], test), chance=chance)
-            yield from {f"{name}_p_value": value, f"gof.{name}.p_value": value}.items()
+        yield from conventions.of_measures(dict(self._measures()), record, self.sample).items()
         shared = {"n", "failures", "data", "design", "r_check"}
         yield from every_number({key: item for key, item in record.items() if key not in shared})
+
+    def _measures(self) -> Iterator[tuple[str, Value]]:
+        record, criteria = self.record, self.record["criteria"]
+        for name in ("loglik", "objective"):
+            if name in record:
+                value = self._value(record[name], self._by_r(name), criteria)
+                yield name, replace(value, tolerance=ON_LOG_SCALE)
+        numbers = cast(Mapping[str, float | None], criteria)
+        for name in (key for key in (*CRITERIA, *get_args(Ranking)) if key in criteria):
+            error = f"{name}_mcse"
+            chance = self.errors.of_criterion(numbers[error]) if error in numbers else None
+            value = self._value(numbers[name], self._by_r(f"criteria.{name}"), criteria, chance)
+            yield name, replace(value, tolerance=ON_LOG_SCALE)
+        for name, test in record["gof"].items():
+            r = {key: self._by_r(f"gof.{name}.{key}") for key in test}
+            yield name, self._value(test["statistic"], r["statistic"], test)
+            yield f"{name}_p", Value(test["p_naive"], r["p_naive"], _why(test["p_naive"], test))
+            draws = record.get("gof_bootstrap", {}).get("draws")
+            chance = Chance(test.get("mcse"), draws, is_share=True) if draws else None
+            value = Value(test["p_value"], r["p_value"], _why(test["p_value"], test), chance=chance)
+            yield from {f"{name}_p_value": value, f"gof.{name}.p_value": value}.items()
+
+    def _either_way(self, name: str, value: Value, inverted: Value, measure: str = "") -> Named:
+        """A parameter may be claimed as its reciprocal, under its own name or under that one's."""
+
+        def called(name: str) -> str | tuple[str, str]:
+            return (measure, name) if measure else name
+
+        parameters = self.record["parameters"]
+        if name not in parameters or not (parameters[name]["estimate"] or 0.0) > 0:
+            yield called(name), value
+            return
+        own, inverted = parameters[name], replace(inverted, parameter=None)
+        powers = () if measure else tuple(conventions.powers_of_scale(name, parameters))
+        others = (conventions.reciprocal(name, own, inverted), *powers)
+        yield called(name), replace(value, conventions=others)
+        other = conventions.INVERSES.get(own["kind"])
+        if other and all(each["kind"] != other for each in self.summaries.values()):
+            inverted = replace(
+                inverted, reason=f"The {other} is 1/{own['kind']}.", conventions=powers
+            )
+            yield called(f"{other}[{own['place']}]" if "place" in own else other), inverted
+
+    def _by_r(self, path: str) -> float | None:
+        check = self.record.get("r_check")
+        return check["numbers"]["values"].get(path) if check and "numbers" in check else None
 
     def computed(self, key: Key) -> Value | None:
         if not self.summaries:

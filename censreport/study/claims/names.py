@@ -10,6 +10,7 @@ Key: TypeAlias = tuple[str, ...]
 _TOKEN = re.compile(
     r"(?P<number>-?(?:[0-9]+(?:\.[0-9]+)?|(?<![\w\])])\.[0-9]+)(?:e[-+]?[0-9]+)?)|[^\W0-9_]+|\(\)"
 )
+_STARRED = re.compile(r"\b([WAwa])\^?[*\N{ASTERISK OPERATOR}](?=\s*$)")
 _SYNONYMS = {
     "var": "variance",
     "width": "length",
@@ -26,8 +27,13 @@ _SYNONYMS = {
 def key_of(name: object) -> Key:
     return tuple(
         f"{float(token[0]):z.12g}" if token["number"] else token[0]
-        for token in _TOKEN.finditer(str(name))
+        for token in _TOKEN.finditer(_STARRED.sub(_starred, str(name)))
     )
+
+
+def _starred(found: re.Match[str]) -> str:
+    """Without its star, A* would be taken for a parameter."""
+    return f"{found[1].lower()}_star"
 
 
 def readings(name: str) -> list[Key]:

@@ -28,6 +28,16 @@ class Chance:
 
 
 @dataclass(frozen=True)
+class Convention:
+    """Another definition in use under a value's name. A claim that follows it is no error."""
+
+    code: str
+    words: str
+    """To follow "The claim is"."""
+    value: Value
+
+
+@dataclass(frozen=True)
 class Value:
     python: float | tuple[float, ...] | None
     r: float | None = None
@@ -44,13 +54,20 @@ class Value:
     """The parameter of which this is the estimate."""
     mistaken_for: Mapping[str, Value] = field(default_factory=dict)
     """Other values that get printed under this one's name, by the code of the diagnosis."""
+    conventions: tuple[Convention, ...] = ()
 
     def squared(self) -> Value:
         return self._through(lambda x: x * x, lambda x: 2 * abs(x))
 
+    def plus(self, shift: float) -> Value:
+        return replace(self._through(lambda x: x + shift, lambda _: 1.0), tolerance=self.tolerance)
+
     def times(self, factor: float) -> Value:
         scaled = self._through(lambda x: factor * x, lambda _: abs(factor))
-        return replace(scaled, tolerance=self.tolerance, parameter=self.parameter)
+        others = self._conventions(lambda each: each.times(factor))
+        return replace(
+            scaled, tolerance=self.tolerance, parameter=self.parameter, conventions=others
+        )
 
     def reciprocal(self) -> Value:
         if self.python == 0 or self.r == 0:
@@ -60,16 +77,19 @@ class Value:
             found = Value(None, reason="the value to be inverted does not exist", is_absent=True)
         return replace(found, parameter=self.parameter)
 
+    def _conventions(self, change: Callable[[Value], Value]) -> tuple[Convention, ...]:
+        return tuple(replace(each, value=change(each.value)) for each in self.conventions)
+
     def _through(
         self, function: Callable[[float], float], slope: Callable[[float], float]
     ) -> Value:
+        r = None if self.r is None else function(self.r)
         if self.python is None or isinstance(self.python, tuple):
-            return self
+            return replace(self, r=r)
         chance = self.chance
         if chance is not None and chance.error is not None:
             stretch = 2 * math.sqrt(self.python) if chance.is_of_root else 1.0
             chance = Chance(chance.error * stretch * slope(self.python), chance.size)
-        r = None if self.r is None else function(self.r)
         return Value(function(self.python), r, self.reason, chance=chance)
 
 
