@@ -80,7 +80,8 @@ def one_of_each_kind(record):
 @pytest.mark.parametrize("case", CASES)
 def test_each_kind_of_number_is_disputed_once_altered_or_is_listed_as_unchecked(checked, case):
     analysis, check = checked[case]
-    share = 0.6 if case == "bayes" else 0.01
+    # A simulated value has to move by more than its Monte Carlo error.
+    share = 2 if case == "bayes" else 0.01
 
     def change(x):
         return x + 1 if isinstance(x, int) else x + share * (abs(x) + 0.1)
