@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.p_values import p_values_batch
 from censreport.comparison import goodness_of_fit, nested_tests
-from censreport.comparison.nested import _gains
+from censreport.comparison.nested import _gains, nested_pairs
 from censreport.comparison.nesting import INTERIOR, _forms, nesting
 from censreport.data import read
 from censreport.designs import parse_design
@@ -114,4 +114,15 @@ def test_stopping_early_puts_each_resample_on_the_right_side(observed):
     _, rows, null = drawn("exponential", {"rate": 1}, "type=complete, n=30", 300)
     model, start = build_model("gompertz"), np.zeros(2)
     full = maximise_batch(model, rows, start).objective - null.objective
-    assert ((_gains(model, rows, null, start, observed) > observed) == (full > observed)).all()
+    assert ((_gains(model, rows, null, start, observed)[0] > observed) == (full > observed)).all()
+
+
+def test_a_resample_gains_at_least_what_the_limiting_law_gains():
+    """The inverse exponential lies in the inverse Weibull, which is an edge of the larger model."""
+    times = 1 / np.random.default_rng(5).exponential(size=30)
+    [pair] = nested_pairs([fit("invexp", times), fit("expweibull", times)], draws=19)
+    for specimen in pair.resamples.specimens:
+        rates = 1 / specimen.rows.lower
+        loglik = stats.weibull_min.logpdf(rates, *stats.weibull_min.fit(rates, floc=0)).sum()
+        gain = loglik - stats.expon.logpdf(rates, scale=rates.mean()).sum()
+        assert pair.resamples.values["ratio"][specimen.place] > 2 * gain - 1e-6
