@@ -229,7 +229,7 @@ OPTIONS = (
             "auto"),
         Option("change_time", TEXTS, "TAU", "When the stress is raised, or optimal.")),
     *READING,
-    *_of("fit compare verify report",
+    *_of("fit compare verify report simulate",
         Option("full", FLAG, "", "Print every table, not only the finding and the leading rows.")),
     *_of("fit compare verify report simulate describe plan models methods datasets doctor",
         Option("json", FLAG, "", "Print one JSON object and nothing else.")),

@@ -45,13 +45,13 @@ class Simulated(Shown):
     def to_frame(self) -> pd.DataFrame:
         return simulation_tables.every_number(self.rows, "rows").frame()
 
-    def view(self) -> reporting.View:
+    def view(self, full: bool = False) -> reporting.View:
         blocks: list[Block] = []
         names = Names.of(self.results, as_typed=True)
         for number, simulation in enumerate(self.results["simulations"], start=1):
             blocks += sections.settings(simulation, sections.stem(number), names)
             blocks += simulation_tables.tables(simulation, sections.stem(number), names)
-        return reporting.View(blocks)
+        return reporting.View(blocks) if full else reporting.View(blocks).abridged()
 
 
 @documented()

@@ -17,6 +17,7 @@ def simulate(
     *,
     out: Path,
     json: bool = False,
+    full: bool = False,
     **options: Any,
 ) -> None:
     """Run Monte Carlo studies. If stopped, the same command resumes."""
@@ -31,7 +32,7 @@ def simulate(
         but = " without --fresh" if "fresh" in options else ""
         tell(f"Stopped. Finished work is kept: run the same command{but} to resume.")
         raise Exit(_INTERRUPTED) from None
-    show(found.to_dict(), found.view, json)
+    show(found.to_dict(), lambda: found.view(full), json)
     for message in found.written.messages:
         tell(message)
     main = [str(file) for file in found.written.files if file.stem in ("report", "results")]

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from censreport.data.options import ROLES
+
+_MEASURED = (
+    *("strength", "stress", "load", "force", "pressure", "voltage", "distance", "mileage"),
+    *("depth", "thickness", "diameter", "precipitation", "rainfall", "concentration", "income"),
+)
 
 
 def word_set(words: str) -> frozenset[str]:
@@ -113,6 +119,13 @@ def role_of_symbol(header: str) -> str | None:
     """Papers call the times x or t and the removals R, as in `R_i` and `X_{i:m:n}`."""
     symbol = _SYMBOL.fullmatch(header[:20])
     return symbol and ("removed" if symbol[1] in "rR" else "time")
+
+
+def measured_in(headers: Iterable[str]) -> str | None:
+    """As "strength" in "Tensile strength (MPa)". "Time under load" is still a time."""
+    words = [word for header in headers for word in re.findall("[a-z]+", header.lower())]
+    named = [word for word in words if word in _MEASURED]
+    return named[-1] if named and not {"time", "life", "duration"} & {*words} else None
 
 
 def unit_of(header: str) -> str | None:

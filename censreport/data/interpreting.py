@@ -11,7 +11,7 @@ from censreport.data.covariate_formula import parse_covariates
 from censreport.data.covariates import with_covariates
 from censreport.data.dates import elapsed_days
 from censreport.data.ends import with_plain_ends, with_sides
-from censreport.data.headers import is_called, same_unit, unit_of
+from censreport.data.headers import is_called, measured_in, same_unit, unit_of
 from censreport.data.layouts import to_sample
 from censreport.data.numerals import is_numeral
 from censreport.data.options import ROLES, ReadOptions
@@ -75,7 +75,7 @@ def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sampl
     if "weights" in outcome.columns:
         sample = weighted(sample, outcome, line)
     _note_unused(saved, used)
-    return replace(sample, unit=unit)
+    return replace(sample, unit=unit, measured=measured_in(headers))
 
 
 def _note_unused(saved: Table, used: Iterable[str]) -> None:

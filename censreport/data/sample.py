@@ -129,6 +129,8 @@ class Sample(HasGroups):
     """What may have been misread, such as a column that was left out and might be a count."""
     is_weighted: bool = False
     """Whether the rows' counts are case weights, some of them fractions."""
+    measured: str | None = None
+    """What the values are, such as "strength", where a header says that they are no times."""
 
     @property
     def units(self) -> Floats:

@@ -39,16 +39,20 @@ def known_family(name: str) -> Family | None:
 
 
 def labels_of(titles: Mapping[str, str]) -> dict[str, str]:
-    """What tables print, from each family's name and title. Titles that are shared are numbered."""
+    """What tables print, from each family's name and title.
+
+    A typed family whose title another has is numbered. A built-in one never is.
+    """
 
     def label(name: str) -> str:
         is_ours = known_family(name) or titles[name] == UNTITLED
         return capitalised(titles[name]) if is_ours else titles[name]
 
+    ours_first = sorted(titles, key=lambda name: not known_family(name))
     return {
-        name: f"{shared} {number}" if names[1:] else shared
-        for shared, names in grouped(titles, label).items()
-        for number, name in enumerate(names, start=1)
+        name: f"{label(name)} {number}" if alike[1:] and not known_family(name) else label(name)
+        for alike in grouped(ours_first, lambda name: label(name).casefold()).values()
+        for number, name in enumerate(alike, start=1)
     }
 
 

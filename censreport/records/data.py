@@ -52,6 +52,8 @@ class DataRecord(Reading):
     outcomes: ReadOnly[str]
     n: ReadOnly[int]
     failures: ReadOnly[int]
+    measured: ReadOnly[NotRequired[str]]
+    """What the values are, where a header says that they are no times."""
     credit: ReadOnly[NotRequired[str]]
     grouping: ReadOnly[NotRequired[str]]
     nonparametric: ReadOnly[str]

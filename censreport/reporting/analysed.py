@@ -104,7 +104,7 @@ class Analysed:
     @property
     def measured(self) -> str:
         """What the data's values are, such as "time" or "strength"."""
-        return self.names.measured(self.data.get("unit"))
+        return self.names.measured(self.data.get("unit"), self.data.get("measured"))
 
     def key(self, name: str) -> str:
         return self.prefix + name
@@ -244,7 +244,8 @@ class Analysed:
 
     @property
     def unit_notes(self) -> list[Text]:
-        lead = "Times are in" if self.measured == "time" else f"The {self.measured} is in"
+        is_general = self.measured in ("time", "value")
+        lead = f"{self.measured.title()}s are in" if is_general else f"The {self.measured} is in"
         return [f"{lead} {self.data['unit']}."] if "unit" in self.data else []
 
     @property

@@ -64,7 +64,7 @@ def _set(typed: str, names: Names, model: str, is_first: bool = False) -> Text:
         return capitalised(spelled) if is_first else spelled
 
     typed = typed.strip()
-    kind, argument, _ = parts_of(typed)
+    kind, argument, place = parts_of(typed)
     if argument and kind in _SYNONYMS:
         return names.symbol(model, _SYNONYMS[kind] + typed[len(kind) :])
     if (argument and kind in QUANTITIES) or (not argument and names.is_symbol(model, typed)):
@@ -74,6 +74,8 @@ def _set(typed: str, names: Names, model: str, is_first: bool = False) -> Text:
         is_group = lead[-1] == "."
         return (f"{words(lead[:-1])}: " if is_group else lead.replace("-", "\N{MINUS SIGN}"), rest)
     call = _CALL.fullmatch(typed)
+    if call is None and place is not None:
+        return f"{words(kind)} ({place})"
     if call is None or not call[2]:
         return words(call[1] if call else typed)
     head, (first, *others) = call[1], call[2].split(";")

@@ -10,10 +10,15 @@ from collections.abc import Iterable
 
 from censreport.inference import INTERVALS, METHODS
 from censreport.reporting.names import Names
-from censreport.reporting.text import Math, Named, Text, to_code
+from censreport.reporting.text import Math, Named, Text, capitalised, to_code
 from censreport.study.notation import read_symbol
 
 _TIME = re.compile(r"\b(at|after|before|censored|censoring|failure|of|until|[Tt]he) time(?=s?\b)")
+# A later sentence or clause that says which option to give. It is of no use to a reader.
+_WITHIN = r"(?:[^.;]|[.;](?! |$))*?"
+_ADVICE = re.compile(
+    rf"[.;] {_WITHIN}(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z]){_WITHIN}(?=[.;] |\.$)"
+)
 # Here a word such as "a" or "shape" can only be a parameter.
 _BEFORE_A_VALUE = r"(?= tends to | [<>]?= )"
 
@@ -24,8 +29,15 @@ def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = (
         swaps: dict[str, Text] = {n: names.family(n) for n in names.titles if names.is_typed(n)}
         keys = ()
     else:
+        words = _ADVICE.sub("", words)
         swaps = {name: names.family(name) for name, title in names.titles.items() if name != title}
-        swaps |= {f"the method {name}": each.title for name, each in METHODS.items()}
+        for name, each in METHODS.items():
+            swaps |= {
+                f"the method {name}": each.title,
+                f"The method {name}": capitalised(each.title),
+            }
+        # Unless it is all letters, a data set's name is no English word.
+        swaps |= {name: names.data(name) for name in names.labels if not name.isalpha()} | swaps
         swaps |= {kind: names.interval(kind) for kind in INTERVALS if not kind.isalpha()}
         swaps |= {" >= ": " ≥ ", " <= ": " ≤ "}
     patterns = {name: re.escape(name) for name in swaps if name in words}

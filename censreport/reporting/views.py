@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from censreport.errors import InputError, unknown_name
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_GISTS = 10
+_LEADING_ROWS = 8
 MORE = "--full prints every table, as summary(full=True) does in Python."
 
 
@@ -51,6 +52,20 @@ class View:
     @property
     def tables(self) -> dict[str, Table]:
         return {block.key: block for block in self.blocks if isinstance(block, Table)}
+
+    def abridged(self) -> View:
+        """With the leading rows of each long table. Its `frame` still has them all."""
+
+        def cut(table: Table) -> Table:
+            starts = [at for at, row in enumerate(table.shown_rows()) if row.starts_group]
+            end = max((at for at in starts if at <= _LEADING_ROWS), default=_LEADING_ROWS)
+            if len(table.rows) <= _LEADING_ROWS + 2:
+                return table
+            note = f"--full prints the other {len(table.rows) - end:,} rows."
+            whole = table.sheets or (table,)
+            return replace(table, rows=table.rows[:end], notes=[note, *table.notes], sheets=whole)
+
+        return View([cut(block) if isinstance(block, Table) else block for block in self.blocks])
 
     def text(self, width: int | None = None, colour: bool = False) -> str:
         from censreport.reporting.formats.terminal import to_terminal

@@ -39,6 +39,7 @@ def data_record(sample: Sample) -> DataRecord:
         outcomes=outcomes,
         n=sample.n,
         failures=sample.failures,
+        measured=optional(sample.measured),
         credit=sample.credit or ABSENT,
         grouping=optional(sample.grouping),
         nonparametric=_nonparametric(rows),

@@ -192,6 +192,31 @@ def test_the_terminal_is_brief_unless_it_is_asked_for_everything(capsys):
     assert ("Inverse Lomax" in brief, "Inverse Lomax" in full) == (False, True)
 
 
+def test_a_simulation_prints_the_leading_rows_of_a_long_table():
+    designs = {"type": "complete", "n": list(range(10, 22))}
+    study = {"model": "exponential", "truth": "rate=1", "designs": designs, "replicates": 5}
+    found = cr.simulate({"simulation": [study]}, workers=1)
+    brief, full = (found.view(full).tables["simulation-1-1"] for full in (False, True))
+    assert (len(brief.rows), len(brief.frame()), len(full.rows)) == (8, 12, 12)
+    assert brief.notes[0] == "--full prints the other 4 rows."
+
+
+def test_methods_stand_side_by_side_each_with_its_own_intervals():
+    asked = {
+        "methods": ["ml", "pivotal"],
+        "intervals": ["wald", "log-wald", "pivotal"],
+        "draws": 200,
+    }
+    results = results_of(FIBRES | asked | {"model": "exponential", "table": {"digits": 3}})
+    table, fits = table_of(results, "estimates").body(), results["analyses"][0]["fits"]
+    headings = [to_plain(column.full_heading) for column in table.columns]
+    for fit, name in zip(sorted(fits, key=lambda f: f["method"]), ("ML", "Pivotal"), strict=True):
+        rate = fit["parameters"]["rate"]
+        shown = [to_plain(cell) for cell in table.cells(headings.index(f"{name}: Value")) if cell]
+        pairs = (f"({e['lower']:.3f}, {e['upper']:.3f})" for e in rate["intervals"].values())
+        assert shown == [f"{rate['estimate']:.3f} ({rate['se']:.3f})", *pairs]
+
+
 def test_names_can_be_chosen_without_a_study_file(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     fit = cr.fit("oil-use", "exponential", p_values="none")

@@ -4,10 +4,13 @@ import re
 
 import pytest
 
+from censreport.data import read
 from censreport.families import FAMILIES, get_family
+from censreport.families.naming import labels_of
 from censreport.inference import METHODS
 from censreport.reporting.formats.latex import to_tex
 from censreport.reporting.names import Names
+from censreport.reporting.prose import set_prose
 from censreport.reporting.text import to_code, to_plain
 from censreport.study.formulas import cdf_formula
 from censreport.study.notation import read_symbol
@@ -77,6 +80,33 @@ def test_typed_families_go_by_their_titles():
     names = Names.of({"plans": [{"model": k, "model_title": v} for k, v in titles.items()]})
     labels = [to_plain(names.model(name)) for name in titles]
     assert labels == ["User-defined 1", "User-defined 2", "my law", "A b"]
+    assert labels_of({TYPED: "gamma", "gamma": "gamma"}) == {"gamma": "Gamma", TYPED: "gamma 2"}
+
+
+@pytest.mark.parametrize(
+    ("stored", "printed"),
+    [
+        ("Highest as a tends to 0, on a ridge.", "Highest as c tends to 0, on a ridge."),
+        ("Only 9 for quantile(0.1), by boot-t.", "Only 9 for B10, by bootstrap-t."),
+        ("The method probplot gives none.", "Probability plot gives none."),
+        (
+            "For mke, x was left out. Give --count 1.5; or not.",
+            "For the law, x was left out; or not.",
+        ),
+        ("It is read as cp1250; --encoding sets another.", "It is read as cp1250."),
+        ("The column --b was left out. It is 0.5.", "The column --b was left out. It is 0.5."),
+    ],
+)
+def test_a_stored_sentence_gets_proper_names_and_no_advice_on_options(stored, printed):
+    names = Names({"mke": "the law"}, {"mke": "The law"}, symbols={"a": "c"})
+    assert to_plain(set_prose(stored, names, "mke", ["a", "quantile(0.1)"])) == printed
+
+
+@pytest.mark.parametrize(
+    ("header", "noun"), [("Breaking load", "load"), ("time_under_load", None), ("x", None)]
+)
+def test_a_header_may_say_what_was_measured(header, noun):
+    assert read({header: [1.0, 2.5, 4.2]}).measured == noun
 
 
 def test_no_two_methods_share_a_name():

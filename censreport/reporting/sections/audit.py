@@ -10,7 +10,7 @@ from censreport.records.claims import ClaimRecord
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.expressions import set_expression, set_settings
 from censreport.reporting.names import Names
-from censreport.reporting.numbers import inline
+from censreport.reporting.numbers import Number
 from censreport.reporting.sections import claims as listed
 from censreport.reporting.text import Strong, Text, separated, stopped, to_plain
 from censreport.words import counted, listing
@@ -23,8 +23,9 @@ _CAUSES = {
 }
 """Of the diagnoses whose own words differ from claim to claim."""
 _UNEXPLAINED = "No cause was found."
-_PAGE = 2900
-"""Characters."""
+_PAGE = 2800
+"""Characters, on a page that also has the title and the introduction."""
+_HALF_A_LINE = 50
 _MOST_SOURCES = 4
 
 
@@ -41,7 +42,10 @@ def blocks(claims: Sequence[ClaimRecord], names: Names) -> list[Block]:
     rest: list[list[ClaimRecord]] = []
     for cause, own in (pair for pair in causes if pair[0] != _UNEXPLAINED):
         item = _item(cause, own, names)
-        if rest or (items and len(to_plain((*items, item, *last))) > _PAGE):
+        if rest or (
+            items
+            and sum(len(to_plain(each)) + _HALF_A_LINE for each in (*items, item, *last)) > _PAGE
+        ):
             rest.append(own)
         else:
             items.append(item)
@@ -91,7 +95,8 @@ def _example(claims: Sequence[ClaimRecord], names: Names) -> Text:
         set_settings(claim.get("cell_settings", ()), names, model),
     ]
     where = separated((each for each in about if to_plain(each)), "; ")
-    ours = inline(value) if isinstance(value, float) else str(value)
+    number = listed.beside(value, claim)
+    ours = number.inline if isinstance(number, Number) else number or ""
     printed = claim["printed"].replace("-", "\N{MINUS SIGN}")
     return (
         " For example, " if claims[1:] else " ",

@@ -217,8 +217,8 @@ def _table(
             METHOD_COLUMN: how(claim, names),
             "Quantity": set_expression(claim["quantity"], names, claim["model"]),
             "Claimed": _printed(claim),
-            "Python": _beside(claim["value"], claim),
-            "R": _beside(claim["r"], claim) if "r" in claim else "",
+            "Python": beside(claim["value"], claim),
+            "R": beside(claim["r"], claim) if "r" in claim else "",
             "Allowed": significant(claim["allowed"], 2) if "mcse" in claim else "",
             "Efficiency": decimals(efficiency(claim), 3) or "",
             "Verdict": Strong("differs") if claim["verdict"] == "differs" else claim["verdict"],
@@ -294,7 +294,7 @@ def _printed(claim: ClaimRecord) -> Cell:
     return Number(float(number), f"{number:e}" if "e" in text.lower() else f"{number:f}")
 
 
-def _beside(value: float | Sequence[float | None] | None, claim: ClaimRecord) -> Cell:
+def beside(value: float | Sequence[float | None] | None, claim: ClaimRecord) -> Cell:
     """With two digits more than were printed, so that the rounding can be seen."""
     if isinstance(value, Sequence):
         return ", ".join("Inf" if entry is None else brief(entry) for entry in value)

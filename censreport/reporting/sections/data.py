@@ -17,14 +17,14 @@ _IN_THE_UNIT: Final = ("lower_quartile", "median", "upper_quartile", "mean", "sd
 
 
 def description(found: Analysed) -> Text:
-    words = " ".join((f", {found.data['description']}.", *found.data.get("reading", ())))
-    return (Strong(found.subject), words)
+    reading = tuple((" ", found.prose(each)) for each in found.data.get("reading", ()))
+    return (Strong(found.subject), f", {found.data['description']}.", reading)
 
 
 def blocks(found: Analysed) -> list[Block]:
     design = f" {found.analysis['design']['description']} {stress_words(found)}".rstrip()
     source = f" Source: {found.data['credit']}" if "credit" in found.data else ""
-    return [Paragraph((description(found), found.prose(design), source)), _table(found)]
+    return [Paragraph((description(found), found.prose(design + source))), _table(found)]
 
 
 def _table(found: Analysed) -> Table:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from string import ascii_lowercase
 from typing import Literal
 
@@ -135,7 +136,7 @@ class _Layout:
         if len(methods) > 1 and not any(own[1:] for own in kinds.values()):
             yield self._methods_across(kinds)
         if len(methods) > 1 and self.kinds:
-            yield self._methods_across_kinds_down(list(methods))
+            yield self._methods_across_kinds_down(kinds)
         if len({tuple(own) for own in kinds.values() if own}) == 1 and self._is_stacked:
             yield self._kinds_across()
         yield self._all_down()
@@ -148,7 +149,9 @@ class _Layout:
                 entry = next((each for each in alike if each.fit["method"] == method), None)
                 over: Text = found.names.method(method)
                 over = (
-                    (over, ", ", found.names.interval(own[0])) if own and self.kinds[1:] else over
+                    (over, ", ", found.names.interval(own[0]))
+                    if own and self.kinds[1:] and own[0] != method
+                    else over
                 )
                 row[Column("Estimate (SE)", over=over)] = self._with_error(entry) if entry else None
                 interval = entry.summary["intervals"].get(own[0]) if entry and own else None
@@ -157,28 +160,39 @@ class _Layout:
             rows.append(row)
         return rows
 
-    def _methods_across_kinds_down(self, methods: Sequence[str]) -> list[TableRow]:
-        """A row of estimates, and under it a row for each kind of interval."""
+    def _methods_across_kinds_down(self, kinds: Mapping[str, Sequence[str]]) -> list[TableRow]:
+        """A row of estimates, and under it the intervals. Methods share labels where they can."""
         found, rows = self.found, list[TableRow]()
-        for alike in self._targets():
-            by_method = {entry.fit["method"]: entry for entry in alike}
-            for kind in ("", *kinds_in(entry.summary for entry in alike)):
-                row = dict(self._start(alike[0], with_method=False, is_repeated=True))
-                row[""] = _as_heading(found.names.interval(kind)) if kind else "Estimate (SE)"
-                for method in methods:
-                    entry, over = by_method.get(method), found.names.method(method)
-                    interval = entry.summary["intervals"].get(kind) if entry else None
-                    value, *length = interval_cells(found, interval).values()
-                    value = self._with_error(entry) if entry and not kind else value
-                    row[Column("Value", over=over)] = (
-                        value.inline if isinstance(value, Number) else value
-                    )
-                    row[Column("Length", over=over)] = length[0] if length else ""
-                    row[Column("Note", over=over)] = (
-                        self._note(entry, [kind], not kind) if entry else ""
-                    )
-                rows.append(row)
+        distinct = {tuple(own) for own in kinds.values() if own}
+
+        def label(own: Sequence[str], place: int) -> str:
+            if place > len(own) or not own:
+                return ""
+            return _as_heading(found.names.interval(own[place - 1])) if place else "Estimate (SE)"
+
+        for alike, place in product(self._targets(), range(1 + max(map(len, distinct)))):
+            row = dict(self._start(alike[0], is_repeated=True, with_method=False))
+            row[""] = label(self.kinds, place) if len(distinct) == 1 else ""
+            for method, own in kinds.items():
+                entry = next((each for each in alike if each.fit["method"] == method), None)
+                over = found.names.method(method)
+                row[Column("", over=over)] = label(own, place) if len(distinct) > 1 else ""
+                row |= self._in_one_column(entry, ["", *own][place : place + 1], over)
+            rows.append(row)
         return rows
+
+    def _in_one_column(self, entry: Entry | None, kinds: Sequence[str], over: Text) -> TableRow:
+        """The interval of the one kind, or the estimate if that kind is blank."""
+        cells: list[Cell] = ["", "", ""]
+        if entry and kinds and kinds[0]:
+            interval = entry.summary["intervals"].get(kinds[0])
+            value, length, *_ = *interval_cells(self.found, interval).values(), ""
+            value = value.inline if isinstance(value, Number) else value
+            cells = [value, length, self._note(entry, kinds, is_first=False)]
+        elif entry and kinds:
+            cells = [self._with_error(entry), "", self._note(entry, ())]
+        headings = ("Value", "Length", "Note")
+        return {Column(name, over=over): cell for name, cell in zip(headings, cells, strict=True)}
 
     def _kinds_across(self) -> list[TableRow]:
         found, rows = self.found, list[TableRow]()
@@ -257,7 +271,7 @@ class _Layout:
         return self.marks.setdefault(reason, (mark, entry.fit))[0]
 
 
-def _as_heading(name: Text) -> Text:
+def _as_heading(name: Text) -> str:
     return capitalised(to_plain(name))
 
 

@@ -9,7 +9,6 @@ from itertools import takewhile
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number
-from censreport.reporting.prose import in_terms_of
 from censreport.reporting.sections.data import description
 from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.table import Cell, Column, TableRow
@@ -72,12 +71,16 @@ def about_samples(samples: Sequence[Analysed]) -> list[Block]:
     for found, credit in zip(samples, credits, strict=True):
         own = ". ".join(credit[len(shared) :])
         words = (
-            in_terms_of(found.measured, found.analysis["design"]["description"]),
+            found.analysis["design"]["description"],
             stress_words(found),
             own and stopped(own),
         )
-        items.append((description(found), " ", " ".join(filter(None, words))))
-    source = [Paragraph(f"Source. {stopped('. '.join(shared))}")] if any(shared) else []
+        items.append((description(found), " ", found.prose(" ".join(filter(None, words)))))
+    source = (
+        [Paragraph(samples[0].prose(f"Source: {stopped('. '.join(shared))}"))]
+        if any(shared)
+        else []
+    )
     return [Bullets(items), *source]
 
 

@@ -10,8 +10,8 @@ from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
 from censreport.reporting.blocks import Block, Gallery, Paragraph
 from censreport.reporting.figures.chains import chain_charts
 from censreport.reporting.numbers import decimals, significant, whole
-from censreport.reporting.table import MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Math, Text, joined
+from censreport.reporting.table import MODEL_COLUMN, Column, Table, TableRow
+from censreport.reporting.text import Math, Named, Text, joined
 from censreport.study.fit_record import summaries_in
 from censreport.words import counted
 
@@ -28,7 +28,10 @@ def posterior_section(found: Analysed) -> list[Block]:
 
 
 def _whose(found: Analysed, fit: FitRecord) -> TableRow:
-    return {MODEL_COLUMN: found.label(fit) if len(found.fits) > 1 else ""}
+    if found.several_models or not found.several_methods:
+        return {MODEL_COLUMN: found.label(fit) if found.several_models else ""}
+    column = Column(Named("Method", "Model"), groups=True)
+    return {column: Named(found.method_cell(fit), found.name(fit))}
 
 
 def posterior_blocks(found: Analysed) -> list[Block]:
