@@ -80,6 +80,8 @@ class LoneFit(Estimates, Extras):
 
     model: ReadOnly[str]
     title: ReadOnly[str]
+    label: ReadOnly[str]
+    """The name that tables print."""
     method: ReadOnly[str]
     n: ReadOnly[int]
     failures: ReadOnly[int]

@@ -121,7 +121,7 @@ def _rests_on_draws(section: str, options: OptionsRecord) -> bool:
     is_sampled = bool(using("draws", options["methods"]))
     if section == "comparison":
         return is_sampled or options["p_values"] != "none"
-    if section in ("data", "listing", "provenance"):
+    if section in ("data", "listing", "formulas", "provenance"):
         return False
     return is_sampled or section == "bootstrap" or any_resamples(options["intervals"])
 

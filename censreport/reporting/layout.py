@@ -177,7 +177,7 @@ def with_room(table: Table) -> Table:
         if column.banner:
             continue
         groups = len(list(groupby(row[: at + 1] for row in table.rows)))
-        is_worth = column.groups and 2 * groups <= len(table.rows)
+        is_worth = column.groups and 1.5 * groups <= len(table.rows)
         is_worth &= _measure(table, at, _length, _WRAPS_BEYOND).text > _SHORT_NAME
         if not is_worth or tex_layout(table).font_points >= SMALL_TYPE:
             break

@@ -53,7 +53,7 @@ class Names:
         """From results.json or any of its keys, such as `{"simulations": [simulation]}`."""
         fits = [fit for analysis in results.get("analyses", ()) for fit in analysis["fits"]]
         titles = model_titles(results)
-        stated = {fit["model"]: fit["label"] for fit in fits if "label" in fit}
+        stated = {fit["model"]: fit["label"] for fit in fits}
         chosen = results.get("labels", {}), results.get("symbols", {})
         return cls(titles, labels_of(titles) | stated, *chosen, as_typed)
 

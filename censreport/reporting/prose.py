@@ -16,20 +16,21 @@ from censreport.study.notation import read_symbol
 _TIME = re.compile(r"\b(at|after|before|censored|censoring|failure|of|until|[Tt]he) time(?=s?\b)")
 # A later sentence or clause that says which option to give. It is of no use to a reader.
 _WITHIN = r"(?:[^.;]|[.;](?! |$))*?"
-_ADVICE = re.compile(
-    rf"[.;] {_WITHIN}(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z]){_WITHIN}(?=[.;] |\.$)"
-)
+_AN_OPTION = r"(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z])"
+_ADVICE = re.compile(rf"[.;] {_WITHIN}{_AN_OPTION}{_WITHIN}(?=[.;] |\.$)")
+_MINUS = re.compile(r"(?<=[ (])-(?=[0-9])")
 # Here a word such as "a" or "shape" can only be a parameter.
 _BEFORE_A_VALUE = r"(?= tends to | [<>]?= )"
 
 
 def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = ()) -> Text:
     """`keys` are those of the parameters and quantities of that `model`."""
+    stored = words
     if names.as_typed:
         swaps: dict[str, Text] = {n: names.family(n) for n in names.titles if names.is_typed(n)}
         keys = ()
     else:
-        words = _ADVICE.sub("", words)
+        words = _MINUS.sub("\N{MINUS SIGN}", _ADVICE.sub("", words))
         swaps = {name: names.family(name) for name, title in names.titles.items() if name != title}
         for name, each in METHODS.items():
             swaps |= {
@@ -44,12 +45,10 @@ def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = (
     for key in (key for key in keys if key in words):
         swaps[key] = names.symbol(model, key)
         patterns[key] = re.escape(key) + (_BEFORE_A_VALUE if _is_a_word(key) else "")
-    if not patterns:
-        return words
     either = "|".join(_whole(patterns[name], name) for name in sorted(patterns, key=len)[::-1])
-    pieces = re.split(f"({either})", words)
+    pieces = re.split(f"({either})", words) if patterns else [words]
     swapped = tuple(swaps[piece] if at % 2 else piece for at, piece in enumerate(pieces))
-    return Named(swapped, words) if pieces[1:] else words
+    return stored if pieces == [stored] else Named(swapped, stored)
 
 
 def in_terms_of(measured: str, words: str) -> str:

@@ -13,6 +13,7 @@ from censreport.comparison import criteria, likelihood_ratio_test
 from censreport.comparison.goodness import no_tests, textbook_tests
 from censreport.data import Sample
 from censreport.estimation.estimate import Edge, Estimate
+from censreport.families.naming import get_family, labels_of
 from censreport.inference import METHODS, Inference, Summary, parameter_summaries
 from censreport.inference.intervals import USUAL_KIND
 from censreport.inference.summary import OUT_OF_RANGE
@@ -40,11 +41,13 @@ from censreport.study.regression_record import regression_record
 def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
     # A regression gives a scale to a family that has none.
     family = attempt.family if attempt.estimate is None else attempt.estimate.model.family
+    labels = labels_of({each.name: each.title for each in map(get_family, options.models)})
 
     def blank(reason: str) -> LoneFit:
         return LoneFit(
             model=attempt.family.name,
             title=attempt.family.title,
+            label=labels[attempt.family.name],
             method=attempt.method,
             status="failed",
             reason=reason,

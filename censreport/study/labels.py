@@ -48,7 +48,9 @@ def chosen_names(
 
 def model_titles(results: Mapping[str, Any]) -> dict[str, str]:
     """By name, of every model in results.json or in some of its keys."""
-    fits = (fit for analysis in results.get("analyses", ()) for fit in analysis["fits"])
+    every = (fit for analysis in results.get("analyses", ()) for fit in analysis["fits"])
+    # So that typed families which an analysis has numbered keep their order.
+    fits = sorted(every, key=lambda fit: (len(label := fit.get("label", "")), label))
     others = (each for part in _OF_ONE_MODEL for each in results.get(part, ()))
     return {fit["model"]: fit["title"] for fit in fits} | {
         each["model"]: each["model_title"] for each in others

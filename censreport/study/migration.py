@@ -11,12 +11,14 @@ import re
 from collections.abc import Mapping
 from typing import Any, cast
 
+from censreport.families.naming import labels_of
 from censreport.records.claims import cell_settings
 from censreport.records.descriptions import GROUPS
 from censreport.records.reasons import NOT_LEADING
 from censreport.records.results import Results
 from censreport.records.simulations import briefly
 from censreport.records.summaries import SummaryRecord
+from censreport.study.labels import model_titles
 
 _NAME = re.compile(
     r"(?P<kind>[^(\[]*)(?:\((?P<argument>[^)]*)\))?(?:\[(?P<place>.*)\])?", re.DOTALL
@@ -30,11 +32,13 @@ _Stored = dict[str, Any]
 def upgraded(results: Mapping[str, Any]) -> Results:
     """A copy. What is there already is left as it is."""
     whole = copy.deepcopy(dict(results))
+    labels = labels_of(model_titles(whole))
     for analysis in whole.get("analyses", ()):
         data = analysis["data"]
         size, _, outcomes = data["description"].partition(": ")
         _add(data, size=size, outcomes=outcomes)
         for fit in analysis["fits"]:
+            _add(fit, label=labels[fit["model"]])
             _upgrade_fit(fit)
         for chain in analysis.get("plots", {}).get("chains", ()):
             _name(chain.get("summary", {}), chain["parameter"])

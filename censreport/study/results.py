@@ -12,6 +12,7 @@ from typing import Any, Unpack, cast
 
 from censreport import __version__, rcheck
 from censreport.errors import InputError
+from censreport.families.naming import labels_of
 from censreport.rcheck.process import in_background
 from censreport.records.absent import ABSENT, present
 from censreport.records.analyses import AnalysisRecord
@@ -19,6 +20,7 @@ from censreport.records.results import Input, Parts, Provenance, Results
 from censreport.study.analysis import Analysis, verify_all
 from censreport.study.data_record import statistics_records
 from censreport.study.formulas import analysis_formulas
+from censreport.study.labels import label_in, model_titles
 from censreport.study.migration import upgraded
 from censreport.study.plots import plots_record
 
@@ -46,7 +48,7 @@ def build_results(
             format=RESULTS_FORMAT,
             title=title or ABSENT,
             provenance=_provenance(records),
-            analyses=records,
+            analyses=_labelled(records, given),
         )
         return {**present(whole), **given}
 
@@ -62,6 +64,16 @@ def build_results(
             for each, own in pairs
         ]
     )
+
+
+def _labelled(records: Sequence[AnalysisRecord], parts: Parts) -> list[AnalysisRecord]:
+    """A model has one label in the whole report, which is the user's if there is one."""
+    usual, chosen = labels_of(model_titles({**parts, "analyses": records})), parts.get("labels", {})
+    labels = {name: label_in(chosen, "model", name) or label for name, label in usual.items()}
+    return [
+        each | {"fits": [fit | {"label": labels[fit["model"]]} for fit in each["fits"]]}
+        for each in records
+    ]
 
 
 def with_plots(analysis: Analysis) -> AnalysisRecord:

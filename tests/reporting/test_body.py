@@ -124,7 +124,7 @@ def test_a_study_file_chooses_columns_digits_models_and_names():
     analysis = FIBRES | {"models": ["ikum", "iep"], "table": table}
     results = results_of(analysis, labels={"iep": "IEP"}, symbols={"iep": {"beta": "lambda_0"}})
     ((name, estimates, *criteria),) = table_of(results, "models").rows
-    assert to_plain(name) == "IEP"
+    assert to_plain(name) == results["analyses"][0]["fits"][0]["label"] == "IEP"
     assert re.match(r".. = 43.8478 .*; λ\u0302₀ = 7.6876", to_plain(estimates))
     assert [each.shown for each in criteria] == ["110.4182", "115.1138"]
     assert table_of(results, "comparison").frame()["Model"].tolist() == ["iep", "ikum"]
@@ -151,6 +151,16 @@ def test_a_wrong_choice_is_refused_before_fitting(study, analysis, message):
 def test_a_study_file_can_name_every_section_and_column():
     assert {topic.goes_with or topic.name for topic in TOPICS} >= set(ANALYSIS_SECTIONS)
     assert {*models.MEASURES, "estimates"} == set(MODEL_COLUMNS)
+
+
+def test_untitled_families_are_numbered_in_the_order_in_which_they_were_given():
+    formulas = ["survival(exp(-a*x))", "survival(exp(-a*x^3))"]
+    analysis = results_of(FIBRES | {"models": formulas})["analyses"][0]
+    labels = {fit["cdf"]["text"]: fit["label"] for fit in analysis["fits"]}
+    assert labels == {
+        "F(x) = 1 - exp(-a*x^3)": "User-defined 2",
+        "F(x) = 1 - exp(-a*x)": "User-defined 1",
+    }
 
 
 def test_a_claim_names_a_typed_family_by_its_title():

@@ -86,7 +86,7 @@ def test_a_quick_run_marks_what_it_cut_and_hides_no_verdict(results, tables, tmp
     for words in ("This is a quick run", "<p>Two.</p>", "Assumed &lt;b&gt;", "are unchecked"):
         assert words in page
     assert page.count("<img") == 3
-    assert re.search('colspan="2"[^>]*>shape<', page)
+    assert re.search('colspan="2"[^>]*><math alttext="β"', page)
 
 
 def test_two_rows_of_headings_keep_each_number_in_its_place(results, tables):

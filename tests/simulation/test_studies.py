@@ -13,6 +13,7 @@ import censreport as cr
 from censreport.cli import main
 from censreport.records.simulations import MeasureName, Measures
 from censreport.reporting import simulation_tables
+from censreport.reporting.text import to_code, to_plain
 from censreport.simulation import cluster
 from censreport.simulation.measures import MEASURES
 from censreport.study import load_results, read_study
@@ -122,7 +123,7 @@ def test_a_further_block_is_listed_with_the_others():
     rows = cr.simulate({"simulation": [study]}, workers=1).rows
     table = simulation_tables.tables({"rows": rows, "replicates": 2}, "table")[0]
     targets = table.cells([column.heading for column in table.columns].index("Target"))
-    assert list(targets)[-5:] == ["alpha[1]", "alpha[2]", "alpha[3]", "beta", "alpha"]
+    assert [*map(to_code, targets)][-5:] == ["alpha[1]", "alpha[2]", "alpha[3]", "beta", "alpha"]
 
 
 def test_each_prior_and_loss_has_its_rows_and_its_column():
@@ -130,7 +131,9 @@ def test_each_prior_and_loss_has_its_rows_and_its_column():
     layout = [{"measures": "mean", "across": "method", "targets": "shape", "mcse": False}]
     found = simulate(methods="ml,lindley", prior=priors, loss="squared,linex:2", tables=layout)
     shapes = [row for row in found.rows if row["target"] == "shape"]
-    means = [t.frame() for t in found.view().tables.values() if t.caption.startswith("Mean")]
+    means = [
+        t.frame() for t in found.view().tables.values() if to_plain(t.caption).startswith("Mean")
+    ]
     line = {heading: frame[heading].item() for frame in means for heading in frame}
     names = [f"lindley, {p}, {c}" for p in ("strong", "prior 2") for c in ("squared", "linex:2")]
     assert [line[name] for name in ("ml", *names)] == [row["mean"] for row in shapes]
@@ -170,7 +173,7 @@ def test_long_and_wide_tables_fit_the_page(tmp_path):
     layout = f"tables = [{{ measures = {json.dumps([*MEASURES][:11])} }}]\n"
     (tmp_path / "study.toml").write_text(GRID + layout)
     found = cr.simulate(tmp_path / "study.toml", tmp_path, workers=1, format="tex")
-    assert "Further columns" in found.view().tables["simulation-1-2"].caption
+    assert "Further columns" in to_plain(found.view().tables["simulation-1-2"].caption)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
     for _ in range(2):
         log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)

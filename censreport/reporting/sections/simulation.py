@@ -21,7 +21,7 @@ from censreport.reporting.numbers import percent
 from censreport.reporting.prose import set_prose
 from censreport.reporting.sections.structure import STEP_MODELS
 from censreport.reporting.simulation_names import truth_name
-from censreport.reporting.text import TableLink, Text, joined, separated
+from censreport.reporting.text import TableLink, Text, joined, separated, to_plain
 from censreport.words import counted, listing
 
 _MOST_FIGURES = 60
@@ -82,7 +82,8 @@ def settings(
 
 def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
     name = separated(filter(None, (names.method(own["method"]), own.get("prior"))))
-    words: list[Text] = [own["title"]]
+    is_plain = to_plain(name).lower() == own["title"].lower()
+    words: list[Text] = [] if is_plain else [own["title"]]
     if own["fix"]:
         words.append(("holding ", set_values(own["fix"], names, model, 6)))
     if bounds := own.get("bounds"):
@@ -104,7 +105,7 @@ def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
         words.append(
             f"risk under {listing(each.describe() for each in parse_losses(own['losses']))}"
         )
-    return (name, ": ", separated(words, "; "), ".")
+    return (name, ": " if words else "", separated(words, "; "), ".")
 
 
 def _bound(bound: str, names: Names, model: str) -> Text:
