@@ -32,12 +32,12 @@ def read_across(
     left_out = [at for at in range(len(rows)) if at not in kept]
     if len(kept) < 2 or any(kept[0] < at < kept[-1] for at in left_out):
         return None
-    # A line of several words above is a header, and one with numbers is data.
-    filled = [[cell for cell in records[at] if cell] for at in left_out]
-    if any(
-        len(cells) >= max(len(rows[kept[0]]) - 1, 3) or sum(map(is_value, cells)) > 1
-        for cells in filled
-    ):
+    if any(_is_table_line(records[at], len(rows[kept[0]])) for at in left_out):
+        return None
+    names = [rows[at][0] for at in kept]
+    first = list(dict.fromkeys(names))
+    is_regular = len(first) > 1 and names == first * (len(names) // len(first))
+    if not is_asked and not (is_regular and len(rows[kept[0]]) > 2):
         return None
     columns: dict[str, list[str]] = {}
     for name, *cells in (rows[at] for at in kept):
@@ -54,6 +54,13 @@ def read_across(
     if left_out:
         notes.append(skipped("around the table", left_out, records.__getitem__, lines))
     return replace(build_table(f"{source}, read across", named, notes=notes), separator=" ")
+
+
+def _is_table_line(cells: list[str], width: int) -> bool:
+    """Whether it is a header or a row of an ordinary table, and so no title or footnote."""
+    filled = [cell for cell in cells if cell]
+    is_header = len(filled) >= max(width - 1, 3)
+    return is_header or sum(map(is_value, filled)) > 1
 
 
 def _named(cells: list[str]) -> list[str]:

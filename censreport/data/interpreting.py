@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -47,7 +46,7 @@ def _side_by_side(saved: Table, options: ReadOptions, covariates: str | None) ->
     parts = samples_in(saved, options)
     samples = [_sample(*part, None) for part in parts.values()]
     _same_unit(saved, {label: each.unit for label, each in zip(parts, samples, strict=True)})
-    _note_unused(saved, (name for table, _ in parts.values() for name in table.columns))
+    saved.note_unused(name for table, _ in parts.values() for name in table.columns)
     if len(parts) == 1 or is_one_sample(saved):
         return joined(samples, ())
     saved.note(f"The samples side by side are the blocks {listing(parts)}.")
@@ -74,14 +73,8 @@ def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sampl
     sample, line = with_covariates(table, covariates, to_sample)
     if "weights" in outcome.columns:
         sample = weighted(sample, outcome, line)
-    _note_unused(saved, used)
+    saved.note_unused(used)
     return replace(sample, unit=unit, measured=measured_in(headers))
-
-
-def _note_unused(saved: Table, used: Iterable[str]) -> None:
-    taken = set(used)
-    if unused := [name for name in saved.columns if name not in taken]:
-        saved.note(f"Ignored the column{'s' * (len(unused) > 1)} {listing(unused)}.")
 
 
 def _covariate_headers(table: Table, covariates: str | None) -> dict[str, str]:

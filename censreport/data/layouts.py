@@ -14,6 +14,7 @@ from censreport.data.limits import LARGEST_COUNT
 from censreport.data.options import ROLES
 from censreport.data.sample import Layout, Rows, Sample
 from censreport.data.table import Table, argument, listing
+from censreport.data.vocabulary import mentions
 from censreport.errors import InputError
 
 _Builder = Callable[[Table, Floats, Floats, Ints], Rows]
@@ -33,6 +34,12 @@ def to_sample(table: Table) -> tuple[Sample, Ints]:
     Also the row of the table that each of the sample's came from.
     """
     layout, build = _layout_of(table)
+    for role in ("count", "failed", "removed"):
+        if role in table.columns and mentions(table.header(role), "cumulative"):
+            raise InputError(
+                f"{table.source}: column {table.header(role)!r} is a running total. Give each "
+                "row its own number of units."
+            )
     grouping, labels, group = read_groups(table)
     count = table.counts("count") if "count" in table.columns else np.ones(len(table))
     entry = _times(table, "entry") if "entry" in table.columns else np.zeros(len(table))

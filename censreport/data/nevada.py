@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.data.headers import role_of
+from censreport.data.headers import IDENTIFIERS, key_of, role_of
 from censreport.data.numerals import is_numeral
 from censreport.data.options import ReadOptions
 from censreport.data.outline import TOTAL, skipped
@@ -42,7 +43,10 @@ def read_nevada(
     if len(body) < 2 - is_asked:
         return None
     chart = build_table(source, named, [lines[at] for at in body])
+    # The separator makes 1.000 as doubtful as it is in any file that is not parted by commas.
+    chart = replace(chart, decimal=options.decimal, separator=";")
     names = [name for name in chart.columns if name not in options.ignore]
+    names[1:] = [name for name in names[1:] if not _is_remark(Profile(chart, name))]
     if len(names) < 3:
         return None
     first = Profile(chart, names[0])
@@ -59,6 +63,10 @@ def read_nevada(
     return table
 
 
+def _is_remark(column: Profile) -> bool:
+    return not column.is_numeric and key_of(column.name) in IDENTIFIERS - {"column 1"}
+
+
 def _is_shipped(header: str) -> bool:
     return mentions(header, "shipped") or says_only(header, "quantity", "units")
 
@@ -73,7 +81,7 @@ def _header_place(records: Sequence[list[str]], is_asked: bool) -> int | None:
 
 
 def _is_shipment(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(map(is_numeral, cells[:2])) and not TOTAL.match(cells[0])
+    return len(cells) > 1 and any(map(is_numeral, cells)) and not TOTAL.match(cells[0])
 
 
 def _period(text: str) -> str:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import json
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,7 +24,13 @@ from censreport.data.outcomes import leaning, legend_in
 from censreport.data.table import Cells, Labelled, Table, build_table, cell_text, with_labels
 from censreport.errors import InputError
 
-_BATCH = 1024
+_TRIAL = f"""
+import io, sys, pyreadstat
+content = sys.stdin.buffer.read()
+about = pyreadstat.read_sav(io.BytesIO(content), output_format="dict", metadataonly=True)[1]
+rows = min({MOST_ROWS}, {MOST_CELLS} // max(about.number_columns, 1)) + 1
+pyreadstat.read_sav(io.BytesIO(content), output_format="dict", row_limit=rows)
+"""
 
 
 @contextmanager
@@ -50,6 +58,8 @@ def parse_statistical(
         return getattr(pyreadstat, reader)(io.BytesIO(content), output_format="dict", **settings)
 
     with _reading(source, kind):
+        if reader == "read_sav" and _crashes(content):
+            raise ValueError("it is damaged")
         about = read(metadataonly=True)[1]
         check_shape(source, about.number_rows or 1, about.number_columns)
         # Not every file states its length.
@@ -60,6 +70,12 @@ def parse_statistical(
             for name, values in columns.items()
         ]
     return build_table(source, named)
+
+
+def _crashes(content: bytes) -> bool:
+    """Damage to an SPSS file can kill the process that reads it, so another tries first."""
+    trial = [sys.executable, "-P", "-c", _TRIAL]
+    return subprocess.run(trial, input=content, capture_output=True).returncode not in (0, 1)
 
 
 def _labels(about: Any, name: str) -> dict[Any, str]:
@@ -80,7 +96,7 @@ def parse_parquet(content: bytes, source: str) -> Table:
     from arro3.io import read_parquet
 
     with _reading(source, "a Parquet file"):
-        batches = read_parquet(io.BytesIO(content), batch_size=_BATCH)
+        batches = read_parquet(io.BytesIO(content))
         fields = [batches.schema.field(at) for at in range(len(batches.schema.names))]
         of_pandas = json.loads(batches.schema.metadata.get(b"pandas", b"{}"))
         unread = [

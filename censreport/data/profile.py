@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -67,26 +67,29 @@ class Profile:
     @cached_property
     def numbers(self) -> Floats:
         """NaN for a cell that is none."""
-        decimal = self.table.decimal or shown_decimal(self.cells) or "point"
+        beside = (each[:50] for each in self.table.columns.values() if isinstance(each, list))
+        shown = filter(None, map(shown_decimal, chain([self.cells], beside)))
+        decimal = self.table.decimal or next(shown, "point")
         found = [to_number(without_mark(cell[:60]), decimal) for cell in self.cells]
         return np.array(found, dtype=np.float64)
 
     @property
     def is_numeric(self) -> bool:
-        """Numbers, and perhaps blanks."""
-        return not self.blank.all() and bool((np.isnan(self.numbers) <= self.blank).all())
+        """Mostly, so that one spoiled cell does not hide what the column is."""
+        found = int(np.sum(~np.isnan(self.numbers)))
+        return found > 0 and 2 * found >= int(np.sum(~self.blank))
 
     @property
     def is_whole(self) -> bool:
         """Whole numbers from 0, and perhaps blanks."""
         if isinstance(self.table.columns[self.name], Labelled) or not self.is_numeric:
             return False
-        numbers = self.numbers[~self.blank]
+        numbers = self.numbers[~np.isnan(self.numbers)]
         return bool(((numbers >= 0) & (numbers == np.floor(numbers)) & (numbers < np.inf)).all())
 
     @property
     def is_flag(self) -> bool:
-        return self.codes <= {"0", "1", ""}
+        return self.codes <= {"0", "1", ""} and not (self.numbers > 1).any()
 
     @property
     def is_serial(self) -> bool:

@@ -132,7 +132,11 @@ def _settle_start_and_end(table: Table, offers: _Offers, chosen: dict[str, str])
     status = Profile(table, names[0]) if names else None
     if status is None:
         # No unit lacks an age at entry, and only a table of intervals counts its open ends.
-        is_open = start.blank.any() or end.has_open_ends or ("count" in present and end.blank.any())
+        is_open = (
+            (start.is_numeric and start.blank.any())
+            or end.has_open_ends
+            or ("count" in present and end.blank.any())
+        )
         are_ends = bool(is_open) or key_of(start.name) == "from"
     else:
         are_ends = Outcome.INTERVAL in status.outcomes.values()
@@ -332,7 +336,8 @@ def _is_count(column: Profile, read: dict[str, Profile]) -> bool:
         )
     if not is_named or mentions(column.name, "covariate"):
         return False
-    return column.is_whole and bool((column.numbers >= 1).all()) and not column.is_serial
+    is_label = column.is_serial and not mentions(name, "quantity")
+    return column.is_whole and bool((column.numbers >= 1).all()) and not is_label
 
 
 def _is_last_inspection(column: Profile, read: dict[str, Profile]) -> bool:
@@ -342,7 +347,10 @@ def _is_last_inspection(column: Profile, read: dict[str, Profile]) -> bool:
     name = without_brackets(column.name)
     is_named = says_only(name, "previous", besides=("inspection", "time", "censored"))
     is_named = is_named and mentions(name, "inspection", "censored")
-    return side_of(column, read["time"]) == "lower" and (is_named or _has_intervals(read))
+    times = read["time"].numbers
+    if is_named:
+        return bool((column.numbers < times).any() and not (column.numbers > times).any())
+    return side_of(column, read["time"]) == "lower" and _has_intervals(read)
 
 
 def _is_interval_end(column: Profile, read: dict[str, Profile]) -> bool:

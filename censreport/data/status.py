@@ -203,8 +203,10 @@ def _unclear(table: Table, cells: list[str], values: list[str]) -> InputError:
         advice += " R writes 1 for a failure; JMP and SAS users often write 1 for a survivor."
     elif len(values) > 2 or any(mentions(cell, "left") for cell in values[:2]):
         advice += " Name any that mean a failure before that time with --left-value."
-    is_tally = mentions(header, "failed") and role_of(header) != "status"
-    if is_tally and all(map(str.isdigit, codes.values())) and len(values) > 2:
+    is_tally = mentions(header, "failed") and (
+        role_of(header) != "status" or "upper" in table.columns
+    )
+    if is_tally and all(map(str.isdigit, codes.values())) and {*codes.values()} - {"0", "1"}:
         advice += f" If they are numbers of failures, give --failed {argument(header)} instead."
     return table.fault(cells.index(odd), "status", f"could mean failed or censored. {advice}")
 

@@ -8,6 +8,7 @@ _BEGIN = re.compile(r"\\begin\{(tabular[x*y]?|longtable|array)\}")
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _PREAMBLE = re.compile(rf"(?:\s*(?:\[\w*\]|{_BRACED}))+")
 _ROW_END = re.compile(r"\\\\(?:\*?\[[^\]\n]*\])?|\\tabularnewline|\\cr\b")
+_FIRST_ROW = re.compile(r"[^\n&]*&[^\n]*\\\\\s*(\\\w+\s*)?$", re.MULTILINE)
 _RULES = re.compile(
     r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot)\b"
     rf"(?:\[[^\]\n]*\])?|\\(?:cline|cmidrule(?:\(\w*\))?|noalign|label|caption|rowcolor){_BRACED}"
@@ -18,7 +19,7 @@ _SYMBOLS = {"ast": "*", "star": "*", "dagger": "+", "dag": "+", "infty": "Inf", 
 
 def is_tex(text: str) -> bool:
     """A whole environment, or its rows under a header."""
-    return bool(_BEGIN.search(text)) or bool(re.match(r"[^\n]*&[^\n]*\\\\", text[:5000].lstrip()))
+    return bool(_BEGIN.search(text)) or bool(_FIRST_ROW.match(text[:5000].lstrip()))
 
 
 def tex_rows(text: str) -> list[tuple[int, str]] | None:

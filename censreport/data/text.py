@@ -75,11 +75,7 @@ def parse_text(text: str, source: str, options: ReadOptions) -> Table:
     if not options.expected and is_tex(text):
         lines, separators = _tex_lines(text, source), "\t"
     parted = [replace(lines, separator=separator) for separator in separators]
-    splits = (
-        each.records()
-        for each in parted
-        if each.separator in lines.texts[-1] + lines.texts[len(lines.texts) // 2]
-    )
+    splits = (each.records() for each in parted if any(each.separator in t for t in each.texts))
     if (grid := read_grid(source, splits, lines.numbers, options)) is not None:
         return grid
     outlines = [(each, each.outline(options)) for each in parted]
@@ -98,8 +94,7 @@ def _tex_lines(text: str, source: str) -> _Lines:
     rows = [(number, row) for number, row in rows if row.strip()]
     if not rows:
         raise InputError(f"{source} is empty.")
-    table = [row for _, row in rows]
-    return _Lines(source, table, [number for number, _ in rows])
+    return _Lines(source, [row for _, row in rows], [number for number, _ in rows])
 
 
 def _read_lines(text: str, source: str, options: ReadOptions) -> _Lines:

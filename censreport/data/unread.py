@@ -53,6 +53,7 @@ _SHORT_NAMES = {
     "removed": re.compile(r"r ?i?$|remov|withdr"),
     "entry": re.compile(r"(start|tstart|start time|t0|enter)$|trunc"),
 }
+_GROUP_SIZE = re.compile(r"(group|batch|lot|sample|cohort|fleet) size")
 _OFTEN_MISTYPED = (
     *("status", "lower", "upper", "failed", "removed", "count", "entry", "block", "condition"),
 )
@@ -247,9 +248,11 @@ def _as_status(column: Profile, chosen: Chosen) -> _Doubt | None:
 
 
 def _is_rival_status(column: Profile, chosen: Chosen) -> bool:
-    """A second status that does not merely repeat the first."""
-    if "status" not in chosen or not column.has_few_values or len(column.codes) < 2:
+    """A status that does not merely repeat what is read already."""
+    if not column.has_few_values or len(column.codes) < 2:
         return False
+    if "status" not in chosen:
+        return chosen.keys() >= {"lower", "upper"} and _marks_closed_survivors(column, chosen)
     said = set(column.outcomes.values())
     is_worded = mentions(column.name, "censored") or len(said) > 2
     if said - {Outcome.FAILED, Outcome.CENSORED} and is_worded:
@@ -258,6 +261,15 @@ def _is_rival_status(column: Profile, chosen: Chosen) -> bool:
         return False
     pairs = set(zip(column.cells, chosen["status"].cells, strict=True))
     return len(pairs) > len(set(column.cells))
+
+
+def _marks_closed_survivors(column: Profile, chosen: Chosen) -> bool:
+    """Whether the value that the open intervals share is otherwise only beside equal ends."""
+    cells, lower, upper = np.array(column.cells), chosen["lower"].numbers, chosen["upper"].numbers
+    is_open = ~np.isfinite(upper)
+    alike = np.isin(cells, cells[is_open]) & ~is_open
+    is_shared = len(set(cells[is_open])) == 1 and not _is_measurement(column)
+    return is_shared and bool(alike.any() and (lower == upper)[alike].all())
 
 
 def _is_measurement(column: Profile) -> bool:
@@ -289,9 +301,13 @@ def _as_weight(column: Profile, chosen: Chosen) -> _Doubt | None:
 
 
 def _might_count(column: Profile) -> bool:
-    if not column.is_whole or column.is_flag or column.is_serial:
+    if not column.is_whole or column.is_flag:
         return False
-    return mentions(column.name, "quantity", "units") or not _is_measurement(column)
+    key = key_of(column.name)
+    if mentions(key, "quantity", "units") or _GROUP_SIZE.search(key):
+        return "hz" not in column.name.lower()
+    is_number_of = " " in key and mentions(key.split()[0], "number")
+    return not column.is_serial and (is_number_of or not _is_measurement(column))
 
 
 def _as_count(column: Profile, chosen: Chosen) -> _Doubt | None:
@@ -310,36 +326,47 @@ def side_of(column: Profile, time: Profile) -> str | None:
     if not column.is_numeric or (column.is_flag and len(column.codes) > 1):
         return None
     below, above = (column.numbers < time.numbers).any(), (column.numbers > time.numbers).any()
+    if below and above and says_only(column.name, "previous", "inspection", besides=("time",)):
+        return "lower"  # A slip in one row must not hide it.
     if below == above:
         return "upper" if column.has_open_ends and not below else None
     return "lower" if below else "upper"
 
 
+def _as_entry(column: Profile, chosen: Chosen) -> _Doubt | None:
+    """Beside intervals. Beside one time, it could as well be an interval's start."""
+    if "lower" not in chosen or "entry" in chosen or side_of(column, chosen["lower"]) != "lower":
+        return None
+    is_other = column.has_few_values or column.is_serial or _is_measurement(column)
+    return None if is_other else _Doubt(("entry",))
+
+
 def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
     time, name = chosen.get("time"), without_brackets(column.name)
-    if chosen.keys() & {"lower", "upper"}:
-        is_early = "lower" in chosen and side_of(column, chosen["lower"]) == "lower"
-        is_free = (
-            "entry" not in chosen and not column.has_few_values and not _is_measurement(column)
-        )
-        return _Doubt(("entry",)) if is_early and is_free and not column.is_serial else None
-    if time is None or not (side := side_of(column, time)):
+    if time is None or chosen.keys() & {"lower", "upper"} or not (side := side_of(column, time)):
         return None
     besides = ("time", "inspection", "interval", "failed", "censored")
     is_named = says_only(name, side, besides=besides) or role_of(name) == side
     is_entry = side == "lower" and "entry" not in chosen and mentions(name, "entry")
     # Units that share their inspections start an interval where others end one.
-    own = column.numbers[np.isfinite(column.numbers) & (column.numbers != time.numbers)]
-    is_chained = own.any() and np.isin(own, [0, *time.numbers]).mean() > 0.7
-    is_chained = is_chained and not mentions(name, "covariate") and len(own) > 2
+    is_tied = column.numbers == time.numbers
+    own = column.numbers[np.isfinite(column.numbers) & ~is_tied]
+    is_chained = own.any() and np.isin(own, [0, *time.numbers]).mean() > (0.4 if is_named else 0.7)
+    is_chained = is_chained and (is_named or (len(own) > 2 and not mentions(name, "covariate")))
     is_akin = side == "lower" and len(name) > 3 and key_of(name)[:3] == key_of(time.name)[:3]
-    if not (is_named or is_entry or is_chained or is_akin or column.has_open_ends):
-        is_tied = (column.numbers == time.numbers).any() and not _is_measurement(column)
-        if shows_survivors(chosen) or not (is_tied or mentions(name, side, "inspection")):
-            return None
+    is_akin = is_akin and not mentions(name, "covariate")
+    is_hinted = (is_tied.any() and not _is_measurement(column)) or mentions(
+        name, side, "inspection"
+    )
+    is_alone = not shows_survivors(chosen)
+    is_likely = is_named or is_entry or is_chained or is_akin or column.has_open_ends
+    if not (is_likely or (is_hinted and is_alone)):
+        return None
+    is_plain = is_chained or is_tied.any() or column.blank.any() or not column.numbers.all()
+    is_shown = is_named and is_plain and (is_alone or role_of(name) == side)
+    is_shown = is_shown or (is_alone and (is_entry or column.has_open_ends))
     roles = ("lower", "entry") if side == "lower" and "entry" not in chosen else (side,)
-    is_shown = (is_named or is_entry or column.has_open_ends) and not shows_survivors(chosen)
-    return _Doubt(("entry",) if is_entry else roles, is_shown or role_of(name) == side)
+    return _Doubt(("entry",) if is_entry else roles, bool(is_shown))
 
 
-_JUDGES = (_as_end, _as_removals, _by_short_name, _as_weight, _as_status, _as_count)
+_JUDGES = (_as_end, _as_removals, _by_short_name, _as_weight, _as_entry, _as_status, _as_count)

@@ -4,11 +4,14 @@
 # Counted units are written out one by one, up to this many.
 MOST_UNITS_LISTED <- 2e6
 
+# With fractional weights a row is one observation, as in survreg.
+observations <- function(rows) {
+  if (all(rows$count == round(rows$count))) rows$count else rep(1, nrow(rows))
+}
+
 sample_numbers <- function(model, rows) {
-  list(
-    n = sum(rows$count), failures = sum(rows$count[rows$upper < Inf]),
-    free_parameters = sum(model$free)
-  )
+  units <- observations(rows)
+  list(n = sum(units), failures = sum(units[rows$upper < Inf]), free_parameters = sum(model$free))
 }
 
 # `size` counts the family's free parameters, even where `model` is its limiting law.
@@ -17,7 +20,7 @@ point_numbers <- function(found, model, working, rows, size) {
   complete <- complete_sample_tests(model, working, rows)
   c(
     list(loglik = found$loglik),
-    under("criteria.%s", information_criteria(found$loglik, size, sum(rows$count))),
+    under("criteria.%s", information_criteria(found$loglik, size, sum(observations(rows)))),
     under("gof.%s.statistic", c(statistics, complete$statistics)),
     under("gof.%s.p_naive", complete$p_values)
   )
@@ -89,7 +92,7 @@ null_numbers <- function(fit, best, rows) {
   test$p_value <- pchisq(test$statistic, test$df, lower.tail = FALSE)
   common <- c(
     list(loglik = null$value, free_parameters = size),
-    under("criteria.%s", information_criteria(null$value, size, sum(rows$count)))
+    under("criteria.%s", information_criteria(null$value, size, sum(observations(rows))))
   )
   under(paste0(fit$null$part, ".%s"), c(under("test.%s", test), under("common.%s", common)))
 }

@@ -7,11 +7,13 @@ import random
 import numpy as np
 
 from censreport.data import read
+from censreport.data.options import LAYOUTS
 from censreport.errors import InputError
 
 HEADERS = [
     *("", "time", "time,status,entry", "block,time,removed", "lower,upper,count", "x,y"),
     *("lower,upper,failed,removed", "start,end,censored", "Time (h),Status (1=dead),note"),
+    *("failures,suspensions", "lot,shipped,x,y", "lower,upper,status"),
 ]
 NUMBERS = ["0", "1", "1", "2", "3.5", "7", "12+"]
 ODDITIES = [
@@ -35,7 +37,8 @@ OPTIONS = [
     *({}, {}, {}, {"decimal": "comma"}, {"columns": "time,status"}, {"columns": "time"}),
     *({"columns": ","}, {"time": "x"}, {"ignore": "time"}, {"failed_value": "1"}),
     *({"start_date": "x", "end_date": "y"}, {"date_order": "mdy"}, {"encoding": "utf-16"}),
-    {"covariates": "y"},
+    *({"covariates": "y"}, {"weights": "y"}, {"lower": "x", "time": "y"}, {"left_value": "0"}),
+    *({"layout": name} for name in LAYOUTS),
 ]
 
 

@@ -13,7 +13,7 @@ from arro3.core import Array, DataType, Table
 from arro3.io import write_parquet
 
 import censreport as cr
-from censreport.data import limits
+from censreport.data import limits, packages
 from censreport.errors import InputError
 
 TIMES, STATUS = [14, 22, 35, 41, 58, 63, 80, 95], [1, 1, 0, 1, 1, 0, 1, 1]
@@ -84,8 +84,18 @@ def written(tmp_path, write, frame, **settings):
     return tmp_path / "saved"
 
 
-@pytest.mark.parametrize("write", [pyreadstat.write_dta, pyreadstat.write_sav])
-def test_value_labels_decide_the_status_and_make_levels(tmp_path, write):
+def test_spss_and_a_reader_that_dies(tmp_path, monkeypatch):
+    labels = {"status": {1: "dead", 2: "alive"}}
+    path = written(tmp_path, pyreadstat.write_sav, SIX, variable_value_labels=labels, compress=True)
+    assert cr.read(path).to_csv() == SIX_AS_READ
+    monkeypatch.setattr(packages, "_TRIAL", "import os; os._exit(139)")
+    with pytest.raises(InputError, match=r"cannot be read as an SPSS file \(it is damaged"):
+        cr.read(path)
+
+
+def test_value_labels_decide_the_status_and_make_levels(tmp_path):
+    write = pyreadstat.write_dta
+
     def read(labels, **options):
         return cr.read(written(tmp_path, write, SIX, variable_value_labels=labels), **options)
 
@@ -143,8 +153,7 @@ def test_parquet(monkeypatch):
 
 def test_a_file_that_is_cut_short_is_refused_or_whole(tmp_path):
     files = [parquet(time=Array(TIMES, DataType.int64()))]
-    for write in (pyreadstat.write_dta, pyreadstat.write_sav):
-        files.append(written(tmp_path, write, graded(GRADE)).read_bytes())
+    files.append(written(tmp_path, pyreadstat.write_dta, graded(GRADE)).read_bytes())
     for content in files:
         for length in random.Random(1).sample(range(20, len(content)), 30):
             with contextlib.suppress(InputError):

@@ -146,6 +146,11 @@ SAME = [
     (RETURNS, "Quarter,Fleet,Q1,Q2,Q3,Q4 / Q1,100,0,3,3,5 / Q2,140,0,0,2,4 / Q3,150,0,0,0,4", ""),
     (RETURNS, "Ship,Month1,Month2,Month3 / 100,3,3,5 / 140,*,2,4 / 150,*,*,4", ""),
     (RETURNS, "lot,size,a,b,c / p,100,3,3,5 / q,140,2,4, / r,150,4,,", "--layout nevada"),
+    (
+        "lower,upper / 0,1000 / 1000,2000.5",
+        "Last Inspected;State F or S;State End Time / 0;F;1.000 / 1.000;F;2.000,5",
+        "",
+    ),
     (SCHEME, "x,0.19,0.78,0.96,1.31 / R,0,3,0,5", ""),
     (SCHEME, "Table 2 / i 1 2 / t_i 0.19 0.78 / R_i 0 3 / i 3 4 / t_i 0.96 1.31 / R_i 0 5", ""),
     (SCHEME, "Failure time;0,19;0,78;0,96;1,31 / Units removed;0;3;0;5", ""),
@@ -185,6 +190,8 @@ SAME = [
     # What merely looks like one of these is read as it always was.
     ("time,status / 5,1 / 7,0", "time,status / 5,left / 7,stayed", "--failed-value left"),
     ("lower,upper / 1,5 / 7,Inf", "a,b,cens / 1,5,0 / 7,NA,1", "--lower a --upper b"),
+    ("time,status / 12,1 / 30,0", "status,time / failed,12 / censored,30", ""),
+    ("time,status / 5,1 / 7,0 / 9,1", "lot,time,status / x,5,1 / x,7,0 / r,9,1", ""),
     ("time / 12 / 50 / 120", "012 050 120", ""),
     ("time / 7 / 120 / 15 / 340 / 9", "7 120 15 340 9", ""),
 ]
@@ -225,6 +232,10 @@ STOPS = [
     ("time,tumor / 12,1 / 30,0", "'tumor' could be the status,"),
     ("Zeit;entnommen / 12;0 / 30;4", "--removed entnommen"),
     ("time,hasta / 12,20 / 30,*", "--upper hasta"),
+    ("age,deaths,censored / 1,5,2 / 2,7,3", "'deaths' holds numbers of units"),
+    ("Failures,Suspensions / 12,30 / #N/A,77 / 51,", "'#N/A' is not a number"),
+    ("Month,Sold,Jul,Aug / Jun,90,3,3 / Jul,,,2", "'Sold': '' is missing"),
+    ("Month;Sold;Jul;Aug;Notes / Jun;1.000;0;1;new / Jul;900;;2;", "'1.000' is ambiguous"),
     ("time,status / 5,interval / 7,right", "needs both ends"),
     ("time,status / 5,died / 7,left / 8,alive", "--left-value"),
     ("time,last inspected,status / 5,,F / 9,4,F", "'' is missing. Write 0"),
@@ -345,6 +356,9 @@ DOUBTS = [
     (f"time,status,Poids / {WEIGHTED}", "Poids", "--weights"),
     (f"time,status,svy_wt / {WEIGHTED}", "svy_wt", "--weights"),
     (f"time,status,mult / {COUNTED}", "mult", "--count"),
+    (f"time,status,n_per_group / {COUNTED}", "n_per_group", "--count"),
+    ("lower,upper,d / 1,5,1 / 7,7,0 / 9,,0", "d", "--status"),
+    ("time,status,Pcs / 12,1,4 / 30,0,about 9", "Pcs", "--count"),
     ("time,hali / 12,imeharibika / 30,nzima", "hali", "--status"),
     ("time,mode / 12,wear / 30, / 45,crack", "mode", "--status"),
     ("time,k / 12,0 / 30,7 / 45,0 / 50,4", "k", "--removed"),
@@ -359,7 +373,7 @@ def test_a_column_that_might_matter_is_named_until_it_is_placed(content, column,
     assert f"'{column}'" in warning
     assert f"{option} {column}" in warning
     assert not text(content, f"--ignore {column}").warnings
-    if column != "mode":  # A covariate may have no blank.
+    if column not in ("mode", "Pcs"):  # These have cells that no covariate may have.
         assert not text(content, f"--covariates {column}").warnings
 
 
@@ -376,6 +390,11 @@ def test_values_that_may_not_be_what_they_seem():
     assert cr.read(limits, left_value=0).describe() == "9 units: 4 failed, 5 left-censored"
     withdrawn_at_first = {"time": [1] * 5 + [1, 2, 4], "status": [0] * 5 + [1] * 3}
     assert not cr.read(withdrawn_at_first).warnings
+
+
+def test_a_running_total_is_no_count():
+    content = "hours,cum. failures / 5,8 / 10,20"
+    assert "running total" in refusal(content, "--failed 'cum. failures'")
 
 
 def test_a_rare_mark_is_seen_in_a_long_file():
