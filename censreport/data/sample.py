@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Layout = Literal["complete", "status", "progressive", "interval", "inspection"]
+JUST_ABOVE_ZERO = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +28,12 @@ class Rows:
     """`count` units of `group` that came under watch at `entry` and failed in (lower, upper].
 
     Equal bounds are an exact failure, an infinite `upper` a survival, and a zero `lower` a
-    left-censored failure. The last axis runs over rows. A batch of samples has a leading axis of
-    replicates on `lower`, `upper`, `count` and `entry`, pads with rows of count 0, and shares one
-    `group` vector.
+    left-censored failure. A zero `entry` is a watch from the start. Among negative times a
+    left-censored failure has a `lower` of minus infinity, and a bound or an entry that is really at
+    0 is held as `JUST_ABOVE_ZERO`.
+
+    The last axis runs over rows. A batch of samples has a leading axis of replicates on `lower`,
+    `upper`, `count` and `entry`, pads with rows of count 0, and shares one `group` vector.
     """
 
     lower: Floats
@@ -50,6 +54,20 @@ class Rows:
     def bracketed(self) -> Flags:
         """Failures known only to lie in an interval, which may start at 0."""
         return ~self.exact & ~self.survived
+
+    @property
+    def left_censored(self) -> Flags:
+        return np.asarray(self.bracketed & ((self.lower == 0) | np.isneginf(self.lower)))
+
+    @property
+    def late(self) -> Flags:
+        """Left-truncated."""
+        return np.not_equal(self.entry, 0)
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether any time is one that no lifetime can be: negative, or a failure at 0."""
+        return bool(((self.lower < 0) | (self.entry < 0) | (self.upper <= 0))[self.count > 0].any())
 
     @property
     def last_seen(self) -> Floats:
@@ -158,7 +176,7 @@ class Sample(HasGroups):
 
     def size_and_outcomes(self) -> tuple[str, str]:
         rows = self.rows
-        from_zero = rows.bracketed & (rows.lower == 0)
+        from_zero = rows.left_censored
         kinds = {"failed": rows.exact}
         if self.layout == "inspection":
             kinds["failed between inspections"] = rows.bracketed
@@ -170,7 +188,7 @@ class Sample(HasGroups):
         if self.grouping is not None:
             size += f" in {counted(len(self.group_labels), self.grouping)}"
         outcomes = ", ".join(f"{total:,.0f} {kind}" for kind, total in totals.items() if total)
-        if late := self.units[rows.entry > 0].sum():
+        if late := self.units[rows.late].sum():
             outcomes += f"; {late:,.0f} left-truncated"
         if self.is_weighted:
             outcomes += f"; total weight {rows.count.sum():,.6g}"

@@ -11,12 +11,14 @@ from sympy import EulerGamma, exp, log, pi, sqrt, symbols
 from censreport.families.family import PROBABILITY, TIME, Family, Limit
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import P, Phi
+from censreport.families.support import UNIT_INTERVAL, WHOLE_LINE, Support
 
 x, p = TIME, PROBABILITY
 a, alpha, b, beta, c, k, lam, theta, zeta = symbols("a alpha b beta c k lambda theta zeta")
 mean, meanlog, power, rate, scale, sdlog, shape = symbols(
     "mean meanlog power rate scale sdlog shape"
 )
+location, minimum, mu, sigma = symbols("location minimum mu sigma")
 
 
 def _positive(*names: str, **symbols: str) -> tuple[Parameter, ...]:
@@ -294,4 +296,95 @@ _FAMILIES = (
     ),
 )
 
+_LOCATION_AND_SCALE = (Parameter("location", -inf, symbol="mu"), Parameter("scale", symbol="sigma"))
+_STANDARDISED = (x - location) / scale
+
+_ON_OTHER_SUPPORTS = (
+    Family(
+        name="normal",
+        title="normal",
+        is_familiar=True,
+        parameters=(Parameter("mu", -inf), Parameter("sigma")),
+        defines="cdf",
+        formula=Phi((x - mu) / sigma),
+        varies="mu",
+        support=WHOLE_LINE,
+    ),
+    Family(
+        name="logistic",
+        title="logistic",
+        is_familiar=True,
+        parameters=_LOCATION_AND_SCALE,
+        defines="cdf",
+        formula=1 / (1 + exp(-_STANDARDISED)),
+        varies="location",
+        support=WHOLE_LINE,
+    ),
+    Family(
+        name="sev",
+        title="smallest extreme value",
+        is_familiar=True,
+        parameters=_LOCATION_AND_SCALE,
+        defines="survival",
+        formula=exp(-exp(_STANDARDISED)),
+        varies="location",
+        support=WHOLE_LINE,
+    ),
+    Family(
+        name="gumbel",
+        title="Gumbel",
+        is_familiar=True,
+        parameters=_LOCATION_AND_SCALE,
+        defines="cdf",
+        formula=exp(-exp(-_STANDARDISED)),
+        varies="location",
+        support=WHOLE_LINE,
+    ),
+    Family(
+        name="kumaraswamy",
+        title="Kumaraswamy",
+        parameters=_positive("a", "b"),
+        defines="survival",
+        formula=(1 - x**a) ** b,
+        varies="b",
+        support=UNIT_INTERVAL,
+    ),
+    Family(
+        name="topp-leone",
+        title="Topp-Leone",
+        parameters=_positive(shape="nu"),
+        defines="cdf",
+        formula=(1 - (1 - x) ** 2) ** shape,
+        varies="shape",
+        support=UNIT_INTERVAL,
+    ),
+    Family(
+        name="unit-weibull",
+        title="unit-Weibull",
+        parameters=_positive("alpha", "beta"),
+        defines="cdf",
+        formula=exp(-alpha * (-log(x)) ** beta),
+        varies="alpha",
+        support=UNIT_INTERVAL,
+    ),
+    Family(
+        name="pareto",
+        title="Pareto",
+        parameters=_positive(shape="alpha", minimum="x_m"),
+        defines="survival",
+        formula=(minimum / x) ** shape,
+        varies="shape",
+        support=Support("minimum"),
+    ),
+)
+
 FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for family in _FAMILIES})
+"""Those that are fitted by default."""
+BUILT_IN: Mapping[str, Family] = MappingProxyType(
+    {family.name: family for family in (*_FAMILIES, *_ON_OTHER_SUPPORTS)}
+)
+SETS: Mapping[str, tuple[str, ...]] = {
+    "all": tuple(FAMILIES),
+    "standard": tuple(name for name, each in BUILT_IN.items() if each.is_familiar),
+    "unit": tuple(name for name, each in BUILT_IN.items() if each.support == UNIT_INTERVAL),
+}

@@ -107,7 +107,7 @@ class Distribution:
         """The time at which the cumulative hazard reaches a value: -log of a survival."""
         with np.errstate(divide="ignore"):
             inputs = {**coordinate_inputs(self.point), LOG_CUMHAZ: np.log(cumhaz)}
-        return evaluate(exp(self.law.log_time), inputs)
+        return evaluate(self.law.axis.time_node(self.law.log_time), inputs)
 
     def quantile(self, probability: ArrayLike) -> Floats:
         probability = np.asarray(probability, dtype=float)
@@ -126,14 +126,16 @@ class Distribution:
 
     def mean(self) -> Floats:
         """Infinite where the tail is too heavy for it to exist."""
-        return self.mean_residual_life(0.0)
+        return self._mean_life(None)
 
     def mean_residual_life(self, age: float) -> Floats:
+        return self._mean_life(age if age > self.law.axis.start else None)
+
+    def _mean_life(self, age: float | None) -> Floats:
         means = mean_life(self.law, np.atleast_2d(self.point), age)
         return means.reshape(self.point.shape[:-1])[()]
 
     def _at(self, node: Node, time: ArrayLike, before: float, after: float) -> Floats:
-        time = np.asarray(time, dtype=float)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values = evaluate(node, {**coordinate_inputs(self.point), LOG_TIME: np.log(time)})
-        return np.where(time <= 0, before, np.where(np.isposinf(time), after, values))[()]
+        time, axis = np.asarray(time, dtype=float), self.law.axis
+        values = evaluate(node, {**coordinate_inputs(self.point), LOG_TIME: axis.of(time)})
+        return np.where(time <= axis.start, before, np.where(np.isposinf(time), after, values))[()]

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import log
+from math import inf, isinf, log
 from typing import Literal
 
 import numpy as np
 import sympy
 
-from censreport.arrays import Floats
+from censreport.arrays import Flags, Floats
 from censreport.errors import InputError, unknown_name
 from censreport.families import primitives, rewrite
 from censreport.families.distribution import Distribution
@@ -21,6 +21,7 @@ from censreport.families.law import (
     LOG_CUMHAZ,
     LOG_TIME,
     Law,
+    at_log_time,
     coordinate,
     coordinate_inputs,
     implicit_inverse,
@@ -28,9 +29,10 @@ from censreport.families.law import (
 )
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import Expr
+from censreport.families.support import INNER, POSITIVE, WHOLE_LINE, Chart, End, Support, chart_of
 
 TIME, PROBABILITY = sympy.Symbol("x"), sympy.Dummy("p")
-_LOG_TIME, _LOG_CUMHAZ = sympy.symbols("u z")
+_LOG_CUMHAZ = sympy.Symbol("z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ class Family:
     """A call that makes it again, for one that no text names."""
     is_familiar: bool = False
     """Whether every reader knows it. Among models that tie, the finding names such a one."""
+    support: Support = POSITIVE
+    notes: tuple[str, ...] = ()
+    """What was assumed about a typed family. They go with any fit."""
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.names)})>"
@@ -110,7 +115,32 @@ class Family:
         return self.formula if self.defines == "cdf" else 1 - self.formula
 
     @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The ends of the support, over all members."""
+        return self.support.widest(dict(zip(self.names, self.parameters, strict=True)))
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether its values can be negative."""
+        return self.extent[0] < 0
+
+    @cached_property
+    def chart(self) -> Chart:
+        def working(end: End) -> Expr:
+            if isinstance(end, str):
+                return self._symbols[sympy.Symbol(end)]
+            return None if isinf(end) else sympy.Rational(repr(end))
+
+        lower, upper = working(self.support.lower), working(self.support.upper)
+        return chart_of(lower, upper, self.is_signed, self._to_graph)
+
+    @cached_property
     def law(self) -> Law:
+        return self.chart.placed(self.inner_law)
+
+    @cached_property
+    def inner_law(self) -> Law:
+        """With the chart's inner variable in place of log time."""
         log_cumhaz = self._log_cumhaz(self.formula, self.defines)
         node = self._to_graph(log_cumhaz)
         if self.complement is not None:
@@ -122,16 +152,21 @@ class Family:
                 early, late = late, early
             node = select(early < log(log(2)), early, late)
 
-        closed_form = rewrite.invert(log_cumhaz, _LOG_TIME, _LOG_CUMHAZ)
-        if closed_form is None:
-            stated = None if self.quantile is None else self.log_of(self.quantile)
-            log_time = implicit_inverse(node, len(self.parameters), stated)
-        else:
-            log_time = self._to_graph(closed_form)
-        return Law(node, self._log_pdf(log_cumhaz, node), log_time)
+        closed_form = rewrite.invert(log_cumhaz, INNER, _LOG_CUMHAZ)
+        inverse = self._solved(node) if closed_form is None else self._to_graph(closed_form)
+        return Law(node, self._log_pdf(log_cumhaz, node), inverse)
+
+    def _solved(self, log_cumhaz: Node) -> Node:
+        size, chart = len(self.parameters), self.chart
+        if self.support == WHOLE_LINE:
+            # There the inner variable is time itself, which is too long a way to search.
+            on_axis = implicit_inverse(at_log_time(log_cumhaz, chart.inner), size)
+            return chart.axis.time_node(on_axis)
+        is_stated = self.quantile is not None and self.support == POSITIVE
+        return implicit_inverse(log_cumhaz, size, self.log_of(self.quantile) if is_stated else None)
 
     def value_of(self, expression: Expr) -> Node:
-        """An expression in the parameters and time, with no assumption about its sign."""
+        """An expression in the parameters and time, as a node of the inner variable."""
         return self._to_graph(self._rewrite(expression))
 
     def log_of(self, expression: Expr) -> Node:
@@ -145,14 +180,44 @@ class Family:
 
     @cached_property
     def scale_direction(self) -> Floats | None:
-        """How the working coordinates move per unit of log time unit, at a typical member."""
-        size = len(self.parameters)
-        slopes = self._slopes(np.linspace(0.1, 0.4, size), np.linspace(-2.0, 2.0, 4 * size + 4))
+        """How the working coordinates move per unit of log time unit, at a typical member.
+
+        Where values can be negative, it is one whose location is 0.
+        """
+        point = np.linspace(0.1, 0.4, len(self.parameters))
+        if not self.is_signed:
+            return self._direction(point, np.ones_like)
+        shift = self.location_direction
+        return self._direction(point if shift is None else np.where(shift, 0.0, point), np.tanh)
+
+    @cached_property
+    def location_direction(self) -> Floats | None:
+        """How they move when 1 is added to every value, where values can be negative."""
+        point = np.linspace(0.1, 0.4, len(self.parameters))
+        return self._direction(point, lambda u: 1 / np.cosh(u)) if self.is_signed else None
+
+    def _direction(self, point: Floats, speed: Callable[[Floats], Floats]) -> Floats | None:
+        """The move of the coordinates that carries the law along, as log time moves at `speed`."""
+        size = len(point)
+        log_times = np.linspace(-2.0, 2.0, 4 * size + 4)
+        if self.support != POSITIVE:
+            if any(end not in (-inf, 0, inf, *self.names) for end in vars(self.support).values()):
+                return None
+            point = point + [self.support.moving_ends.get(name, 0) > 0 for name in self.names]
+            inputs = coordinate_inputs(point) | {LOG_CUMHAZ: log_times - 1}
+            log_times = evaluate(self.law.log_time, inputs)
+        slopes = self._slopes(point, log_times, speed(log_times))
         if slopes.shape[1] <= size:
             return None
         direction = np.linalg.lstsq(slopes[:size].T, -slopes[size])[0]
         exact = np.allclose(direction @ slopes[:size], -slopes[size], rtol=1e-8, atol=0)
         return np.asarray(np.round(direction, 6) + 0.0) if exact else None
+
+    @property
+    def locations(self) -> Flags:
+        """Which parameters are in the unit of the values, and move with them."""
+        shift = self.location_direction
+        return np.zeros(len(self.names), dtype=bool) if shift is None else np.not_equal(shift, 0)
 
     def sensitivity(self, point: Floats) -> Floats:
         """The slopes of log H in each coordinate (rows), at times spread over a member's life."""
@@ -160,7 +225,7 @@ class Family:
         log_times = evaluate(self.law.log_time, coordinate_inputs(point) | {LOG_CUMHAZ: log_cumhaz})
         return self._slopes(point, log_times)[:-1]
 
-    def _slopes(self, point: Floats, log_times: Floats) -> Floats:
+    def _slopes(self, point: Floats, log_times: Floats, speed: Floats | float = 1.0) -> Floats:
         """Of log H in each coordinate and in log time, at those times that are in the support."""
         variables = (*map(coordinate, range(len(point))), LOG_TIME)
         inputs = coordinate_inputs(point) | {LOG_TIME: log_times}
@@ -168,6 +233,7 @@ class Family:
         slopes = np.array(
             [np.broadcast_to(jet.get((at,), 0.0), log_times.shape) for at in range(len(variables))]
         )
+        slopes[-1] *= speed
         return np.asarray(slopes[:, np.isfinite(slopes).all(axis=0) & np.isfinite(jet[()])])
 
     def _log_cumhaz(self, formula: Expr, defines: str) -> Expr:
@@ -180,28 +246,31 @@ class Family:
         # The density is |dp/dx| for p = S or F alike, so take the one with the simpler log(-log p).
         by_cdf = log_cumhaz.func is primitives.Flip
         z = log_cumhaz.args[0] if by_cdf else log_cumhaz
-        slope = z.diff(_LOG_TIME)
+        slope = z.diff(INNER)
         if slope.has(sympy.Derivative) or self.complement is not None:
-            return log_hazard_from(node) - exp(node)
+            return log_hazard_from(node, self._to_graph(self.chart.log_slope)) - exp(node)
         log_slope = rewrite.log(-slope if by_cdf else slope)
-        return self._to_graph(z - rewrite.exp(z) + log_slope - _LOG_TIME)
+        return self._to_graph(z - rewrite.exp(z) + log_slope - self.chart.log_slope)
 
     @cached_property
     def _working(self) -> list[Expr]:
         return [sympy.Symbol(f"w{position}") for position in range(len(self.parameters))]
 
+    @cached_property
+    def _symbols(self) -> dict[Expr, Expr]:
+        pairs = zip(self.parameters, self._working, strict=True)
+        return {sympy.Symbol(each.name): each.expression(working) for each, working in pairs}
+
     def _rewrite(self, formula: Expr) -> Expr:
         symbols = {
-            TIME: primitives.Exp(_LOG_TIME),
+            TIME: self.chart.time,
             PROBABILITY: primitives.Exp(primitives.LogComplement(_LOG_CUMHAZ)),
         }
-        for parameter, working in zip(self.parameters, self._working, strict=True):
-            symbols[sympy.Symbol(parameter.name)] = parameter.expression(working)
-        return rewrite.rewrite(formula, symbols)
+        return rewrite.rewrite(formula, symbols | self._symbols)
 
     def _to_graph(self, expression: Expr) -> Node:
         variables = {working: coordinate(at) for at, working in enumerate(self._working)}
-        variables |= {_LOG_TIME: LOG_TIME, _LOG_CUMHAZ: LOG_CUMHAZ}
+        variables |= {INNER: LOG_TIME, _LOG_CUMHAZ: LOG_CUMHAZ}
         return primitives.to_graph(expression, variables)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.families import stable
+from censreport.families.axis import LOGARITHMIC, Axis
 from censreport.families.graph import (
     ONE,
     Node,
@@ -49,6 +50,8 @@ class Law:
     log_pdf: Node
     log_time: Node
     """The inverse of `log_cumhaz`: a function of LOG_CUMHAZ, where the others are of LOG_TIME."""
+    axis: Axis = LOGARITHMIC
+    """What LOG_TIME is of a time. The density is per unit of time itself."""
 
     @property
     def log_survival(self) -> Node:
@@ -62,11 +65,13 @@ class Law:
         """The same law with each working coordinate replaced by a node."""
         replacements = {coordinate(position): node for position, node in enumerate(nodes)}
         parts = (self.log_cumhaz, self.log_pdf, self.log_time)
-        return Law(*(substitute(part, replacements) for part in parts))
+        log_cumhaz, log_pdf, log_time = (substitute(part, replacements) for part in parts)
+        return Law(log_cumhaz, log_pdf, log_time, self.axis)
 
 
-def log_hazard_from(log_cumhaz: Node) -> Node:
-    return log_cumhaz + log(derivative(log_cumhaz, LOG_TIME)) - LOG_TIME
+def log_hazard_from(log_cumhaz: Node, log_slope: Node = LOG_TIME) -> Node:
+    """`log_slope` is the log of the derivative of time in LOG_TIME."""
+    return log_cumhaz + log(derivative(log_cumhaz, LOG_TIME)) - log_slope
 
 
 def at_log_time(node: Node, log_time: Node) -> Node:

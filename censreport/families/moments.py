@@ -6,9 +6,17 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from censreport.arrays import Floats
-from censreport.families.graph import derivative, exp, log, variable
+from censreport.families import stable
+from censreport.families.graph import Node, constant, derivative, exp, log, variable
 from censreport.families.kernel import evaluate
-from censreport.families.law import LOG_CUMHAZ, LOG_TIME, Law, coordinate_inputs
+from censreport.families.law import (
+    LOG_CUMHAZ,
+    LOG_TIME,
+    Law,
+    at_log_cumhaz,
+    at_log_time,
+    coordinate_inputs,
+)
 
 _NODES, _WEIGHTS = leggauss(8)
 _EARLY_PANELS = np.array([-26.0, -18.0, -12.0, -8.0, -5.0, -3.5])
@@ -21,16 +29,41 @@ _POINTS_AT_ONCE = 96
 _SPENT = variable("cumulative hazard at the age")
 
 
-def mean_life(law: Law, points: Floats, age: float = 0.0) -> Floats:
-    """The mean life left at `age`, for each row of `points`.
+def mean_life(law: Law, points: Floats, age: float | None = None) -> Floats:
+    """The mean life left at `age`, or with none the mean, for each row of `points`.
 
     It is infinite where S falls no faster than 1/x, and NaN where nothing survives to that age.
     """
     blocks = range(0, len(points), _POINTS_AT_ONCE)
-    return np.concatenate([_mean(law, points[at : at + _POINTS_AT_ONCE], age) for at in blocks])
+    mean = _signed_mean if law.axis.is_signed else _mean
+    return np.concatenate([mean(law, points[at : at + _POINTS_AT_ONCE], age) for at in blocks])
 
 
-def _mean(law: Law, points: Floats, age: float) -> Floats:
+def _signed_mean(law: Law, points: Floats, age: float | None) -> Floats:
+    """From the mean excess over the median, and the mean shortfall. Each is of a positive law."""
+    with np.errstate(all="ignore"):
+        if age is not None:
+            left = _mean(_beyond(law, constant(age), 1), points, None)
+            at_age = {**coordinate_inputs(points), LOG_TIME: law.axis.of(age)}
+            return np.where(np.isposinf(evaluate(law.log_cumhaz, at_age))[:, 0], np.nan, left)
+        median = law.axis.time_node(at_log_cumhaz(law.log_time, constant(np.log(np.log(2.0)))))
+        above, below = (_mean(_beyond(law, median, side), points, None) for side in (1, -1))
+        return np.asarray(
+            np.ravel(evaluate(median, coordinate_inputs(points))) + (above - below) / 2
+        )
+
+
+def _beyond(law: Law, time: Node, side: int) -> Law:
+    """The law of the distance from a time, given that X is on one side of it. It has no density."""
+    axis, turned = law.axis, (lambda z: z) if side > 0 else stable.flip
+    start = turned(at_log_time(law.log_cumhaz, axis.node_of(time)))
+    there = turned(at_log_time(law.log_cumhaz, axis.node_of(time + exp(LOG_TIME) * side)))
+    reached = at_log_cumhaz(law.log_time, turned(stable.log_sum(start, LOG_CUMHAZ)))
+    distance = (axis.time_node(reached) - time) * side
+    return Law(stable.log_gap(exp(there) - exp(start)), constant(np.nan), stable.log_gap(distance))
+
+
+def _mean(law: Law, points: Floats, age: float | None) -> Floats:
     inputs = coordinate_inputs(points)
     spent = evaluate(law.log_cumhaz, {**inputs, LOG_TIME: np.log(age)}) if age else -np.inf
     log_median = evaluate(law.log_time, {**inputs, LOG_CUMHAZ: np.log(np.log(2.0))})

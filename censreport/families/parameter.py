@@ -33,6 +33,8 @@ class Parameter:
     """What reports print, such as "beta" or "t_0". By default, the name."""
     title: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     """What the symbol stands for, where the name is no English word."""
+    unit: float = field(default=1.0, repr=False, kw_only=True)
+    """Of a real parameter, what one step of its working coordinate is worth."""
 
     def __post_init__(self) -> None:
         if isfinite(self.upper) and not isfinite(self.lower):
@@ -70,14 +72,16 @@ class Parameter:
         if isfinite(self.upper):
             return np.asarray(self.lower + (self.upper - self.lower) * special.expit(working))
         with np.errstate(over="ignore"):
-            return self.lower + np.exp(working) if isfinite(self.lower) else working
+            value = self.lower + np.exp(working) if isfinite(self.lower) else working * self.unit
+        return np.asarray(value)[()]
 
     def working(self, natural: ArrayLike) -> Floats:
         natural = np.asarray(natural, dtype=float)
         if isfinite(self.upper):
             return np.asarray(special.logit((natural - self.lower) / (self.upper - self.lower)))
         with np.errstate(divide="ignore"):
-            return np.log(natural - self.lower) if isfinite(self.lower) else natural
+            value = np.log(natural - self.lower) if isfinite(self.lower) else natural / self.unit
+        return np.asarray(value)[()]
 
     def slope(self, working: ArrayLike) -> Floats:
         """The derivative of the natural value in the working coordinate."""
@@ -86,7 +90,7 @@ class Parameter:
             spread = special.expit(working) * special.expit(-working)
             return np.asarray((self.upper - self.lower) * spread)
         with np.errstate(over="ignore"):
-            return np.exp(working) if isfinite(self.lower) else np.ones_like(working)
+            return np.exp(working) if isfinite(self.lower) else np.full_like(working, self.unit)
 
     def bend(self, working: Floats) -> Floats:
         """The derivative of the log of `slope`."""
@@ -97,7 +101,7 @@ class Parameter:
     def expression(self, working: Expr) -> Expr:
         """The natural value, in stable primitives."""
         if not isfinite(self.lower):
-            return working
+            return sympy.Rational(self.unit) * working
         lower = sympy.Rational(self.lower)
         if not isfinite(self.upper):
             return lower + Exp(working)

@@ -13,6 +13,7 @@ from censreport.families.family import TIME, Family, Limit
 from censreport.families.graph import Node, constant, log, select
 from censreport.families.law import LOG_TIME, Law, at_log_time, coordinate
 from censreport.families.parameter import Parameter
+from censreport.families.support import Support
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,5 +51,6 @@ def delay(base: Family, name: str) -> Delayed:
         varies=base.varies,
         limits=(Limit(name, 0.0, base.title, parameters=same),),
         spelling=f"threshold({base.text})",
+        support=Support(name),
         base=base,
     )

@@ -98,20 +98,20 @@ def terms_of(law: Law, rows: Rows) -> Iterator[Term]:
             if not real.all():
                 own = {name: _padded(values, real) for name, values in own.items()}
                 weight = np.where(real, weight, 0.0)
-            with np.errstate(divide="ignore"):
-                log_times = {name: np.log(values) for name, values in own.items()}
+            log_times = {name: law.axis.of(values) for name, values in own.items()}
             yield Term(node, log_times, weight, times[LOG_TIME] is rows.entry, columns)
 
 
 def _kinds(law: Law, rows: Rows) -> Iterator[tuple[Flags, Node, dict[Node, Floats]]]:
-    real, exact, survived, later = rows.count > 0, rows.exact, rows.survived, rows.lower > 0
+    real, exact, survived = rows.count > 0, rows.exact, rows.survived
     yield real & exact, law.log_pdf, {LOG_TIME: rows.lower}
-    yield real & survived & later, law.log_survival, {LOG_TIME: rows.lower}
+    yield real & survived & (rows.lower > law.axis.start), law.log_survival, {LOG_TIME: rows.lower}
     bracketed = real & ~(exact | survived)
     if bracketed.any():
+        later = ~rows.left_censored
         yield bracketed & ~later, _log_probability(law.log_cumhaz), {LOG_TIME: rows.upper}
         yield bracketed & later, _log_interval(law), {LOG_TIME: rows.lower, LOG_UPPER: rows.upper}
-    yield real & (rows.entry > 0), -law.log_survival, {LOG_TIME: rows.entry}
+    yield real & rows.late, -law.log_survival, {LOG_TIME: rows.entry}
 
 
 def _padded(times: Floats, real: Flags) -> Floats:

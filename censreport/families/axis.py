@@ -1,0 +1,62 @@
+"""The variable in which a law's kernels take time.
+
+It is called log time everywhere, and it is the log unless values can be negative. Then it is the
+inverse hyperbolic sine, which is as good as a log far out on either side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from censreport.arrays import Floats
+from censreport.families.graph import Node, Operation, apply, exp, log
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    start: float
+    """The time at its lower end."""
+    forward: Callable[[Floats], Floats]
+    time: Callable[[ArrayLike], Floats]
+    """From log times back to times."""
+    node_of: Callable[[Node], Node]
+    time_node: Callable[[Node], Node]
+    log_slope: Callable[[Node], Node]
+    """The log of the derivative of `time_node`."""
+
+    @property
+    def is_signed(self) -> bool:
+        return self.start < 0
+
+    def of(self, time: ArrayLike) -> Floats:
+        """The log times. They are minus infinity from the start down."""
+        with np.errstate(divide="ignore"):
+            return self.forward(np.maximum(time, self.start))
+
+
+def _log_cosh(u: Floats) -> Floats:
+    return np.asarray(np.logaddexp(u, -u) - np.log(2))
+
+
+def _sinh(node: Node) -> Node:
+    return node.arguments[0] if node.operation is _ASINH else apply(_SINH, node)
+
+
+def _asinh(node: Node) -> Node:
+    return node.arguments[0] if node.operation is _SINH else apply(_ASINH, node)
+
+
+_LOG_COSH: Operation = Operation(
+    "log_cosh", _log_cosh, lambda node, _: _sinh(*node.arguments) * exp(-node)
+)
+_SINH: Operation = Operation(
+    "sinh", np.sinh, lambda node, _: exp(apply(_LOG_COSH, *node.arguments))
+)
+_ASINH: Operation = Operation("asinh", np.arcsinh, lambda node, _: exp(-apply(_LOG_COSH, node)))
+
+LOGARITHMIC = Axis(0.0, np.log, np.exp, log, exp, lambda node: node)
+SIGNED = Axis(-np.inf, np.arcsinh, np.sinh, _asinh, _sinh, lambda node: apply(_LOG_COSH, node))
