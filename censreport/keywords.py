@@ -23,6 +23,17 @@ class FormulaKeywords(TypedDict, total=False):
     formula_title: str | None
 
 
+class StylingKeywords(TypedDict, total=False):
+    figure_format: Names | None
+    figure_width: Names | None
+    figure_font: str | None
+    word_styles: FilePath | None
+
+
+class DescribeKeywords(FormulaKeywords, StylingKeywords, total=False):
+    pass
+
+
 class ReadKeywords(TypedDict, total=False):
     time: str | None
     status: str | None
@@ -92,7 +103,11 @@ class AnalysisKeywords(FormulaKeywords, ReadKeywords, total=False):
     burn_in: int | None
 
 
-class PlanKeywords(FormulaKeywords, total=False):
+class ReportKeywords(AnalysisKeywords, StylingKeywords, total=False):
+    pass
+
+
+class PlanKeywords(FormulaKeywords, StylingKeywords, total=False):
     title: str | None
     vary: str | None
     step_model: str | None

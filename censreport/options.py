@@ -116,6 +116,13 @@ ABOUT_DATA = _of(
     Option("rescale", NUMBER, "FACTOR", "Multiply the times before fitting."),
     Option("covariates", TEXT, "FORMULA", "Regress log life on columns: 'arrhenius(temp) + lot'."),
 )
+STYLING = _of(
+    "report describe plan simulate",
+    Option("figure_format", LIST, "LIST", "Files for figures/: pdf, png, svg, eps or tiff."),
+    Option("figure_width", LIST, "84mm", "A figure's width; after a comma, a panel's."),
+    Option("figure_font", TEXT, "'Arial 8'", "The figures' font and size. Default: the text's."),
+    Option("word_styles", PATH, "FILE", "Also write report.docx, in the styles of this .docx."),
+)
 # fmt: off
 OPTIONS = (
     *_of("fit", Option("model", TEXT, "NAME",
@@ -136,10 +143,11 @@ OPTIONS = (
         Option("format", LIST, "LIST", "Also write a report, in formats such as html,pdf.")),
     *_of("describe plan", Option("out", PATH, "DIR", "Also write a report.")),
     *_of("report describe plan",
-        Option("format", LIST, "LIST", "The report's formats.", "html,tex,pdf"),
+        Option("format", LIST, "LIST", "Any of html, tex, pdf and docx.", "html,tex,pdf"),
         Option("title", TEXT, "TEXT", "The report's title.")),
     *_of("report describe plan simulate",
         Option("templates", PATH, "DIR", "Templates that replace the built-in ones.")),
+    *STYLING,
     *_of("report",
         Option("labels", ITEMS, "'mke=MKE'",
             "Your name for a model, method, interval or data set; or as in 'time=strength'."),

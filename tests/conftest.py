@@ -1,4 +1,4 @@
-"""A test that needs R, TeX or a browser skips without it, except in CI, where it fails."""
+"""A test that needs a program such as R or TeX skips without it, except in CI, where it fails."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ import pytest
 PROGRAMS = {
     "needs_r": ("Rscript",),
     "needs_tex": ("pdflatex",),
+    "needs_office": ("soffice", "libreoffice"),
     "needs_browser": ("chromium", "chromium-browser", "google-chrome"),
 }
 

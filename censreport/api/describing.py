@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
 
 from censreport import reporting
-from censreport.api.documenting import documented, stated
+from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.results import Reported, warned_of
 from censreport.errors import InputError, unknown_name
-from censreport.keywords import FilePath, FormulaKeywords, Numbers, Values
+from censreport.keywords import DescribeKeywords, FilePath, Numbers, Values
 from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import DescriptionRecord
 from censreport.records.results import Parts
@@ -58,7 +58,7 @@ class Description(Reported):
         return {"descriptions": [self._record]}
 
 
-@documented(FormulaKeywords)
+@documented(DescribeKeywords)
 def describe(
     model: str | None = None,
     params: Values | Sequence[Values] = (),
@@ -76,7 +76,7 @@ def describe(
     out: FilePath | None = None,
     format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
     templates: FilePath | None = None,
-    **formula: Unpack[FormulaKeywords],
+    **options: Unpack[DescribeKeywords],
 ) -> Description:
     """The properties of a family at one set of parameters, or at several side by side.
 
@@ -91,7 +91,9 @@ def describe(
     """
     from censreport.study.description import request_description
 
-    model = one_model(model, stated(formula, FormulaKeywords))
+    given = stated(options, DescribeKeywords)
+    reporting.Styling.stated(styling := take_styling(given))
+    model = one_model(model, given)
     if model is None:
         raise InputError("Give a model to describe, or a cdf, survival or cumhaz formula.")
     formats = reporting.check_request(format, templates)
@@ -100,5 +102,5 @@ def describe(
     request = request_description(model, params, title, **times, **orders)
     found = Description(request.members, request.record())
     if out is not None:
-        warned_of(found.write(out, formats, templates))
+        warned_of(found.write(out, formats, templates, **styling))
     return found

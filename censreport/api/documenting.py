@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from censreport.errors import unknown_name
-from censreport.options import options_of
+from censreport.keywords import StylingKeywords
+from censreport.options import STYLING, names, options_of
 
 _Verb = TypeVar("_Verb", bound=Callable[..., object])
 
@@ -43,3 +44,9 @@ def stated(options: Mapping[str, object], keywords: Any) -> dict[str, Any]:
     for name in options.keys() - keywords.__annotations__.keys():
         raise unknown_name("option", name, keywords.__annotations__)
     return {name: value for name, value in options.items() if value is not None}
+
+
+def take_styling(options: dict[str, Any]) -> StylingKeywords:
+    """Removes the options that say how a report looks, and gives those that have a value."""
+    taken = {name: options.pop(name, None) for name in names(STYLING)}
+    return cast(StylingKeywords, stated(taken, StylingKeywords))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from censreport import reporting
-from censreport.api.documenting import documented, stated
+from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.results import Comparison, Fit, Reported, warned_of
 from censreport.errors import InputError
 from censreport.keywords import FilePath, PlanKeywords
@@ -106,6 +106,7 @@ def plan(
     from censreport.study.plan_record import plan_record
 
     given, formats = stated(options, PlanKeywords), reporting.check_request(format, templates)
+    reporting.Styling.stated(styling := take_styling(given))
     model = one_model(model, given)
     if fit is not None:
         if params:
@@ -116,5 +117,5 @@ def plan(
         raise InputError("Give a model with its guessed params, or an earlier fit.")
     found = Planned(plan_record(model, params, given))
     if out is not None:
-        warned_of(found.write(out, formats, templates))
+        warned_of(found.write(out, formats, templates, **styling))
     return found

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.families import Distribution
-from censreport.keywords import FilePath
+from censreport.keywords import FilePath, StylingKeywords
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.checks import CheckRecord
 from censreport.records.comparisons import FitTest, RankedCriteria
@@ -54,9 +54,14 @@ class Reported(Shown):
     def _parts(self) -> Parts: ...
 
     def write(
-        self, out: FilePath, formats: str | Iterable[str], templates: FilePath | None = None
+        self,
+        out: FilePath,
+        formats: str | Iterable[str],
+        templates: FilePath | None = None,
+        **styling: Unpack[StylingKeywords],
     ) -> reporting.Written:
-        return reporting.write_report(build_results([], **self._parts()), out, formats, templates)
+        results = build_results([], **self._parts())
+        return reporting.write_report(results, out, formats, templates, **styling)
 
 
 def warned_of(written: reporting.Written) -> reporting.Written:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from censreport import reporting
-from censreport.api.documenting import documented
+from censreport.api.documenting import documented, stated
 from censreport.api.planning import Planned, as_study
 from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError
-from censreport.keywords import FilePath
+from censreport.keywords import FilePath, StylingKeywords
 from censreport.records.results import Results
 from censreport.records.simulations import SimulationRow, SimulationRows
 from censreport.reporting import simulation_tables
@@ -54,7 +54,7 @@ class Simulated(Shown):
         return reporting.View(blocks) if full else reporting.View(blocks).abridged()
 
 
-@documented()
+@documented(StylingKeywords)
 def simulate(
     study: FilePath | Mapping[str, Any] | Planned,
     out: FilePath | None = None,
@@ -64,6 +64,7 @@ def simulate(
     format: str | Iterable[str] = (),
     templates: FilePath | None = None,
     fresh: bool = False,
+    **styling: Unpack[StylingKeywords],
 ) -> Simulated:
     """Run the simulations of a study file, or of a mapping with the same keys, or try a plan.
 
@@ -78,7 +79,7 @@ def simulate(
     >>> [(row["target"], row["replicates"]) for row in found.rows]
     [('rate', 200)]
     """
-    found = run_simulate(study, out, workers, scheduler, format, templates, fresh)
+    found = run_simulate(study, out, workers, scheduler, format, templates, fresh, **styling)
     warned_of(found.written)
     return found
 
@@ -91,16 +92,20 @@ def run_simulate(
     format: str | Iterable[str] = (),
     templates: FilePath | None = None,
     fresh: bool = False,
+    **options: object,
 ) -> Simulated:
+    asked = stated(options, StylingKeywords)
     wanted = reporting.check_request(format, templates) if format or templates else set()
     study = read_study(as_study(source)).only_simulations()
     if not study.simulations:
         raise InputError("The study has no [[simulation]] table.")
-    if out is None and (wanted or any(each.keep_replicates for each in study.simulations)):
+    # A study's own choices are for its report, which a simulation writes only when asked.
+    styling = reporting.Styling.stated({**study.styling, **asked} if wanted else asked)
+    if out is None and (wanted or asked or any(each.keep_replicates for each in study.simulations)):
         raise InputError("A report, or keep-replicates, needs a folder: give `out`.")
     _, parts = study.complete(None if out is None else Path(out), workers, scheduler, fresh)
     results = build_results([], study.title, verify=False, **parts)
     results = {**results, **study.claims.judged([], [], parts)}
     if out is None:
         return Simulated(results, reporting.Written((), ()))
-    return Simulated(results, reporting.Writer(wanted, templates).write(results, out, {}))
+    return Simulated(results, reporting.Writer(wanted, templates, styling).write(results, out, {}))

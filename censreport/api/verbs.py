@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Unpack, overload
 
 from censreport import reporting
-from censreport.api.documenting import documented, stated
+from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.results import Comparison, Fit, warned_of
 from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
 from censreport.errors import InputError
 from censreport.families import get_family
-from censreport.keywords import AnalysisKeywords, FilePath, Names
+from censreport.keywords import AnalysisKeywords, FilePath, Names, ReportKeywords
 from censreport.options import ABOUT_DATA, names, options_of
 from censreport.records.results import Parts, Results
 from censreport.study import Analysis, Options, analyse, build_results, read_study, reproduce_files
@@ -108,7 +108,7 @@ def verify(
     return Comparison(run_analysis(data, models, options).verified())
 
 
-@documented(AnalysisKeywords)
+@documented(ReportKeywords)
 def report(
     data: object,
     out: FilePath,
@@ -121,7 +121,7 @@ def report(
     fresh: bool = False,
     labels: Names | Mapping[str, str] | None = None,
     symbols: Names | Mapping[str, str] | None = None,
-    **options: Unpack[AnalysisKeywords],
+    **options: Unpack[ReportKeywords],
 ) -> tuple[Path, ...]:
     """Write the report on data, a fit, a comparison or a study file, and return its files.
 
@@ -171,7 +171,8 @@ def run_report(
     symbols: object = None,
     **options: object,
 ) -> tuple[Results, reporting.Written]:
-    writer = reporting.Writer(reporting.check_request(format, templates), templates)
+    formats, asked = reporting.check_request(format, templates), take_styling(options)
+    styling = reporting.Styling.stated(asked)
     claims, parts = Claims(), Parts()
     if quick and not is_study(data):
         raise InputError("The option quick is for a study file. With data, give fewer draws.")
@@ -183,6 +184,7 @@ def run_report(
     elif is_study(data) and isinstance(data, str | os.PathLike):
         _refuse_options("A study file", models, options | {"labels": labels, "symbols": symbols})
         study = read_study(data, quick)
+        styling = reporting.Styling.stated({**study.styling, **asked})
         title, claims = title or study.title, study.claims
         analyses, parts = study.complete(Path(out), fresh=fresh)
     else:
@@ -190,6 +192,7 @@ def run_report(
     if labels or symbols:
         families = [get_family(text) for text in analyses[0].options.models]
         parts = chosen_names(labels, symbols, families, [analyses[0].sample.name])
+    writer = reporting.Writer(formats, templates, styling)
     results = build_results(analyses, title, meanwhile=writer.draw, **parts)
     results = {**results, **claims.judged(analyses, results["analyses"], parts)}
     return results, writer.write(results, out, reproduce_files(analyses) if analyses else {})

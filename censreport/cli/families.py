@@ -28,10 +28,14 @@ def _without_output(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _finish(found: "Description | Planned", options: dict[str, Any]) -> None:
+    from censreport.api.documenting import take_styling
     from censreport.reporting import DEFAULT_FORMATS
 
     formats, templates = options.get("format", DEFAULT_FORMATS), options.get("templates")
-    written = found.write(options["out"], formats, templates) if "out" in options else None
+    styling = take_styling(options)
+    written = (
+        found.write(options["out"], formats, templates, **styling) if "out" in options else None
+    )
     show(found.to_dict(), found.view, "json" in options)
     if written is not None:
         tell_written(written)

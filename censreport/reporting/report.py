@@ -7,10 +7,11 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from censreport.errors import InputError, unknown_name
 from censreport.grouping import grouped
+from censreport.keywords import StylingKeywords
 from censreport.records.results import Results
 from censreport.reporting.blocks import Chart, Document
 from censreport.reporting.document import build_document
@@ -18,6 +19,7 @@ from censreport.reporting.figures.forms import FILES, TIMES, FigureForm
 from censreport.reporting.figures.panels import with_parts
 from censreport.reporting.formats import FORMATS
 from censreport.reporting.formats.csv import CSV
+from censreport.reporting.formats.docx import DOCX
 from censreport.reporting.formats.format import Draft
 from censreport.reporting.publish import Written, publish, workspace
 from censreport.reporting.render import check_overrides
@@ -51,7 +53,7 @@ class Writer:
         styling: Styling | None = None,
     ) -> None:
         self._styling = styling = styling or Styling()
-        asked = [FORMATS[name] for name in formats]
+        asked = [FORMATS[name] for name in formats] + [DOCX] * bool(styling.word_styles)
         needed = {*asked, *(other for each in asked for other in each.needs)}
         self._formats = [CSV, *(each for each in FORMATS.values() if each in needed)]
         self._overrides = None if templates is None else Path(templates)
@@ -121,7 +123,7 @@ def write_report(
     formats: Iterable[str] = DEFAULT_FORMATS,
     templates: str | os.PathLike[str] | None = None,
     reproduce: str | None = None,
-    **styling: Any,
+    **styling: Unpack[StylingKeywords],
 ) -> Written:
     """From what `build_results` or `load_results` gave. `out` changes only once all is ready.
 

@@ -18,16 +18,8 @@ ANALYSIS_SECTIONS = (
 )
 DESCRIPTION_SECTIONS = ("distribution", "moments", "aging", "generating", "samples", "orderings")
 CURVE_FIGURES = (
-    "cdf",
-    "survival",
-    "density",
-    "hazard",
-    "pp",
-    "qq",
-    "probability",
-    "ttt",
-    "methods",
-    "life-stress",
+    *("panel", "cdf", "survival", "groups", "density", "kernel", "hazard", "methods"),
+    *("probability", "probability-panel", "pp", "pp-panel", "qq", "qq-panel", "ttt", "life-stress"),
 )
 CHAIN_FIGURES = ("trace", "posterior", "running-mean", "autocorrelation")
 FIGURES = ("design", "box", *CURVE_FIGURES, "residuals", "likelihood", "slices", *CHAIN_FIGURES)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from censreport.data import Sample
 from censreport.errors import InputError, placed
 from censreport.families.naming import get_family, known_family
+from censreport.options import STYLING
 from censreport.records.absent import ABSENT, present
 from censreport.records.layout import Presentation
 from censreport.records.results import Parts
@@ -55,6 +56,8 @@ class Study:
     claims: Claims
     preface: Parts
     """The introduction, the user's names, and whether the run is a quick one."""
+    styling: Mapping[str, object]
+    """What it says of the figures' files and of Word's styles."""
 
     def run(self) -> list[Analysis]:
         return [request.run() for request in self.requests]
@@ -129,7 +132,10 @@ def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = F
         data = [request.sample.name for request in requests]
         preface = preface | chosen_names(study.labels, study.symbols, families, data)
     claims = study_claims(study, file, plans)
-    return Study(study.title, requests, simulations, descriptions, plans, claims, preface)
+    styling = study.model_dump(include={each.name for each in STYLING}, exclude_none=True)
+    if study.word_styles is not None:
+        styling["word_styles"] = file.parent / study.word_styles
+    return Study(study.title, requests, simulations, descriptions, plans, claims, preface, styling)
 
 
 def _requests(

@@ -248,6 +248,10 @@ class StudyTable(_Table):
     seed: int = DEFAULT_SEED
     labels: Any = None
     symbols: Any = None
+    figure_format: Several[str] | None = _spelled("figure-format")
+    figure_width: Several[str] | None = _spelled("figure-width")
+    figure_font: str | None = _spelled("figure-font")
+    word_styles: str | None = _spelled("word-styles")
     analysis: list[AnalysisTable] = Field(default_factory=list)
     simulation: list[SimulationTable] = Field(default_factory=list)
     describe: list[DescribeTable] = Field(default_factory=list)

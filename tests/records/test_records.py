@@ -162,4 +162,7 @@ def test_each_key_that_a_report_gets_is_declared():
 
     asked = found(r"""\.get\(["'](\w+)["']""", "reporting")
     # The name of a program among the versions, and of a column in a listing.
-    assert asked - found(r"(\w+): ReadOnly", "records") == {"R", "count"}
+    others = {"R", "count"}
+    # An option, and attributes of MathML.
+    others |= {"word_styles", "width", "fence", "linethickness", "mathvariant"}
+    assert asked - found(r"(\w+): ReadOnly", "records") - others == set()
