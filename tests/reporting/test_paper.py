@@ -156,15 +156,18 @@ def test_late_entries_join_those_at_risk():
 def test_an_accelerated_test_has_a_line_at_each_stress_and_one_at_use():
     figure = plot(motors(), "probability")
     legend = figure.axes[0].get_legend() or figure.legends[0]
-    stresses = [f"temp = {degrees}" for degrees in (150, 170, 190, 220)]
-    assert [text.get_text() for text in legend.get_texts()] == [*stresses, "temp = 130 (use)"]
+    stresses = [rf"{degrees} ${{}}^{{\circ}}$C" for degrees in (150, 170, 190, 220, 130)]
+    assert [text.get_text() for text in legend.get_texts()] == [
+        *stresses[:4],
+        f"{stresses[4]} (use)",
+    ]
     use = figure.axes[0].lines[4]
     median = np.exp(np.interp(height(0.5), use.get_ydata(), np.log(use.get_xdata())))
     assert median == pytest.approx(
         motors()["fits"][0]["quantities"]["median"]["estimate"], rel=1e-4
     )
     counts = [text.get_text() for text in plot(motors(), "groups").axes[0].texts]
-    assert counts[:3] == ["Number at risk", "temp = 150", "10"]
+    assert counts[:3] == ["Number at risk", stresses[0], "10"]
 
 
 def test_a_test_by_steps_has_a_line_for_the_first_stress_alone():

@@ -51,6 +51,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
+    "xtick.minor.width": 0.4,
+    "ytick.minor.width": 0.4,
     "legend.edgecolor": "none",
     "legend.framealpha": 1,  # EPS has no transparency
     "legend.fancybox": False,

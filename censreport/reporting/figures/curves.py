@@ -10,7 +10,7 @@ from censreport.records.plots import SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.legend import UNLISTED, Trace, drawn, is_grouped, traces
 from censreport.reporting.figures.style import FILL, GUIDE, INK, shade, tick_label, time_axis
-from censreport.reporting.figures.wording import type_size
+from censreport.reporting.figures.wording import type_size, unmarked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,6 +70,7 @@ def kernel(found: Analysed, axes: Axes) -> None:
     if not is_grouped(found):
         _histogram(axes, traces(found, "density")[0])
     time_axis(axes, found, "Density")
+    axes.margins(x=0)
     axes.set_ylim(bottom=0)
 
 
@@ -102,7 +103,7 @@ def _at_risk(axes: Axes, rows: list[Trace]) -> None:
         place: dict[str, Any] = {"xycoords": (axis, "axes fraction"), "annotation_clip": False}
         axes.annotate(words, (where, 0), (indent, -depth), color=colour, ha=align, **place, **style)
 
-    is_beside = all(len(row.label) <= _LONGEST_BESIDE_COUNTS for row in rows)
+    is_beside = all(len(unmarked(row.label)) <= _LONGEST_BESIDE_COUNTS for row in rows)
     indent = -(3 + 0.25 * size * max(len(_count(row.y[0])) for row in rows) + 0.3 * size)
     if rows[1:]:
         write("Number at risk", INK)

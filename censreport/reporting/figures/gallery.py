@@ -8,11 +8,13 @@ from functools import partial
 from string import ascii_lowercase
 from typing import TYPE_CHECKING
 
-from censreport.records.plots import SeriesKind
+import numpy as np
+
+from censreport.records.plots import Series, SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures import curves, diagnostics
-from censreport.reporting.figures.legend import drawn, fits_in, is_grouped
+from censreport.reporting.figures.legend import drawn, fits_in, is_grouped, setting_name
 from censreport.reporting.figures.likelihood import likelihood_chart
 from censreport.reporting.figures.panels import PANEL, Panel
 from censreport.reporting.figures.paper import Sheet
@@ -174,18 +176,37 @@ def _about_paper(found: Analysed, sheets: Sequence[Sheet]) -> str:
     points, words = [each for each in series if "fit" not in each], []
     if "covariates" in found.analysis:
         if all("use" in each and "group" not in each for each in points):
-            where = points[0]["label"] if found.analysis["covariates"]["use"] else "the reference"
+            is_stated = found.analysis["covariates"]["use"]
+            where = (
+                to_plain(setting_name(found, points[0]["label"])) if is_stated else "the reference"
+            )
             words.append(f"The model moves each unit to its equivalent age at {where}.")
         words.append("Estimates are at the reference setting.")
     elif len({each["group"] for each in series if "group" in each}) < len(found.data["groups"]):
         words.append(f"Only the first {len(points)} {found.data['grouping']}s are drawn.")
     if sheets[0].paper.get("is_conditional"):
         words.append("Probabilities are given survival to the first entry, which bends the line.")
-    if any(each.series("probability_band") for each in sheets):
-        words.append(f"Shading gives pointwise {found.level} Wald bounds on the quantiles.")
+    for bands in [own for each in sheets if (own := each.series("probability_band"))][:1]:
+        # Among several lines, it is not plain to see whose the one band is.
+        is_one_of_many = len(bands) == 1 and len(series) - len(points) > 1
+        whose = f" for {_whose(found, bands[0])}" if is_one_of_many else ""
+        words.append(f"Shading gives pointwise {found.level} Wald bounds on the quantiles{whose}.")
     if drawn(found, "censored"):
         words.append("Triangles at the foot mark censored units.")
     return "".join(f" {sentence}" for sentence in words)
+
+
+def _whose(found: Analysed, series: Series) -> str:
+    if "label" in series:
+        return to_plain(setting_name(found, series["label"]))
+    return found.group_name(series["group"]) if "group" in series else "the use stress"
+
+
+def _bends_back(band: Series) -> bool:
+    """Whether a bound on survival visibly rises with time, as survival cannot."""
+    half = len(band["y"]) // 2
+    sides = band["y"][:half], band["y"][half:][::-1]
+    return any(np.max(side - np.minimum.accumulate(side)) > 0.03 for side in sides)
 
 
 def _about_band(found: Analysed, kind: SeriesKind) -> str:
@@ -195,8 +216,11 @@ def _about_band(found: Analysed, kind: SeriesKind) -> str:
     name = found.names.family(found.fits[bands[0]["fit"]]["model"])
     whose = f" for the {name} model" if found.several_models and not is_grouped(found) else ""
     if len(bands) == 1 and is_grouped(found):
-        whose += f" for {found.group_name(bands[0]['group'])}"
-    return f" Shading is a pointwise {found.level} confidence band{whose}."
+        whose += f" for {_whose(found, bands[0])}"
+    words = f" Shading is a pointwise {found.level} confidence band{whose}."
+    if kind == "survival_band" and any(map(_bends_back, bands)):
+        words += " Where it bends back, the Wald approximation is poor."
+    return words
 
 
 def _caption_words(found: Analysed) -> dict[str, str]:

@@ -9,11 +9,14 @@ from censreport.records.plots import Series, SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.style import DATA_PEN, PENS, USE_PENS, Pen
 from censreport.reporting.figures.wording import wrapped
-from censreport.reporting.text import Text, capitalised
+from censreport.reporting.text import Math, Text, capitalised
 
 UNLISTED = "_"
 """matplotlib leaves a label that starts with an underscore out of the legend."""
 _LONGEST_LINE = 40
+# TeX's font has a sign for degrees only in its mathematics.
+_DEGREES = Math(r"{}^{\circ}", "°")
+UNITS: dict[str, Text] = {"celsius": (_DEGREES, "C"), "kelvin": "K", "fahrenheit": (_DEGREES, "F")}
 
 
 @dataclass(frozen=True)
@@ -73,10 +76,18 @@ def group_traces(found: Analysed, series: Sequence[Series]) -> list[Trace]:
     return result
 
 
-def _name(found: Analysed, series: Series) -> str:
+def setting_name(found: Analysed, setting: str) -> Text:
+    """Such as "lot = B". A temperature that is the only stress is known by its unit."""
+    for axis in found.plots.get("life_axis", ()):
+        if "unit" in axis and not axis["held"] and "=" in setting:
+            return (setting.rpartition("=")[2], " ", UNITS[axis["unit"]])
+    return setting.replace("=", " = ")
+
+
+def _name(found: Analysed, series: Series) -> Text:
     if "label" in series:
         is_stated = "use" in series and found.analysis["covariates"]["use"]
-        return series["label"].replace("=", " = ") + (" (use)" if is_stated else "")
+        return (setting_name(found, series["label"]), " (use)" if is_stated else "")
     if "group" not in series:
         return "At use stress"
     if not is_grouped(found):

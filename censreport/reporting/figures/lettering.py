@@ -22,8 +22,7 @@ from censreport.reporting.text import to_plain
 
 # TeX's font keeps other shapes in the places of these characters, and has no accented letters.
 _NOT_IN_TEX = re.compile(r'["<>\\^_`{|}~]|[^\n -~−–×⁻⁰¹²³⁴⁵⁶⁷⁸⁹]')  # noqa: RUF001
-# matplotlib sets a line with a formula in one font, and reads these as markup.
-_NOT_BESIDE_FORMULAS = re.compile(r"[$\\]|[^\n -~]")
+_MARKUP = re.compile(r"[$\\]")
 
 
 def families(face: Face) -> list[str]:
@@ -47,7 +46,7 @@ def letter(axes: Iterable[Axes], legends: Iterable[Legend] = ()) -> None:
     for text in _texts(axes, legends):
         words = text.get_text()
         around = FORMULA.sub("", words)
-        if around != words and not _NOT_BESIDE_FORMULAS.search(around):
+        if around != words and _can_stand_beside_formulas(around, text):
             text.set(
                 text=FORMULA.sub(lambda formula: f"${formula['tex']}$", words), parse_math=True
             )
@@ -97,6 +96,13 @@ def _outlined(texts: list[Text]) -> Iterator[None]:
     finally:
         for text in texts:
             text.set_path_effects([])
+
+
+def _can_stand_beside_formulas(words: str, text: Text) -> bool:
+    """matplotlib sets a line that has a formula in one font, with no other to fall back on."""
+    font = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+    has_all = all(char.isascii() or font.get_char_index(ord(char)) for char in words)
+    return has_all and not _MARKUP.search(words)
 
 
 def _as_plain(words: str) -> str:

@@ -18,6 +18,7 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.figures.legend import UNLISTED, Trace, drawn, fits_in, group_traces
 from censreport.reporting.figures.style import (
     DATA_PEN,
+    GUIDE,
     label_axes,
     shade,
     tick_label,
@@ -97,7 +98,8 @@ class Sheet:
             shade(axes, band.x, self.height(band.y).tolist(), band.pen)
         self._across(axes, [time for each in (*lines, *marks) for time in each.x])
         self._up(axes, [height for line in lines if not line.fitted for height in line.y])
-        _mark_censored(axes, marks)
+        if marks:
+            _mark_censored(axes, marks)
         if self.place is not None:
             axes.set_title(_heading(self.found, self.found.fits[self.place], room(axes)[0] - 2))
 
@@ -123,6 +125,7 @@ class Sheet:
         fine: list[float] = []
         if scale == "log":
             use_log_scale(axes, "x")
+            axes.minorticks_off()
             powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
             factors = range(1, 10) if len(powers) < 8 else [1]
             fine = [factor * 10.0**power for power in powers[:40] for factor in factors]
@@ -172,7 +175,8 @@ def _mark_censored(axes: Axes, marks: Sequence[Trace]) -> None:
     rise = 0.8 * size * axes.figure.dpi / 72 / axes.bbox.height
     # They get a strip of their own, so that none lies on a failure.
     low, high = axes.get_ylim()
-    axes.set_ylim(high - (high - low) / (1 - rise * len(marks)), high)
+    axes.set_ylim(high - (high - low) / (1 - rise * (len(marks) + 0.2)), high)
+    axes.axhspan(axes.get_ylim()[0], low, facecolor="white", edgecolor=GUIDE, lw=0.4, zorder=1.5)
     for row, each in enumerate(marks):
         height = (row + 0.6) * rise
         style: dict[str, Any] = each.pen.points() | {
@@ -204,7 +208,10 @@ def _heading(found: Analysed, fit: FitRecord, width: int) -> str:
     name = wrapped(found.label(fit), width)
     if not values or values[_MOST_ESTIMATES:]:
         return name
-    return filled([f"{name}:", *(f"{value}," for value in values[:-1]), values[-1]], width)
+    phrases = [*(f"{value}," for value in values[:-1]), values[-1]]
+    joined, apart = filled([f"{name}:", *phrases], width), f"{name}\n{filled(phrases, width)}"
+    # The estimates stay together, unless that takes a further line.
+    return min(apart, joined, key=lambda heading: heading.count("\n"))
 
 
 def _estimate(found: Analysed, fit: FitRecord, key: str) -> Text:

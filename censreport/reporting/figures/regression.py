@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 from censreport.records.plots import LifeAxis, SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
-from censreport.reporting.figures.legend import UNLISTED, drawn, group_traces
+from censreport.reporting.figures.legend import (
+    UNITS,
+    UNLISTED,
+    drawn,
+    entry,
+    group_traces,
+    setting_name,
+)
 from censreport.reporting.figures.style import (
     DATA_PEN,
     GUIDE,
@@ -21,12 +28,12 @@ from censreport.reporting.figures.style import (
     use_log_scale,
 )
 from censreport.reporting.figures.wording import room
+from censreport.reporting.text import capitalised, to_plain
 from censreport.words import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNITS = {"celsius": "°C", "kelvin": "K", "fahrenheit": "°F"}
 _SCALES = {"reciprocal": ", on a scale of reciprocal kelvin", "log": ", on a log scale"}
 _BLUE = PENS[0].colour
 
@@ -36,7 +43,7 @@ def regression_charts(found: Analysed) -> list[Chart]:
     if not any(series["x"] for series in plots.get("use_survival", ())):
         return []
     model = f"the {found.names.family(found.fits[plots['use_survival'][0]['fit']]['model'])} model"
-    uses = found.analysis["covariates"]["use"]
+    uses = [to_plain(setting_name(found, use)) for use in found.analysis["covariates"]["use"]]
     charts = []
 
     def add(key: str, title: str, words: str, draw: Callable[[Analysed, Axes], None]) -> None:
@@ -49,12 +56,20 @@ def regression_charts(found: Analysed) -> list[Chart]:
     for axis in plots.get("life_axis", ()):
         words = f" against {axis['column']}{_SCALES.get(axis['scale'], '')}, under {model}."
         if axis["held"]:
-            words += f" Lines are at {axis['held']}, and the model moves each time to match."
-        add("life-stress", "Life", words + band("life_band", " for the median"), _life_stress)
-    where = listing(uses[: len(plots["use_survival"])]) if uses else "the reference setting"
-    words = f" at {where} under {model}." + band("use_band", " for the quantiles")
+            held = to_plain(setting_name(found, axis["held"]))
+            words += f" Lines are at {held}, and the model moves each point to match."
+        words += band("life_band", " for the median")
+        add("life-stress", _life(found), words, _life_stress)
+    places = [
+        f"at {use}" for use in uses[: len(plots["use_survival"])] or ["the reference setting"]
+    ]
+    words = f" {listing(places)}, under {model}." + band("use_band", " for the quantiles")
     add("survival", "Survival function", words, _use)
     return charts
+
+
+def _life(found: Analysed) -> str:
+    return "Life" if found.measured == "time" else capitalised(found.measured)
 
 
 def _life_stress(found: Analysed, axes: Axes) -> None:
@@ -64,7 +79,8 @@ def _life_stress(found: Analysed, axes: Axes) -> None:
     for line in plots["life"][::-1]:
         dashes = {10: (0, (4, 1.6)), 50: "-", 90: (0, (1, 1.3))}[line["percent"]]
         style: dict[str, Any] = {"color": _BLUE, "linestyle": dashes, "linewidth": 1.1}
-        label = "Median" if line["percent"] == 50 else f"{line['percent']}% failed"
+        key = "median()" if line["percent"] == 50 else f"quantile({line['percent'] / 100})"
+        label = entry(found.symbol(found.fits[axis["fit"]], key))
         if by_level:
             across = [x + side for x in line["x"] for side in (-0.25, 0.25, nan)]
             axes.plot(across, [y for y in line["y"] for _ in range(3)], label=label, **style)
@@ -85,8 +101,8 @@ def _life_stress(found: Analysed, axes: Axes) -> None:
             axes.plot(cloud["x"], cloud["y"], label=kind, **pen.points())
     for use in axis["use"][:1]:
         axes.axvline(use, color=GUIDE, linewidth=0.7, zorder=1, label="Use")
-    unit = f" ({UNITS[axis['unit']]})" if "unit" in axis else ""
-    label_axes(axes, axis["column"] + unit, found.with_unit("Life"))
+    unit = (" (", UNITS[axis["unit"]], ")") if "unit" in axis else ""
+    label_axes(axes, (axis["column"], unit), found.with_unit(_life(found)))
     use_log_scale(axes, "y")
     _stress_scale(axes, axis)
 
@@ -111,7 +127,7 @@ def _use(found: Analysed, axes: Axes) -> None:
         group_traces(found, drawn(found, kind)) for kind in ("use_survival", "use_band")
     )
     for place, line in enumerate(lines):
-        label = line.label if lines[1:] else UNLISTED
+        label = line.label if found.analysis["covariates"]["use"] else UNLISTED
         axes.plot(line.x, line.y, label=label, **PENS[place].line())
     # More than two bands would hide one another.
     for band, pen in zip(bands[:1] if bands[2:] else bands, PENS, strict=False):

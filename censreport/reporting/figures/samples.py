@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CAPTION = (
-    "Box plots of the failure times that were seen; censored units are not shown. Whiskers reach "
-    "the last time within 1.5 interquartile ranges of the box."
+    "Box plots of the failures that were seen; censored units are not shown. Whiskers reach "
+    "the last value within 1.5 interquartile ranges of the box."
 )
 
 

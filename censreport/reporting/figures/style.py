@@ -89,7 +89,7 @@ def time_axis(axes: Axes, found: Analysed, y: str) -> None:
 
 def use_log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
     """A logarithmic axis with round labels, however few or many decades it spans."""
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
@@ -102,5 +102,7 @@ def use_log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
         axis.set_major_locator(LogLocator(subs=(1.0, 2.0, 5.0), numticks=9))
     else:
         axis.set_major_locator(LogLocator(numticks=min(8, max(3, characters // label))))
-    axis.set_minor_locator(NullLocator())
+    # Between bare powers of ten, small ticks show that the scale is logarithmic.
+    axis.set_minor_locator(LogLocator(subs="auto") if 25 <= high / low < 1e5 else NullLocator())
+    axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(tick_label)

@@ -22,7 +22,7 @@ _MARKS: dict[SeriesKind, dict[str, Any]] = {
 def timeline_chart(found: Analysed) -> Chart | None:
     if not traces(found, "on_test"):
         return None
-    caption = "Units on test along time. Dots mark failures"
+    caption = f"Units on test against {found.measured}. Dots mark failures"
     caption += ", and triangles the removal of working units." if traces(found, "removals") else "."
     if (shown := len(traces(found, "on_test"))) < len(found.data["groups"]):
         caption += f" Only the first {shown} blocks are drawn."
