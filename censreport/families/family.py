@@ -15,6 +15,7 @@ from censreport.arrays import Flags, Floats
 from censreport.errors import InputError, unknown_name
 from censreport.families import primitives, rewrite
 from censreport.families.distribution import Distribution
+from censreport.families.functions import rewritten
 from censreport.families.graph import Node, exp, select
 from censreport.families.kernel import evaluate, evaluate_jet
 from censreport.families.law import (
@@ -266,7 +267,7 @@ class Family:
             TIME: self.chart.time,
             PROBABILITY: primitives.Exp(primitives.LogComplement(_LOG_CUMHAZ)),
         }
-        return rewrite.rewrite(formula, symbols | self._symbols)
+        return rewritten(formula, symbols | self._symbols)
 
     def _to_graph(self, expression: Expr) -> Node:
         variables = {working: coordinate(at) for at, working in enumerate(self._working)}

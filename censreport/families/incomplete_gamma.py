@@ -22,7 +22,7 @@ _FRACTION_DEPTH = 40
 
 # Seven-point central differences in the log shape, for derivatives of order 1 to 3.
 _STEP = 0.02
-_OFFSETS = _STEP * np.arange(-3.0, 4.0)
+OFFSETS = _STEP * np.arange(-3.0, 4.0)
 _DIFFERENCES = {
     1: np.array([-1, 9, -45, 0, 45, -9, 1]) / (60 * _STEP),
     2: np.array([2, -27, 270, -490, 270, -27, 2]) / (180 * _STEP**2),
@@ -72,7 +72,7 @@ def rough_inverse(log_cumhaz: Floats, log_shape: Floats) -> Floats:
 
 def shape_stencil(log_shape: Floats, standardised: Floats) -> Floats:
     """`log_cumhaz` at neighbouring shapes, along a new last axis."""
-    return log_cumhaz(np.add.outer(log_shape, _OFFSETS), np.expand_dims(standardised, -1))
+    return log_cumhaz(np.add.outer(log_shape, OFFSETS), np.expand_dims(standardised, -1))
 
 
 def shape_derivative(order: int, stencil: Floats) -> Floats:

@@ -11,7 +11,7 @@ import sympy
 from sympy import exp, log, sqrt
 
 from censreport.errors import InputError, unknown_name
-from censreport.families.primitives import Expr, P, Phi
+from censreport.families.primitives import W0, B, Expr, Gamma, I, P, Phi, PhiInverse, Wm1
 
 LONGEST = 400
 DEEPEST = 24
@@ -38,16 +38,45 @@ _FORMS: dict[str, tuple[int, Callable[..., Expr]]] = {
     "sin": (1, sympy.sin),
     "cos": (1, sympy.cos),
     "tan": (1, sympy.tan),
+    "cot": (1, lambda u: sympy.cos(u) / sympy.sin(u)),
+    "sec": (1, lambda u: 1 / sympy.cos(u)),
+    "csc": (1, lambda u: 1 / sympy.sin(u)),
+    "asin arcsin": (1, sympy.asin),
+    "acos arccos": (1, sympy.acos),
     "atan arctan": (1, sympy.atan),
+    "acot arccot": (1, lambda u: sympy.pi / 2 - sympy.atan(u)),
+    "asec arcsec": (1, lambda u: sympy.acos(1 / u)),
+    "acsc arccsc": (1, lambda u: sympy.asin(1 / u)),
     "sinh": (1, lambda u: (exp(u) - exp(-u)) / 2),
     "cosh": (1, lambda u: (exp(u) + exp(-u)) / 2),
     "tanh": (1, lambda u: (1 - exp(-2 * u)) / (1 + exp(-2 * u))),
+    "asinh arcsinh": (1, lambda u: log(u + sqrt(1 + u**2))),
+    "acosh arccosh": (1, lambda u: log(u + sqrt(u**2 - 1))),
+    "atanh arctanh": (1, lambda u: log((1 + u) / (1 - u)) / 2),
+    "qlogis logit": (1, lambda u: log(u / (1 - u))),
+    "dnorm": (1, lambda u: exp(-(u**2) / 2) / sqrt(2 * sympy.pi)),
+    "qnorm ndtri": (1, PhiInverse),
     "plogis expit": (1, lambda u: 1 / (1 + exp(-u))),
     "pnorm ndtr Phi": (1, Phi),
     "erf": (1, lambda u: 2 * Phi(sqrt(2) * u) - 1),
     "erfc": (1, lambda u: 2 * Phi(-sqrt(2) * u)),
     "pgamma": (2, lambda u, shape: P(shape, u)),
     "gammainc": (2, P),
+    "pbeta": (3, I),
+    "betainc": (3, lambda a, b, u: I(u, a, b)),
+    "gamma Gamma": (1, Gamma),
+    "lgamma gammaln": (1, lambda u: log(Gamma(u))),
+    "factorial": (1, lambda u: Gamma(u + 1)),
+    "lfactorial": (1, lambda u: log(Gamma(u + 1))),
+    "choose binom": (2, lambda n, k: Gamma(n + 1) / (Gamma(k + 1) * Gamma(n - k + 1))),
+    "beta Beta": (2, B),
+    "lbeta betaln": (2, lambda a, b: log(B(a, b))),
+    "lambertW0 lambertw": (1, W0),
+    "lambertWm1": (1, Wm1),
+}
+_REMEDIES = {
+    B: "; for a product, write beta*(...)",
+    W0: "; the lower branch is lambertWm1(...)",
 }
 FUNCTIONS = {name: form for names, form in _FORMS.items() for name in names.split()}
 
@@ -131,7 +160,8 @@ class _Parser:
             arguments.append(self.sum())
         self.expect(")", "an operator or )")
         if len(arguments) != size:
-            raise self.error(f"{name} takes {size} argument{'s' * (size > 1)}")
+            takes = f"{name} takes {size} argument{'s' * (size > 1)}"
+            raise self.error(takes + _REMEDIES.get(form, ""))
         return self.tamed(form(*arguments))
 
     def tamed(self, value: Expr) -> Expr:

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
+from sympy.core.function import ArgumentIndexError
 
 from censreport.families import graph, stable
 from censreport.families.graph import ONE, Node, Operation, apply
@@ -23,14 +24,27 @@ Expr: TypeAlias = Any
 # For formulas: the normal cdf, and the regularised lower incomplete gamma function P(k, x).
 Phi = sympy.Function("Phi", nargs=1)
 P = sympy.Function("P", nargs=2)
+# The normal quantile; the gamma and beta functions; the regularised incomplete beta I(x, a, b).
+PhiInverse = sympy.Function("PhiInverse", nargs=1)
+Gamma = sympy.Function("Gamma", nargs=1)
+B = sympy.Function("B", nargs=2)
+I = sympy.Function("I", nargs=3)  # noqa: E741
+# The principal and the lower branch of Lambert's W.
+W0 = sympy.Function("W0", nargs=1)
+Wm1 = sympy.Function("Wm1", nargs=1)
 
 _GRAPH_FORMS: dict[Expr, Callable[..., Node]] = {}
 
 
 def _primitive(name: str, form: Callable[..., Node], slope: Callable[..., Expr] | None) -> Expr:
     """An inert SymPy function. `slope` is its derivative in its last argument."""
-    members = {"fdiff": lambda self, argindex=1: slope(*self.args)} if slope else {}
-    function = type(name, (sympy.Function,), members)
+
+    def fdiff(self: Expr, argindex: int = 1) -> Expr:
+        if slope is None or argindex != len(self.args):
+            raise ArgumentIndexError(self, argindex)
+        return slope(*self.args)
+
+    function = type(name, (sympy.Function,), {"fdiff": fdiff})
     _GRAPH_FORMS[function] = form
     return function
 
@@ -43,6 +57,11 @@ def _normal_slope(z: Expr) -> Expr:
 def _gamma_slope(log_shape: Expr, log_x: Expr) -> Expr:
     log_cumhaz = GammaLogCumhaz(log_shape, log_x)
     return Exp(GammaLogDensity(log_shape, log_x) + Exp(log_cumhaz) - log_cumhaz)
+
+
+def _beta_slope(*arguments: Expr) -> Expr:
+    log_cumhaz = BetaLogCumhaz(*arguments)
+    return Exp(BetaLogDensity(*arguments) + Exp(log_cumhaz) - log_cumhaz)
 
 
 Exp: Expr = _primitive("Exp", graph.exp, lambda z: Exp(z))
@@ -59,10 +78,29 @@ Flip: Expr = _primitive("Flip", stable.flip, lambda z: -Exp(LogComplementSlope(z
 LogExpm1Exp = _primitive("LogExpm1Exp", stable.log_expm1_exp, lambda z: Exp(z - LogComplement(z)))
 NormalLogDensity = _primitive("NormalLogDensity", stable.normal_log_density, None)
 NormalLogCumhaz = _primitive("NormalLogCumhaz", stable.normal_log_cumhaz, _normal_slope)
-NormalDeviate = _primitive("NormalDeviate", stable.normal_deviate, None)
+NormalDeviate: Expr = _primitive(
+    "NormalDeviate",
+    stable.normal_deviate,
+    lambda z: Exp(z - Exp(z) - NormalLogDensity(NormalDeviate(z))),
+)
 LogMills: Expr = _primitive("LogMills", stable.log_mills, lambda z: z - Exp(-LogMills(z)))
 GammaLogDensity = _primitive("GammaLogDensity", stable.gamma_log_density, None)
 GammaLogCumhaz = _primitive("GammaLogCumhaz", stable.gamma_log_cumhaz, _gamma_slope)
+BetaLogDensity = _primitive("BetaLogDensity", stable.beta_log_density, None)
+BetaLogCumhaz = _primitive("BetaLogCumhaz", stable.beta_log_cumhaz, _beta_slope)
+LogGamma = _primitive("LogGamma", stable.log_gamma, None)
+LogRising = _primitive("LogRising", stable.log_rising, None)
+LogBeta = _primitive("LogBeta", stable.log_beta, None)
+LogAtan: Expr = _primitive(
+    "LogAtan", stable.log_atan, lambda z: Exp(z - Softplus(2 * z) - LogAtan(z))
+)
+LogSinSlope = _primitive("LogSinSlope", stable.log_sin_slope, None)
+LogSin = _primitive("LogSin", stable.log_sin, lambda z: Exp(LogSinSlope(z)))
+Lambert: Expr = _primitive("Lambert", stable.lambert, lambda x: Exp(-Lambert(x)) / (1 + Lambert(x)))
+LogLambert: Expr = _primitive(
+    "LogLambert", stable.log_lambert, lambda z: Exp(-Softplus(LogLambert(z)))
+)
+LogLowerLambert = _primitive("LogLowerLambert", stable.log_lower_lambert, None)
 Log1pRatio = _primitive("Log1pRatio", stable.log1p_ratio, None)
 LogExprel = _primitive("LogExprel", stable.log_exprel, None)
 LogSum = _primitive("LogSum", stable.log_sum, None)

@@ -1,4 +1,4 @@
-"""Rewrite a textbook formula into stable primitives.
+"""The algebra by which a textbook formula becomes stable primitives.
 
 Time and every positive parameter become exponentials of real variables. Logs are then pushed
 inward through products, powers, sums and differences until no probability is ever formed. Signs
@@ -7,7 +7,6 @@ are proved from the structure; where one cannot be, the plain log is kept.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cache, reduce
 
 import sympy
@@ -16,38 +15,6 @@ from censreport.families import primitives as p
 from censreport.families.primitives import Expr
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
-_CIRCULAR = {sympy.sin: p.Sin, sympy.cos: p.Cos, sympy.atan: p.Atan}
-
-
-def rewrite(formula: Expr, symbols: Mapping[Expr, Expr]) -> Expr:
-    """`formula`, with each symbol replaced by its expression in working variables."""
-    if formula.is_Symbol:
-        return symbols[formula]
-    if formula.is_number:
-        return formula
-    parts = [rewrite(argument, symbols) for argument in formula.args]
-    if formula.is_Add:
-        return _sum(parts)
-    if formula.is_Mul:
-        return _product(parts)
-    if formula.is_Pow:
-        base, power = parts
-        if power.is_Integer and base.func is not p.Exp:
-            return base**power
-        return exp(_product([power, log(base)]))
-    if formula.func is sympy.exp:
-        return exp(parts[0])
-    if formula.func is sympy.log:
-        return log(parts[0])
-    if formula.func is p.Phi:
-        return exp(-exp(p.NormalLogCumhaz(-parts[0])))
-    if formula.func is p.P:
-        return exp(p.LogComplement(p.GammaLogCumhaz(log(parts[0]), log(parts[1]))))
-    if formula.func is sympy.tan:
-        return p.Sin(*parts) / p.Cos(*parts)
-    if formula.func in _CIRCULAR:
-        return _CIRCULAR[formula.func](*parts)
-    raise NotImplementedError(f"{formula.func} has no stable form")
 
 
 def exp(z: Expr) -> Expr:
@@ -128,10 +95,11 @@ _INVERSES = {
     p.LogSoftplus: p.LogExpm1Exp,
     p.LogExpm1Exp: p.LogSoftplus,
     p.NormalLogCumhaz: p.NormalDeviate,
+    p.NormalDeviate: p.NormalLogCumhaz,
 }
 
 
-def _sum(terms: list[Expr]) -> Expr:
+def sum_of(terms: list[Expr]) -> Expr:
     """Regrouped where only that shows the sign: 1 - (1 - a) S becomes (1 - S) + a S."""
     total = sympy.Add(*terms)
     if all(map(sign, sympy.Add.make_args(total))):
@@ -144,7 +112,7 @@ def _sum(terms: list[Expr]) -> Expr:
             opened.append(term)
             continue
         known = [factor for factor in factors if sign(factor)]
-        opened += [_product([part, *known]) for part in unsure[0].args]
+        opened += [product_of([part, *known]) for part in unsure[0].args]
     return _paired(opened, 1) or _paired(opened, -1) or total
 
 
@@ -159,7 +127,7 @@ def _paired(terms: list[Expr], way: int) -> Expr | None:
     return sympy.Add(*groups)
 
 
-def _product(factors: list[Expr]) -> Expr:
+def product_of(factors: list[Expr]) -> Expr:
     """Exponentials are joined, so that a huge one and a tiny one do not overflow."""
     flat = [part for factor in factors for part in sympy.Mul.make_args(factor)]
     for step in (_without_pole, _with_plain_pole, _without_pole):

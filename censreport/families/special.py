@@ -117,3 +117,44 @@ def _log1p_ratio_series(order: int, terms: int = 18) -> Floats:
     for k in range(1, terms):
         log.append(ratio[k] - sum(j * log[j] * ratio[k - j] for j in range(1, k)) / k)
     return np.asarray(polynomial.polyder(log, order), dtype=float)
+
+
+def log_gamma(order: int, k: Floats) -> Floats:
+    """A derivative of log Gamma(k)."""
+    return np.asarray(special.polygamma(order - 1, k) if order else special.gammaln(k))
+
+
+def log_atan(z: Floats) -> Floats:
+    """log(atan(exp(z)))"""
+    return np.where(z < NEGLIGIBLE, z, np.log(np.arctan(np.exp(z))))
+
+
+def log_sin(z: Floats) -> Floats:
+    """log(sin(exp(z))), up to a right angle."""
+    return np.where(z < NEGLIGIBLE, z, np.log(np.sin(np.exp(z))))
+
+
+def log_sin_slope(z: Floats) -> Floats:
+    """log(y / tan(y)) at y = exp(z): the log of the derivative of `log_sin`."""
+    y = np.minimum(np.exp(np.maximum(z, NEGLIGIBLE)), np.pi / 2)
+    return np.log(y / np.tan(y))
+
+
+def lambert(x: Floats) -> Floats:
+    """The w above -1 for which w exp(w) = x."""
+    return np.where(x <= -1 / np.e, -1.0, special.lambertw(x, tol=1e-14).real)
+
+
+def log_lambert(z: Floats) -> Floats:
+    """log(W(exp(z)))"""
+    return np.where(z < NEGLIGIBLE, z, np.log(special.wrightomega(z)))
+
+
+def log_lower_lambert(z: Floats) -> Floats:
+    """log(-w), for the w below -1 with w exp(w) = -exp(z). It solves exp(l) - 1 - l = -1 - z."""
+    gap = np.maximum(-1 - z, 0.0)
+    log = np.log1p(gap + np.sqrt(2 * gap))
+    for _ in range(6):
+        step = (exp_remainder(log) - gap) / np.expm1(log)
+        log = log - np.where(np.isfinite(step), step, 0.0)
+    return np.asarray(log)

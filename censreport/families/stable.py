@@ -7,7 +7,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from censreport.families import incomplete_gamma, special
+from censreport.arrays import Floats
+from censreport.families import incomplete_beta, incomplete_gamma, special
 from censreport.families.graph import (
     ONE,
     ZERO,
@@ -71,6 +72,22 @@ normal_deviate: Callable[[Node], Node] = _unary(
 )
 log_mills: Callable[[Node], Node] = _unary(special.log_mills, lambda z: z - exp(-log_mills(z)))
 _log1p_ratio = partial(apply, with_derivatives("log1p_ratio", special.log1p_ratio))
+log_atan: Callable[[Node], Node] = _unary(
+    special.log_atan, lambda z: exp(z - softplus(z * 2) - log_atan(z))
+)
+log_sin_slope: Callable[[Node], Node] = _unary(
+    special.log_sin_slope, lambda z: -expm1(log_sin_slope(z)) - exp(z * 2 - log_sin_slope(z))
+)
+log_sin = _unary(special.log_sin, lambda z: exp(log_sin_slope(z)))
+lambert: Callable[[Node], Node] = _unary(
+    special.lambert, lambda x: exp(-lambert(x)) / (lambert(x) + 1)
+)
+log_lambert: Callable[[Node], Node] = _unary(
+    special.log_lambert, lambda z: exp(-softplus(log_lambert(z)))
+)
+log_lower_lambert: Callable[[Node], Node] = _unary(
+    special.log_lower_lambert, lambda z: -ONE / expm1(log_lower_lambert(z))
+)
 log_exprel = _unary(special.log_exprel, _log_exprel_slope)
 _LOG_SUM = Operation("log_sum", np.logaddexp, lambda node, at: exp(node.arguments[at] - node))
 # A term this far below another, on the log scale, is nothing beside it.
@@ -142,3 +159,91 @@ def _gamma_operation(order: int) -> Operation:
         lambda _shape, _argument, stencil: incomplete_gamma.shape_derivative(order, stencil),
         slope,
     )
+
+
+_log_gamma = partial(apply, with_derivatives("log_gamma", special.log_gamma))
+
+
+def log_gamma(log_k: Node) -> Node:
+    return _log_gamma(exp(log_k) + 1) - log_k
+
+
+def log_rising(log_k: Node, log_steps: Node) -> Node:
+    """log(Gamma(k + steps) / Gamma(k)), which keeps its digits however large k is."""
+    growth = softplus(log_steps - log_k)
+    log_end = log_k + growth
+    rest = _stirling(log_k) - _stirling(log_end)
+    return exp(log_steps) * (log_end - 1) + exp(log_k) * growth + rest
+
+
+def _beta_stirling(log_a: Node, log_b: Node) -> Node:
+    return _stirling(log_a) + _stirling(log_b) - _stirling(apply(_LOG_SUM, log_a, log_b))
+
+
+def log_beta(log_a: Node, log_b: Node) -> Node:
+    entropy = exp(log_a) * softplus(log_b - log_a) + exp(log_b) * softplus(log_a - log_b)
+    return -(entropy + _beta_stirling(log_a, log_b))
+
+
+def beta_log_density(log_a: Node, log_b: Node, logit: Node) -> Node:
+    """Of the logit, with no cancellation at large shapes."""
+    total = _beta_stirling(log_a, log_b)
+    for own, other, z in ((log_a, log_b, logit), (log_b, log_a, -logit)):
+        total = total - exp(own) * _exp_remainder(softplus(other - own) - softplus(-z))
+    return total
+
+
+def _beta_scale(log_a: Node, log_b: Node) -> tuple[Node, Node]:
+    """The centre and the log spread of the logit, as `incomplete_beta.log_cumhaz` takes them."""
+    first, second = softplus(log_a), softplus(log_b)
+    return first - second, apply(_LOG_SUM, -first, -second) * 0.5
+
+
+def beta_log_cumhaz(log_a: Node, log_b: Node, logit: Node) -> Node:
+    centre, log_spread = _beta_scale(log_a, log_b)
+    return _beta((0, 0), log_a, log_b, (logit - centre) * exp(-log_spread))
+
+
+# Each derivative in the two log shapes, as a sum of derivatives along four lines.
+_BETA_LINES: dict[tuple[int, int], dict[tuple[int, int], float]] = {
+    **{(order, 0): {(1, 0): 1.0} for order in (1, 2, 3)},
+    **{(0, order): {(0, 1): 1.0} for order in (1, 2, 3)},
+    (1, 1): {(1, 1): 1 / 2, (1, 0): -1 / 2, (0, 1): -1 / 2},
+    (2, 1): {(1, 1): 1 / 6, (1, -1): -1 / 6, (0, 1): -1 / 3},
+    (1, 2): {(1, 1): 1 / 6, (1, -1): 1 / 6, (1, 0): -1 / 3},
+}
+
+
+@cache
+def _beta_stencil(way: tuple[int, int]) -> Operation:
+    return Operation("beta_stencil", partial(incomplete_beta.shape_stencil, way))
+
+
+def _beta(orders: tuple[int, int], *arguments: Node) -> Node:
+    """A derivative of `incomplete_beta.log_cumhaz` in its log shapes."""
+    ways = _BETA_LINES[orders] if any(orders) else {}
+    stencils = (apply(_beta_stencil(way), *arguments) for way in ways)
+    return apply(_beta_operation(orders), *arguments, *stencils)
+
+
+@cache
+def _beta_operation(orders: tuple[int, int]) -> Operation:
+    def slope(node: Node, position: int) -> Node:
+        if position < 2:
+            following = (orders[0] + 1 - position, orders[1] + position)
+            return _beta(following, *node.arguments[:3])
+        # As for the gamma law, this one comes from the density.
+        own = log_a, log_b, argument = [variable(f"beta {name}") for name in ("a", "b", "argument")]
+        centre, log_spread = _beta_scale(log_a, log_b)
+        log_density = beta_log_density(log_a, log_b, centre + argument * exp(log_spread))
+        exact = _log_cumhaz_slope(log_density + log_spread, _beta((0, 0), *own))
+        for shape in [log_a] * orders[0] + [log_b] * orders[1]:
+            exact = derivative(exact, shape)
+        return substitute(exact, dict(zip(own, node.arguments, strict=False)))
+
+    def evaluate(*arguments: Floats) -> object:
+        lines = zip(_BETA_LINES[orders].values(), arguments[3:], strict=True)
+        return sum(w * incomplete_gamma.shape_derivative(sum(orders), line) for w, line in lines)
+
+    name = f"beta{orders[0]}{orders[1]}"
+    return Operation(name, evaluate if any(orders) else incomplete_beta.log_cumhaz, slope)

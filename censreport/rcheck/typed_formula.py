@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from censreport.families import Family
-from censreport.families.primitives import Expr, P, Phi
+from censreport.families.primitives import W0, B, Expr, Gamma, I, P, Phi, PhiInverse, Wm1
 from censreport.families.threshold import Delayed
 
-_FUNCTIONS = {Phi: "pnorm", sympy.exp: "exp"} | {
-    function: function.__name__ for function in (sympy.sin, sympy.cos, sympy.tan, sympy.atan)
+_FUNCTIONS = {Phi: "pnorm", I: "pbeta", W0: "lambert_w0", Wm1: "lambert_wm1"} | {
+    getattr(sympy, name): name for name in ("exp", "sin", "cos", "tan", "asin", "acos", "atan")
 }
+_LOGS = {Gamma: "lgamma", B: "lbeta"}
 
 
 def formula_request(family: Family) -> dict[str, Any]:
@@ -31,7 +33,7 @@ def formula_request(family: Family) -> dict[str, Any]:
 
 def _words(formula: Expr) -> list[str]:
     """In postfix order, with `$` before a variable, and with log1p and expm1 where they apply."""
-    if formula.is_number and not formula.has(Phi, P):
+    if formula.is_number and not formula.atoms(AppliedUndef):
         return [repr(float(formula))]
     if formula.is_Symbol:
         return [f"${formula.name}"]
@@ -47,7 +49,17 @@ def _words(formula: Expr) -> list[str]:
         return _log(formula.args[0])
     if formula.func is P:
         return [*_words(formula.args[1]), *_words(formula.args[0]), "pgamma"]
-    return [*_words(formula.args[0]), _FUNCTIONS[formula.func]]
+    if formula.func is PhiInverse:
+        return [*_log(formula.args[0]), "qnorm_log"]
+    if formula.func is sympy.cot:
+        return _words(1 / sympy.tan(formula.args[0], evaluate=False))
+    if formula.func in _LOGS:
+        return [*_log(formula), "exp"]
+    return _call(_FUNCTIONS[formula.func], *formula.args)
+
+
+def _call(name: str, *arguments: Expr) -> list[str]:
+    return [*(word for argument in arguments for word in _words(argument)), name]
 
 
 def _joined(parts: tuple[Expr, ...], operator: str) -> Iterator[str]:
@@ -62,6 +74,9 @@ def _sum(formula: Expr) -> list[str]:
         return _words(Phi(-rest.args[0]))
     if rest.func is P:
         return [*_words(rest)[:-1], "pgamma_upper"]
+    if rest.func is I:
+        u, a, b = rest.args
+        return _call("pbeta", 1 - u, b, a)
     for sign in (1, -1):
         rest = sign * formula + 1
         if _is_exponential(rest):
@@ -72,6 +87,8 @@ def _sum(formula: Expr) -> list[str]:
 def _log(formula: Expr) -> list[str]:
     if formula.func is sympy.exp:
         return _words(formula.args[0])
+    if formula.func in _LOGS:
+        return _call(_LOGS[formula.func], *formula.args)
     if _is_exponential(formula):
         return [*_log(formula.base), *_words(formula.exp), "*"]
     if formula.is_Add and sympy.S.One in formula.args:

@@ -17,7 +17,8 @@ from censreport.inference import METHODS
 from censreport.models import Model
 from censreport.records.layout import FormulaRecord
 
-_TEX_SETTINGS = {"mul_symbol": r"\,"}
+_TEX_SETTINGS = {"mul_symbol": r"\,", "inv_trig_style": "full"}
+_TEX_FUNCTIONS = {"PhiInverse": r"\Phi^{-1}", "W0": "W_{0}", "Wm1": "W_{-1}"}
 _FUNCTIONS = (
     "A distribution function $F$ gives the survival function, density and hazard:",
     r"S(x) = 1 - F(x), \quad f(x) = F'(x), \quad h(x) = f(x) / S(x)",
@@ -99,6 +100,12 @@ class _TexPrinter(LatexPrinter):  # type: ignore[misc]
         if name in greek_letters_set - {"omicron"}:
             return "\\" + name
         return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+    def _print_Function(self, expr: Any, exp: str | None = None) -> str:
+        if (name := _TEX_FUNCTIONS.get(expr.func.__name__)) is None:
+            return str(super()._print_Function(expr, exp))
+        tex = rf"{name}\left({self._print(expr.args[0])}\right)"
+        return tex if exp is None else rf"\left({tex}\right)^{{{exp}}}"
 
     def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:
         """A fraction in an exponent would be too small to read."""

@@ -6,7 +6,8 @@ TYPED <- new.env()
 
 ARITY <- c(
   `+` = 2, `*` = 2, `^` = 2, exp = 1, expm1 = 1, log = 1, log1p = 1, log1mexp = 1,
-  sin = 1, cos = 1, tan = 1, atan = 1, pnorm = 1, pgamma = 2, pgamma_upper = 2
+  sin = 1, cos = 1, tan = 1, asin = 1, acos = 1, atan = 1, pnorm = 1, qnorm_log = 1,
+  pgamma = 2, pgamma_upper = 2, pbeta = 3, lgamma = 1, lbeta = 2, lambert_w0 = 1, lambert_wm1 = 1
 )
 # A value that rounding moves by more than this, on the log scale, counts as unknown.
 LARGEST_ROUNDING <- 1e-9
@@ -68,14 +69,67 @@ arithmetic <- function(slip) {
       log(pmax.int(a * moved, 0))
     },
     log1p = function(a) log1p(pmax.int(a * moved, -1)),
-    pgamma_upper = function(q, shape) pgamma(q, shape, lower.tail = FALSE)
+    pgamma_upper = function(q, shape) pgamma(q, shape, lower.tail = FALSE),
+    pbeta = function(q, a, b) pbeta(q * moved, a, b),
+    qnorm_log = function(log_p) qnorm(pmin.int(log_p, 0), log.p = TRUE),
+    asin = function(a) asin(pmin.int(a * moved, 1)),
+    acos = function(a) acos(pmin.int(a * moved, 1)),
+    lambert_w0 = function(a) lambert(a, log1p(pmax.int(a, -exp(-1)))),
+    lambert_wm1 = function(a) lambert(a, 2 * log(-a) - 1)
   ))
+}
+
+# The w with w exp(w) = a on the branch of `start`, by Newton's method on w + log(w / a) = 0.
+lambert <- function(a, start) {
+  w <- start
+  for (step in 1:60) {
+    last <- w
+    w <- ifelse(a == 0 | is.infinite(w), w, w / (1 + w) * (1 + log(a / w)))
+    if (!any(abs(w - last) > 1e-15 * abs(w), na.rm = TRUE)) break
+  }
+  ifelse(a <= -exp(-1), -1, w)
+}
+
+# The derivatives that D() lacks, each in the function's first argument.
+SLOPES <- list(
+  pgamma = function(q, shape) bquote(dgamma(.(q), .(shape))),
+  pgamma_upper = function(q, shape) bquote(-dgamma(.(q), .(shape))),
+  pbeta = function(q, a, b) bquote(dbeta(.(q), .(a), .(b))),
+  qnorm_log = function(log_p) bquote(exp(.(log_p) - dnorm(qnorm_log(.(log_p)), log = TRUE))),
+  lambert_w0 = function(a) bquote(1 / (.(a) + exp(lambert_w0(.(a))))),
+  lambert_wm1 = function(a) bquote(1 / (.(a) + exp(lambert_wm1(.(a)))))
+)
+
+# D() in time. Each call that it lacks is hidden behind a name, and added by the chain rule.
+time_slope <- function(call) {
+  moves <- function(part) "$x" %in% all.vars(part)
+  hidden <- list()
+  hide <- function(part) {
+    if (!is.call(part)) {
+      return(part)
+    }
+    if (moves(part) && !as.character(part[[1]]) %in% names(SLOPES)) {
+      return(as.call(c(part[[1]], lapply(as.list(part)[-1], hide))))
+    }
+    name <- paste0("#", length(hidden))
+    hidden[[name]] <<- part
+    as.name(name)
+  }
+  plain <- hide(call)
+  total <- D(plain, "$x")
+  for (name in names(Filter(moves, hidden))) {
+    parts <- as.list(hidden[[name]])[-1]
+    if (any(vapply(parts[-1], moves, NA))) stop("a shape depends on the time")
+    outer <- do.call(SLOPES[[as.character(hidden[[name]][[1]])]], parts, quote = TRUE)
+    total <- bquote(.(total) + .(D(plain, name)) * .(outer) * .(time_slope(parts[[1]])))
+  }
+  do.call(substitute, list(total, hidden))
 }
 
 typed_law <- function(given) {
   variables <- c("x", given$parameters)
   calls <- lapply(given[c("cdf", "sf")], as_call, variables)
-  slope <- tryCatch(D(calls[[given$defines]], "$x"), error = function(error) NULL)
+  slope <- tryCatch(time_slope(calls[[given$defines]]), error = function(error) NULL)
   symbols <- paste0("$", given$parameters)
   naturals <- Map(natural_map, as.numeric(given$lower), as.numeric(given$upper))
   direction <- c(cdf = 1, sf = -1)

@@ -19,6 +19,12 @@ from censreport.reporting.text import Math, Named, Strong, Text, capitalised
 _SPECIAL_FUNCTIONS: dict[str, Text] = {
     "Phi": (Math(r"\Phi", "Phi"), " is the standard normal distribution function."),
     "P": (Math("P(k, x)", "P(k, x)"), " is the regularised lower incomplete gamma function."),
+    "PhiInverse": (Math(r"\Phi^{-1}", "PhiInverse"), " is the standard normal quantile function."),
+    "Gamma": (Math(r"\Gamma", "Gamma"), " is the gamma function."),
+    "B": (Math("B(a, b)", "B(a, b)"), " is the beta function."),
+    "I": (Math("I(u, a, b)", "I(u, a, b)"), " is the regularised incomplete beta function."),
+    "W0": (Math("W_{0}", "W0"), " is the principal branch of Lambert's function."),
+    "Wm1": (Math("W_{-1}", "Wm1"), " is the lower branch of Lambert's function."),
 }
 
 
