@@ -114,7 +114,9 @@ def test_the_main_job_with_r(installed, tmp_path):
 
 @first_of("wheel", "git")
 def test_the_main_job_without_r_or_tex(installed, tmp_path):
-    fits, messages = main_job(installed, tmp_path, *FEW_MODELS, PATH=str(installed), R_HOME=None)
+    options = [*FEW_MODELS, "--format", "html,pdf,docx"]
+    fits, messages = main_job(installed, tmp_path, *options, PATH=str(installed), R_HOME=None)
+    assert b"Weibull" in zipfile.ZipFile(tmp_path / "out" / "report.docx").read("word/document.xml")
     assert {fit["r_check"]["verdict"] for fit in fits.values()} == {"unchecked"}
     assert "To install R" in messages
     assert "no PDF" in messages

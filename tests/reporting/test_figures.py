@@ -4,6 +4,7 @@ import io
 import re
 
 import pytest
+from matplotlib import font_manager
 from PIL import Image
 
 from censreport.errors import InputError
@@ -106,6 +107,18 @@ def test_symbols_are_mathematics_and_the_words_beside_them_stay_words(stored):
     figure = draw(labelled((Math(r"\beta", "β"), r" in $\frac{$ units")))
     assert figure.axes[0].get_xlabel() == r"β in $\frac{$ units"
     assert saved(figure, FILES["pdf"]).startswith(b"%PDF")
+
+
+def test_an_accent_beside_a_symbol_leaves_it_mathematics():
+    figure = draw(labelled(("Müller ", Math(r"\hat{\beta}", "β"))), face=COMPUTER_MODERN)
+    assert figure.axes[0].get_xlabel() == r"Müller $\hat{\beta}$"
+
+
+def test_a_font_is_found_that_was_installed_after_matplotlib_listed_them(monkeypatch):
+    file = font_manager.findfont("DejaVu Serif")
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", [])
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [file, __file__])
+    assert Look.stated(figure_font="dejavu serif").face.family == "DejaVu Serif"
 
 
 def test_words_that_the_font_of_tex_would_garble_are_set_in_another():

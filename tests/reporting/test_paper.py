@@ -14,6 +14,7 @@ from censreport.comparison import plotting
 from censreport.nonparametric.curves import nonparametric
 from censreport.reporting import plot
 from censreport.reporting.analysed import Analysed
+from censreport.reporting.figures.gallery import fit_charts
 from censreport.reporting.figures.paper import Sheet
 from censreport.study import paper_plots, with_plots
 
@@ -168,6 +169,17 @@ def test_an_accelerated_test_has_a_line_at_each_stress_and_one_at_use():
     )
     counts = [text.get_text() for text in plot(motors(), "groups").axes[0].texts]
     assert counts[:3] == ["Number at risk", stresses[0], "10"]
+
+
+def captions(record):
+    return {chart.key: chart.caption for chart in fit_charts(Analysed(record))}
+
+
+def test_a_caption_says_whose_band_it_is_and_when_it_is_poor():
+    assert "bounds on the quantiles for 130 °C." in captions(motors())["probability"]
+    assert "bounds on the quantiles." in captions(cancer())["probability"]
+    assert "bends back" in captions(plotted(FIVE, "lognormal", at=7000))["survival"]
+    assert "bends back" not in captions(cancer())["survival"]
 
 
 def test_a_test_by_steps_has_a_line_for_the_first_stress_alone():

@@ -117,6 +117,12 @@ def test_captions_and_references_are_fields_that_word_renumbers():
     assert {"See (Table 2)", "Table 2. About."} <= {each.text for each in word.paragraphs}
 
 
+def test_a_column_has_room_for_its_code():
+    word = opened(Table("t", "About.", [Column("Hash")], [[Code("1f" * 10)]]))
+    # Every letter of Courier is 0.6 of its size.
+    assert word.tables[0].columns[0].width.pt > 20 * 0.6 * 9 + 6
+
+
 def test_a_users_text_stays_text():
     table = Table("t", TYPED, [Column(TYPED, over=TYPED)], [[TYPED]], [TYPED])
     word = opened(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from censreport.errors import InputError, unknown_name
@@ -98,7 +99,13 @@ def _with_font(look: Look, font: str) -> Look:
 def _installed(family: str) -> Face:
     from matplotlib import font_manager
 
-    known = {font.name.lower(): font.name for font in font_manager.fontManager.ttflist}
+    listed = font_manager.fontManager.ttflist
+    if all(font.name.lower() != family.lower() for font in listed):
+        # matplotlib lists the fonts once, on its first run, and would miss one installed since.
+        for file in sorted({*font_manager.findSystemFonts()} - {font.fname for font in listed}):
+            with suppress(OSError, RuntimeError):
+                font_manager.fontManager.addfont(file)
+    known = {font.name.lower(): font.name for font in listed}
     if family.lower() not in known:
         raise InputError(
             f"figure-font names {family!r}, which is not installed. These are always there: "

@@ -86,6 +86,8 @@ def _heat_maps(
     for some in _batches(cells, _MOST_CELLS):
         darker = "larger" if aim is None else f"further from {aim:g}, red below and blue above"
         caption = f". Darker is {darker}."
+        if truths[1:]:
+            caption += " T1, T2 and so on are the sets of true values."
         if any(_is_unreliable(row, measure) for row in some):
             caption += " Values in brackets are unreliable, and have no colour."
         yield title, (title, caption), partial(_heat_map, some, measure, aim, truths, names)
@@ -123,7 +125,7 @@ def _heat_map(
             share = (value - low) / (high - low) if high > low else 0.5
             text, fill = known(significant(value, 3)).shown, colours(0.1 + 0.8 * share)[:3]
         fills[y][x] = fill
-        ink = "white" if sum(fill) < 1.5 else "black"
+        ink = "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.52 else "black"
         size = min(largest, 0.9 * type_size(axes) * characters / max(len(text), 5))
         axes.text(x, y, text, ha="center", va="center_baseline", color=ink, fontsize=size)
     edges = ([place - 0.5 for place in range(len(side) + 1)] for side in (methods, downs))
@@ -137,7 +139,10 @@ def _heat_map(
 
     axes.set(xlim=(-0.5, len(methods) - 0.5), ylim=(len(downs) - 0.5, -0.5))
     share = 0.87 if len(methods) < 4 else 0.7
-    ticks = [wrapped(method, int(characters / share), most=3) for method in methods]
+    # The type shrinks a little before a word is broken.
+    longest = max(len(word) for method in methods for word in to_plain(method).split())
+    share = min(share, max(characters / longest, 0.55))
+    ticks = [wrapped(method, round(characters / share), most=5) for method in methods]
     axes.set_xticks(range(len(methods)), ticks, fontsize=share * type_size(axes))
     axes.set_yticks(range(len(downs)), [name(row) for row in cells.values()], fontsize=largest)
     axes.tick_params(length=0)

@@ -107,7 +107,8 @@ def _figures(row: Sequence[Chart], pictures: Mapping[str, bytes], setter: Setter
         drawing.attrib.update({f"dist{side}": "0" for side in "TBLR"})
         picture = [w("r", w("drawing", drawing))]
         shown = paragraph(setter.styled.ids["Figure"], picture, w("keepNext"))
-        return shown, setter.figure_caption(chart.key, chart.caption)
+        apart = [w("ind", right=round(_GUTTER * TWIPS))] if row[1:] else []
+        return shown, setter.figure_caption(chart.key, chart.caption, *apart)
 
     if len(row) == 1:
         return list(figure(row[0], width))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 
 from docx.oxml.ns import qn
@@ -14,7 +14,7 @@ from censreport.reporting.formats.docx.words import Setter
 from censreport.reporting.layout import ColumnNeeds, measure
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
-from censreport.reporting.text import Lines, Math, to_plain
+from censreport.reporting.text import Code, Lines, Math, to_plain
 
 _PADDING = 3.0
 """On each side of a cell. Lengths are in points."""
@@ -32,7 +32,7 @@ def table_blocks(table: Table, setter: Setter) -> Iterator[Element]:
     style = setter.styled.ids["Table Text"]
 
     def cell(
-        content: list[Element], first: int, last: int, rule: bool, *settings: Element
+        content: list[Element], first: int, last: int, rule: bool, *settings: Element | None
     ) -> Element:
         layout = w(
             "tcPr",
@@ -45,16 +45,19 @@ def table_blocks(table: Table, setter: Setter) -> Iterator[Element]:
         alone = [run("\N{ZERO WIDTH SPACE}")] if [e.tag for e in content] == [qn("m:oMath")] else []
         return w("tc", layout, paragraph(style, content + alone, *settings))
 
-    def heading(content: Cell, first: int, last: int, rule: bool) -> Element:
+    def heading(content: Cell, first: int, last: int, is_over: bool = False) -> Element:
         is_centred = needs[first].numeric or last - first > 1
         where = w("jc", val="center" if is_centred else "left")
-        return cell(_content(content, setter), first, last, rule, w("keepNext"), where)
+        # A rule under the paragraph stops short of the next, as one under the cell would not.
+        short_rule = w("pBdr", _rule("bottom", 4)) if is_over and content else None
+        settings = (w("keepNext"), short_rule, where)
+        return cell(_content(content, setter), first, last, not is_over, *settings)
 
     rows = []
     if spans := table.spans():
-        rows.append(_row([heading(o, a - 1, b, bool(o)) for o, a, b in spans], is_heading=True))
+        rows.append(_row([heading(o, a - 1, b, True) for o, a, b in spans], is_heading=True))
     columns = enumerate(table.body().columns)
-    rows.append(_row([heading(c.heading, at, at + 1, True) for at, c in columns], is_heading=True))
+    rows.append(_row([heading(c.heading, at, at + 1) for at, c in columns], is_heading=True))
     shown = list(table.shown_rows())
     tails = [max(map(_tail, table.body().numbers(at)), default=0.0) for at in range(len(needs))]
     for place, row in enumerate(shown):
@@ -102,7 +105,6 @@ def grid(
     layout = w(
         "tblPr",
         w("tblW", w=sum(twips), type="dxa"),
-        w("jc", val="center"),
         rules,
         w("tblLayout", type="fixed"),
         w("tblCellMar", *margins),
@@ -140,12 +142,20 @@ def _numbers_em(column: ColumnNeeds) -> float:
     return 0.56 * (column.whole + column.tail)
 
 
+def _code_em(cells: Iterable[Cell]) -> float:
+    """Its type is wider than that of words."""
+    return max((0.61 * len(cell.text) for cell in cells if isinstance(cell, Code)), default=0.0)
+
+
 def _fitted(
     table: Table, needs: Sequence[ColumnNeeds], size: float, styled: Styled
 ) -> tuple[float, list[float]]:
     """The size of the type and the columns' widths. Words wrap before the type gets small."""
     room, body = styled.line - 2 * _PADDING * len(needs), table.body()
-    wanted = [max(styled.breadth * column.em + 0.2, _numbers_em(column)) for column in needs]
+    wanted = [
+        max(styled.breadth * column.em + 0.2, _numbers_em(column), _code_em(body.cells(at)))
+        for at, column in enumerate(needs)
+    ]
     least = [min(em, _least_em(body, at, needs[at])) for at, em in enumerate(wanted)]
     tidy = [a if column.wraps else b for column, a, b in zip(needs, least, wanted, strict=True)]
     size = min(size, max(room / sum(tidy), min(_SMALL, room / sum(least))))

@@ -49,9 +49,10 @@ class Setter:
         number = self.tables[key]
         return self._caption("Table", number, number, text, w("keepNext"), w("keepLines"))
 
-    def figure_caption(self, key: str, text: Text) -> Element:
+    def figure_caption(self, key: str, text: Text, *settings: Element) -> Element:
         number = self.figures[key]
-        return self._caption("Figure", number, len(self.tables) + number, text, w("keepLines"))
+        mark = len(self.tables) + number
+        return self._caption("Figure", number, mark, text, w("keepLines"), *settings)
 
     def _caption(
         self, kind: str, number: int, mark: int, text: Text, *settings: Element
