@@ -11,7 +11,7 @@ from docx.shared import Pt
 from censreport.reporting.formats.docx.elements import TWIPS, Element, paragraph, run, w
 from censreport.reporting.formats.docx.styles import Styled
 from censreport.reporting.formats.docx.words import Setter
-from censreport.reporting.layout import ColumnNeeds, measure
+from censreport.reporting.layout import ColumnNeeds, measure, tex_layout
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
 from censreport.reporting.text import Code, Lines, Math, to_plain
@@ -21,8 +21,6 @@ _PADDING = 3.0
 _NARROWEST_WRAP_EM, _FORMULA_EM = 11.0, 20.0
 _SMALL = 8.0
 _DIGIT_EM, _POINT_EM, _POWER_EM = 0.5, 0.25, 0.33
-_HELD_TOGETHER = 14
-"""Rows. A longer table may break across pages."""
 _MINUS = "\N{MINUS SIGN}"
 
 
@@ -58,12 +56,12 @@ def table_blocks(table: Table, setter: Setter) -> Iterator[Element]:
         rows.append(_row([heading(o, a - 1, b, True) for o, a, b in spans], is_heading=True))
     columns = enumerate(table.body().columns)
     rows.append(_row([heading(c.heading, at, at + 1) for at, c in columns], is_heading=True))
-    shown = list(table.shown_rows())
+    # A page may break where it may in LaTeX.
+    paged = tex_layout(table)
     tails = [max(map(_tail, table.body().numbers(at)), default=0.0) for at in range(len(needs))]
-    for place, row in enumerate(shown):
-        left = len(shown) - place - 1
-        opens_group = row.starts_group and bool(left) and not shown[place + 1].starts_group
-        is_held = len(shown) <= _HELD_TOGETHER or min(place, left) < 2 or opens_group
+    for place, (row, holds_next) in enumerate(paged.rows):
+        left = len(paged.rows) - place - 1
+        is_held = holds_next or not paged.long or min(place, left) < 2
         is_held = is_held and bool(left or table.notes)
         if row.banner:
             gap = w("spacing", before=5 * TWIPS)
@@ -90,11 +88,10 @@ def table_blocks(table: Table, setter: Setter) -> Iterator[Element]:
     whole = grid(widths, rows, _PADDING, w("tblBorders", _rule("top", 8), _rule("bottom", 8)))
     yield setter.table_caption(table.key, table.caption)
     yield _in_size(whole, size) if size < usual else whole
-    notes = [setter.paragraph("Table Note", note) for note in table.notes]
+    notes = [setter.paragraph("Table Note", note, w("keepNext")) for note in table.notes[:-1]]
     # Two tables with nothing between them would merge, and text would touch the last rule.
-    last = notes.pop() if notes else setter.paragraph("Table Note", "")
-    last.pPr.append(w("spacing", after=(8 if table.notes else 0) * TWIPS))
-    yield from (*notes, last)
+    gap = w("spacing", after=(8 if table.notes else 0) * TWIPS)
+    yield from (*notes, setter.paragraph("Table Note", tuple(table.notes[-1:]), gap))
 
 
 def grid(
