@@ -15,9 +15,8 @@ def working_error(
     target: Target, points: Floats, covariance: Floats, weights: Floats | None
 ) -> Floats:
     """Standard errors on the target's working scale, one for each row of `points`."""
-    errors = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
     if target.column is not None:
-        return np.asarray(errors[:, target.column])
+        return _errors(covariance)[:, target.column]
     slopes = axis_slopes(target, points, covariance_axes(covariance), weights)
     return np.asarray(np.linalg.norm(slopes, axis=1))
 
@@ -39,9 +38,10 @@ def stencil(points: Floats, axes: Floats) -> tuple[Floats, Floats]:
 
 def covariance_axes(covariance: Floats) -> Floats:
     """Rows a with covariance = sum of a a': steps of one standard error that are uncorrelated."""
-    known = np.isfinite(covariance).all(axis=(-2, -1), keepdims=True)
+    is_finite = np.isfinite(covariance + _errors(covariance)[..., None])
+    known = is_finite.all(axis=(-2, -1), keepdims=True)
     covariance = np.where(known, covariance, 0.0)
-    errors = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+    errors = _errors(covariance)
     scale = np.where(errors > 0, errors, 1.0)
     variances, axes = np.linalg.eigh(covariance / (scale[..., :, None] * scale[..., None, :]))
     axes = axes * np.sqrt(np.maximum(variances, 0.0))[..., None, :] * errors[..., :, None]
@@ -51,3 +51,9 @@ def covariance_axes(covariance: Floats) -> Floats:
 def natural_error(target: Target, working: Floats, error: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return target.scale.slope(working) * error
+
+
+def _errors(covariance: Floats) -> Floats:
+    """NaN for a variance that rounding has made negative, as at a maximum on a narrow ridge."""
+    variances = np.diagonal(covariance, axis1=-2, axis2=-1)
+    return np.sqrt(np.where(variances < 0, np.nan, variances))

@@ -12,17 +12,19 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design
-from censreport.estimation import Estimate
+from censreport.estimation import POINT_METHODS, Estimate
 from censreport.estimation.batch import Fits
-from censreport.estimation.estimate import RAN_AWAY
 from censreport.estimation.method import Generators, Settings, Surface
+from censreport.estimation.search.starts import starting_points
 from censreport.families import Distribution
 from censreport.inference.delta import natural_error, working_error
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import OUT_OF_RANGE, IntervalRequest, Summary
 from censreport.inference.targets import Target, pooling_weights
-from censreport.models import Model
+from censreport.models import Likelihood, Model
 from censreport.records.reasons import INFINITE
+
+_MOST_MEMBERS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,23 +110,27 @@ class Fitted:
         """Where to start when fitting a resample of each."""
         return np.where(self.fits.converged[:, None], self.fits.points, self.start)
 
-    def tops(self, surface: Surface) -> tuple[Floats, Floats]:
-        """A point near each top from which a search can move freely, and the function's top."""
+    @property
+    def members(self) -> Floats:
+        """Points well away from any edge, the likeliest first."""
+        return self.start[None, :]
+
+    @property
+    def approaches(self) -> Floats:
+        """For each fit, its point, or one on the way to its edge if that is known."""
+        return self.fits.points
+
+    def surface_of(self, rows: Rows) -> Surface:
+        """What the method maximises, for these rows or others."""
+        goal = POINT_METHODS[self.method].goal
+        assert goal is not None
+        return goal.surface(self.model, rows, self.options)
+
+    def tops(self, surface: Surface) -> Floats:
+        """The highest value of the surface's function, for each."""
         fits = self.fits
-        starts = np.where(np.isnan(fits.points), self.start, fits.points)
-        highest = np.where(fits.usable, surface.function(starts, 0, None)[0], np.nan)
-        on_edge = np.flatnonzero(fits.usable & ~fits.converged)
-        travel = fits.points[on_edge] - self.start
-        # Far out, the parameters that ran away move in step, and the others rest.
-        heading = np.where(np.abs(travel) > RAN_AWAY, np.sign(travel), 0.0)
-        reach = np.min(np.abs(travel), axis=1, where=heading != 0, initial=np.inf)
-        for share in (0.2, 0.4, 0.6, 0.8) if on_edge.size else ():
-            back = (
-                fits.points[on_edge] - heading * np.nan_to_num(share * reach, posinf=0.0)[:, None]
-            )
-            close = surface.function(back, 0, on_edge)[0] > highest[on_edge] - 0.2
-            starts[on_edge[close]] = back[close]
-        return starts, highest
+        points = np.where(np.isnan(fits.points), self.start, fits.points)
+        return np.where(fits.usable, surface.function(points, 0, None)[0], np.nan)
 
     def _working(self, target: Target) -> Floats:
         return target.working(self.fits.points, self.weights)
@@ -180,9 +186,20 @@ class Alone(Fitted):
     def restarts(self) -> Floats:
         return refit_start(self.estimate)[None, :]
 
-    def tops(self, surface: Surface) -> tuple[Floats, Floats]:
+    @cached_property
+    def members(self) -> Floats:
+        found = starting_points(self.model, self.rows, Likelihood(self.model, self.rows))
+        local = self.estimate.local
+        others = [] if local is None or local.point is None else [local.point]
+        return np.array([*found[:_MOST_MEMBERS], *others] or [self.start])
+
+    @property
+    def approaches(self) -> Floats:
+        return self.start[None, :]
+
+    def tops(self, surface: Surface) -> Floats:
         top = surface.at(self.start) if self.estimate.objective is None else self.estimate.objective
-        return self.start[None, :], np.ravel(top - surface.constant)
+        return np.ravel(top - surface.constant)
 
     def _working(self, target: Target) -> Floats:
         """On a boundary, from the fit of the limiting law where there is one, which is exact."""

@@ -51,8 +51,9 @@ def _unless_it_runs(estimate: Estimate, target: Target, summary: Summary) -> Sum
     edge = estimate.edge
     if estimate.status != "boundary" or edge is None or target.column is not None:
         return summary
+    kept = {kind: each for kind, each in summary.intervals.items() if INTERVALS[kind].is_searched}
     if target.derived is not None and edge.tends.keys() & target.derived.moves_with:
-        summary = Summary(reason=estimate.status)
+        summary = Summary(intervals=kept, reason=estimate.status)
     if edge.approach is None or estimate.point is None or edge.limit or summary.is_infinite:
         return summary
     path = np.stack([edge.approach, estimate.point])
@@ -60,5 +61,4 @@ def _unless_it_runs(estimate: Estimate, target: Target, summary: Summary) -> Sum
     if not abs(far - near) > estimate.model.runaway_change(path, edge.tends):
         return summary
     end = target.scale.upper if far > near else target.scale.lower
-    kept = {kind: each for kind, each in summary.intervals.items() if INTERVALS[kind].is_searched}
     return Summary(intervals=kept, reason=estimate.status, tends_to=end)

@@ -87,7 +87,11 @@ class Judge:
 
     def _local(self) -> Estimate | None:
         peak = self.found.peak
-        return None if peak is None else peak_estimate(self.blank, self.rows, peak)
+        local = None if peak is None else peak_estimate(self.blank, self.rows, peak)
+        if local is None or local.covariance is None:
+            return local
+        # On a level ridge, rounding can pass for a peak. A negative variance gives it away.
+        return None if (np.diagonal(local.covariance) < 0).any() else local
 
     def _flat_ridge(self, top: Walk | None, edges: list[Walk]) -> Estimate | None:
         # An objective of 0 gives the data probability 1, which only a limit can do.

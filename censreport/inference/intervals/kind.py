@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from censreport.arrays import Floats
+import numpy as np
+
+from censreport.arrays import Flags, Floats
 from censreport.inference.fitted import Alone, Fitted
-from censreport.inference.summary import Interval
+from censreport.inference.summary import Interval, IntervalRequest
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,20 @@ class Found:
     """From the sample, the kind and the target's number."""
     account: Callable[[], tuple[dict[str, Any], tuple[str, ...]]] = lambda: ({}, ())
     """What the fit's record says of the work, and any warnings."""
+
+
+def asked_ends(request: IntervalRequest) -> Flags:
+    """Whether the lower bound is asked for, and the upper."""
+    return np.array([request.sides != "upper", request.sides != "lower"])
+
+
+def noted(interval: Interval, remark: str) -> Interval:
+    return replace(interval, reason="; ".join(filter(None, (remark, interval.reason))))
+
+
+def refused(fitted: Fitted, kinds: Iterable[str], reason: str) -> Found:
+    bounds = dict.fromkeys(kinds, np.full((2, *fitted.working.shape), np.nan))
+    return Found(bounds, lambda *_: Interval(reason=reason))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,202 +1,170 @@
-"""Profile-likelihood bounds for any target, in many samples at once.
+"""Follows a profile outward from a point inside the interval, until it has fallen far enough.
 
-The maximum of the objective less a stiff penalty on a target's distance from an aim lies exactly on
-that target's profile, wherever the aim is. So one optimiser serves parameters and derived
-quantities alike, and the aim is moved until the profile has fallen far enough.
+The root of a fall is sqrt(2 fall), which is close to linear in the target. The aim is moved by
+Newton's method on that root, kept inside a bracket once there is one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy import special
 
 from censreport.arrays import Flags, Floats, Ints
-from censreport.estimation.method import Surface
-from censreport.estimation.search.newton import Objective, Outcome, maximise
-from censreport.families.bounds import Box
-from censreport.inference.targets import Target
+from censreport.estimation.search.newton import Outcome, maximise
+from censreport.inference.intervals.lanes import Lanes, penalised
 
-_ROUNDS = 40
-_SETBACKS = 4
-_STEP = 1e-4
-_FAR = 3.5
-_STIFFNESS = 30.0
+STIFFNESS = 30.0
+"""Of the penalty, over the square of the distance in which the root grows by 1."""
+
+_ROUNDS = 50
 _LONGEST_FIRST_STRIDE = 2.0
+# A side is open once its profile is seen to level off over a factor of a million. Where rounding
+# ends the search sooner, a factor of 30 will do.
+VERY_FAR, _FAR = 14.0, 3.5
+# Each doubling of the distance must add at most this share of the fall that the last one added.
+_FADING = 0.75
+_UNSEEN_FALL = 1e-3
 
 
 @dataclass(frozen=True)
-class _Lanes:
-    """One lane for each side of each target in each sample."""
+class Reached:
+    """One entry a lane. Values are on the search scale, where outward is up."""
 
-    objective: Objective
-    targets: Sequence[Target]
-    free: Flags
-    weights: Floats | None
-    sample: Ints
-    target: Ints
-    side: Floats
-    box: Box | None
-    """One for all, or with a row for each lane."""
+    bound: Floats
+    """Infinite on a side that was shown to be open, and NaN where the profile was lost."""
+    point: Floats
+    """Where the bound is attained, or else the farthest point that was found inside."""
+    value: Floats
+    """Of the target at that point."""
+    waypoint: Floats
+    """One on the way there, from which a search can still move freely."""
+    root: Floats
+    scale: Floats
+    """The distance in which the root grows by 1 there."""
+    is_regular: Flags
+    """Whether that point is a plain maximum over the other parameters."""
 
-    def values(self, points: Floats, lanes: Ints, order: int) -> list[Floats]:
-        """Each lane's target, signed so that outward is up, with its derivatives."""
-        size = points.shape[1]
-        totals = [np.zeros((len(lanes), *[size] * degree)) for degree in range(order + 1)]
-        for at in np.unique(self.target[lanes]):
-            own = self.target[lanes] == at
-            weights = None if self.weights is None else self.weights[self.sample[lanes[own]]]
-            found = _differences(self.targets[at], points[own], weights, self.free, order)
-            for total, part in zip(totals, found, strict=True):
-                total[own] = (part.T * self.side[lanes[own]]).T
-        return totals
+    def take(self, at: Ints | Flags) -> Reached:
+        return Reached(*(getattr(self, each.name)[at] for each in fields(self)))
 
-    def penalised(self, lanes: Ints, aim: Floats, stiffness: Floats) -> Objective:
-        def objective(points: Floats, order: int, chosen: Ints | None) -> list[Floats]:
-            at = np.arange(len(lanes)) if chosen is None else chosen
-            value, gradient, hessian = self.objective(points, order, self.sample[lanes[at]])
-            target, slope, bend = self.values(points, lanes[at], order)
-            miss, k = target - aim[at], stiffness[at]
-            bend = slope[:, :, None] * slope[:, None, :] + miss[:, None, None] * bend
-            return [
-                np.nan_to_num(value - k * miss**2 / 2, nan=-np.inf, neginf=-np.inf),
-                gradient - (k * miss)[:, None] * slope,
-                hessian - k[:, None, None] * bend,
-            ]
-
-        return objective
+    def enter(self, at: Ints | Flags, found: Reached) -> None:
+        for each in fields(self):
+            getattr(self, each.name)[at] = getattr(found, each.name)
 
 
-def profile_bounds(
-    surface: Surface,
-    free: Flags,
-    targets: Sequence[Target],
+def follow(
+    lanes: Lanes,
     starts: Floats,
     highest: Floats,
-    errors: Floats,
-    weights: Floats | None,
-    tail: float,
-    patient: bool = True,
-) -> Floats:
-    """Bounds as (2, samples, targets) on the working scale.
+    error: Floats,
+    root: Floats,
+    estimate: Floats,
+    patient: bool,
+) -> Reached:
+    """To where the profile's root is `root`. `error` is the size of a first stride.
 
-    A bound is infinite where the profile never falls far enough, and NaN where it was not found.
-    `starts` are at or near the `highest` values, and `errors` (samples, targets) may be NaN.
-    A search that is not `patient` soon gives up a lane that creeps along a ridge.
+    No side is called open short of the target's `estimate`, which is on the search scale. A search
+    that is not `patient` soon gives up a lane that creeps along a ridge.
     """
-    shape = (2, len(starts), len(targets))
-    side, sample, target = np.indices(shape).reshape(3, -1)
-    box = surface.box and surface.box.lanes(sample)
-    lanes = _Lanes(surface.function, targets, free, weights, sample, target, 2.0 * side - 1, box)
-    root = -float(special.ndtri(tail))
-    with np.errstate(all="ignore"):
-        error = np.where(errors > 0, np.minimum(errors, 1.0), 0.3)[sample, target]
-        bounds = _search(lanes, starts[sample], highest[sample], error, root, patient)
-    return np.asarray((bounds * lanes.side).reshape(shape))
-
-
-def _search(
-    lanes: _Lanes, points: Floats, highest: Floats, error: Floats, root: float, patient: bool
-) -> Floats:
-    """Newton's method on the signed root of the fall, kept inside a bracket once it has one."""
-    count = len(points)
-    origin = lanes.values(points, np.arange(count), 0)[0]
+    count, points = len(starts), starts.copy()
+    origin = lanes.values(points)[0]
     inner, outer = origin.copy(), np.full(count, np.inf)
+    inner_fall, allowed = highest - lanes.heights(points)[0], root**2 / 2
     wanted = origin + np.minimum(root * error, _LONGEST_FIRST_STRIDE)
-    heading = np.zeros_like(points)
-    pull, steepest, setbacks = np.zeros((3, count))
-    stiffness = _STIFFNESS / error**2
-    bounds = np.full(count, np.nan)
-    at = np.flatnonzero(np.isfinite(origin) & np.isfinite(highest))
+    heading, scale = np.zeros_like(points), error.copy()
+    pull, setbacks, last_rate, fadings = np.zeros((4, count))
+    is_regular = np.zeros(count, dtype=bool)
+    waypoints, seen, seen_fall = points.copy(), origin.copy(), inner_fall.copy()
+    bounds = np.where(np.isposinf(origin), np.inf, np.nan)
+    at = np.flatnonzero(np.isfinite(origin) & np.isfinite(inner_fall))
 
     for _ in range(_ROUNDS):
         if not at.size:
             break
-        box = lanes.box and lanes.box.lanes(at)
-        aim = wanted[at] + pull[at] / stiffness[at]
-        objective = lanes.penalised(at, aim, stiffness[at])
+        own, stiffness = lanes.take(at), STIFFNESS / scale[at] ** 2
+        box, aim = own.box, wanted[at] + pull[at] / stiffness
         ahead = points[at] + heading[at] * (wanted[at] - inner[at])[:, None]
-        is_better = objective(ahead, 2, None)[0] > objective(points[at], 2, None)[0]
-        starts = np.where(is_better[:, None], ahead, points[at])
+        ahead = ahead if box is None else box.clip(ahead)
+        value, fall = own.values(ahead)[0], highest[at] - own.heights(ahead)[0]
+        # A mean, for one, may be infinite for members that fit well enough.
+        is_infinite = np.isposinf(value) & (fall < allowed[at]) & (inner[at] < own.last / 4)
+        is_better = (
+            fall - inner_fall[at] < stiffness * ((inner[at] - aim) ** 2 - (value - aim) ** 2) / 2
+        )
         ascent = maximise(
-            objective,
-            starts,
+            penalised(own.heights, own.values, aim, stiffness),
+            np.where(is_better[:, None], ahead, points[at]),
             lanes.free,
             tolerance=1e-7,
             edge_tolerance=1e-5,
             evaluations=100 if patient else 30,
             box=box,
         )
-        reached = lanes.values(ascent.point, at, 0)[0]
-        fall = highest[at] - lanes.objective(ascent.point, 0, lanes.sample[at])[0]
-        found = (ascent.outcome <= Outcome.STUCK) | (ascent.gain < 1e-4)
-        found &= np.isfinite(fall) & np.isfinite(reached)
+        reached, fall = own.values(ascent.point)[0], highest[at] - own.heights(ascent.point)[0]
+        is_sound = np.isfinite(fall) & np.isfinite(reached) & (ascent.noise < 1e-2)
+        found = is_sound & ((ascent.outcome <= Outcome.STUCK) | (ascent.gain < 1e-4))
 
-        slope, distance = stiffness[at] * (aim - reached), reached - origin[at]
-        signed_root = np.sqrt(2 * np.maximum(fall, 0.0))
-        newton = reached + (root - signed_root) * signed_root / slope
+        slope, distance = stiffness * (aim - reached), reached - origin[at]
+        fallen, left = np.sqrt(2 * np.maximum(fall, 0.0)), allowed[at] - fall
+        newton = reached + (root[at] - fallen) * fallen / slope
         # A point within the cut-off proves that the bound lies further out, maximum or not.
-        inside = np.isfinite(reached) & (signed_root < root) & (found | (reached > inner[at]))
-        arrived = found & (np.abs(signed_root - root) < 1e-4) & (slope > 0)
-        level = found & inside & (distance > _FAR) & (slope < steepest[at] / 2 + 1e-4)
-        level &= slope * distance < (root**2 / 2 - fall) / 20
+        advanced = is_sound & (left > 0) & (reached > inner[at])
+        inside, outside = found & (left > 0), found & (left <= 0)
+        arrived = found & (np.abs(fallen - root[at]) < 1e-4) & (slope > 0)
+        arrived &= np.abs(newton - reached) < 1e-2 * scale[at]
 
-        # Toward a threshold's wall the profile steepens, and a softer penalty would only creep.
-        lagging = found & ~inside & (reached - wanted[at] > outer[at] - reached)
-        if box is not None:
-            stiffness[at] *= np.where(lagging, 10.0, 1.0)
-        advanced = inside & (reached > inner[at])
-        gained = (reached - inner[at])[advanced, None]
-        heading[at[advanced]] = (ascent.point - points[at])[advanced] / gained
-        points[at[advanced]], inner[at[advanced]] = ascent.point[advanced], reached[advanced]
-        outer[at] = np.where(found & ~inside, np.minimum(reached, outer[at]), outer[at])
+        gained = reached - inner[at]
+        rate = np.abs(fall - seen_fall[at]) / (reached - seen[at]) * distance
+        fades = rate < np.maximum(_FADING * last_rate[at], _UNSEEN_FALL)
+        fades &= (rate < left / 10) & (distance > _FAR)
+        # Short of a maximum, the fall may be less than it seems, but no more.
+        strode = is_sound & (left > 0) & (found | fades) & (reached - seen[at] > distance / 8)
+        fadings[at[strode]] = ((fadings[at] + 1) * fades)[strode]
+        for kept, now in ((last_rate, rate), (seen, reached), (seen_fall, fall)):
+            kept[at[strode]] = now[strode]
+        is_near = advanced & (distance < VERY_FAR / 2)
+        waypoints[at[is_near]] = ascent.point[is_near]
+        heading[at[advanced]] = ((ascent.point - points[at]) / gained[:, None])[advanced]
+        moved = advanced | arrived
+        points[at[moved]], inner[at[moved]] = ascent.point[moved], reached[moved]
+        inner_fall[at[moved]] = fall[moved]
+        is_regular[at[moved]] = (ascent.outcome == Outcome.CONVERGED)[moved]
+        outer[at] = np.where(outside, np.minimum(reached, outer[at]), outer[at])
+        # A point beyond one that seemed to be outside shows that search to have stopped short.
+        outer[at] = np.where(inner[at] > outer[at] + 1e-6 * scale[at], np.inf, outer[at])
+        fadings[at] *= np.isinf(outer[at])
+
+        setbacks[at] += np.where(found, 0.0, np.where(advanced & (gained > distance / 8), 0.5, 1.0))
+        is_lost = setbacks[at] >= (4 if patient else 2)
+        is_past = strode & (distance > VERY_FAR) & (reached > estimate[at] + _FAR)
+        is_past &= fadings[at] > np.where(rate < left / 30, 0, 1)
+        is_last = inner[at] > own.last
+        is_open = is_infinite | is_past | ((fadings[at] > 0) & (is_lost | is_last))
         # At a cliff, such as the end of a support, there is no root to find.
         closed = outer[at] - inner[at] < 1e-7 * error[at]
-        closed |= found & inside & (aim - reached > 30 * error[at])
+        closed |= inside & (slope > 0) & (left / slope < 1e-6 * error[at])
         if box is not None:
             # The profile of a bounded parameter ends on its bound.
-            outward = lanes.values(ascent.point, at, 2)[1]
+            outward = own.values(ascent.point, 2)[1]
             stopped = (box.blocks(ascent.point, outward) | (outward == 0)).all(axis=1)
-            closed |= found & inside & stopped & outward.any(axis=1)
-        bounds[at] = np.select([arrived, closed, level], [newton, inner[at], np.inf], np.nan)
+            closed |= inside & stopped & outward.any(axis=1)
+        endings = [arrived, closed, is_open, is_last]
+        bounds[at] = np.select(endings, [newton, inner[at], np.inf, 2 * inner[at]], np.nan)
 
-        pull[at] = np.where(found, slope, pull[at])
-        steepest[at] = np.maximum(steepest[at], pull[at])
-        setbacks[at] += ~found
-        farthest = np.minimum(outer[at], inner[at] + np.maximum(distance, 2 * error[at]))
-        usable = found & (newton > inner[at]) & (newton < farthest)
+        stride = np.maximum(inner[at] - origin[at], 2 * error[at])
+        farthest = np.minimum(outer[at], inner[at] + stride)
+        usable = found & (slope > 0) & (newton > inner[at]) & (newton < farthest)
         cautious = np.where(np.isfinite(outer[at]), (inner[at] + outer[at]) / 2, farthest)
-        retreat = (2 * inner[at] + wanted[at]) / 3
+        retreat = inner[at] + np.maximum(wanted[at] - inner[at], error[at] / 10) / 3
         wanted[at] = np.where(usable, newton, np.where(found, cautious, retreat))
-        at = at[~(arrived | closed | level) & (setbacks[at] < (_SETBACKS if patient else 2))]
-    return bounds
-
-
-def _differences(
-    target: Target, points: Floats, weights: Floats | None, free: Flags, order: int
-) -> list[Floats]:
-    """A target's working value, gradient and Hessian, by central differences."""
-    lanes, size = points.shape
-    if order == 0:
-        return [target.working(points, weights)]
-    gradient, hessian = np.zeros((lanes, size)), np.zeros((lanes, size, size))
-    if target.column is not None:
-        gradient[:, target.column] = 1.0
-        return [points[:, target.column], gradient, hessian]
-
-    moving = np.flatnonzero(free)
-    pairs = list(combinations(moving, 2))
-    unit = np.eye(size)
-    moves = _STEP * np.array([*unit[moving], *(unit[i] + unit[j] for i, j in pairs)])
-    stencil = points[:, None, :] + np.vstack([np.zeros(size), moves, -moves])
-    values = target.working(stencil, None if weights is None else weights[:, None])
-    centre, (ahead, behind) = values[:, :1], np.split(values[:, 1:], 2, axis=1)
-    gradient[:, moving] = (ahead - behind)[:, : moving.size] / (2 * _STEP)
-    bends = (ahead - 2 * centre + behind) / _STEP**2
-    hessian[:, moving, moving] = bends[:, : moving.size]
-    for (i, j), both in zip(pairs, bends[:, moving.size :].T, strict=True):
-        hessian[:, i, j] = hessian[:, j, i] = (both - hessian[:, i, i] - hessian[:, j, j]) / 2
-    return [centre[:, 0], gradient, hessian]
+        # The penalty stiffens as the profile steepens, and softens where that stays flat.
+        natural = np.where(slope > 0, root[at] / slope, np.inf)
+        natural = np.clip(natural, scale[at] / 10, np.maximum(error[at], stride / 4))
+        scale[at] = np.where(found, natural, scale[at])
+        pull[at] = np.where(found, slope, pull[at])
+        at = at[~(np.any(endings, axis=0) | is_lost)]
+    roots = np.sqrt(2 * np.maximum(inner_fall, 0))
+    return Reached(
+        bounds, points, inner, waypoints, roots, np.maximum(scale, error / 10), is_regular
+    )
