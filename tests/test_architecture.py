@@ -48,6 +48,8 @@ def names_a_declaration(node):
     return (
         isinstance(node, ast.Tuple | ast.List | ast.Set | ast.Dict)
         and len(texts_in(node) & NAMES) > 1
+        # Two tests of fit share their names with estimators, and are listed with this third.
+        and "ks" not in texts_in(node)
     )
 
 

@@ -27,7 +27,14 @@ from censreport.models import build_model
 SEED = 5
 CENSORED = 'type=progressive, n=30, removed="4,0*18,6"'
 WEIBULL = {"shape": 1.5, "scale": 2.0}
+# These share their machinery with another, and test_usual_estimators.py checks them in one R run.
+SIBLINGS = {"ls", "wls", "ad", "ad-right", "ad-left", "percentile", "rank-x", "rank-y", "lmoments"}
 ASKED = {"at": [3.8], "quantiles": [0.1], "kinds": list(QUANTITIES)}
+
+
+def once_for_each_kind(methods):
+    marks = pytest.mark.exhaustive
+    return [pytest.param(name, marks=marks if name in SIBLINGS else ()) for name in methods]
 
 
 def assert_batch_is_each_alone(family, truth, design, method, kinds, sides="both", count=3):
@@ -106,7 +113,7 @@ def test_a_simulation_has_the_profile_intervals_of_a_threshold():
 
 
 @pytest.mark.needs_r
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", once_for_each_kind(METHODS))
 def test_a_method_is_the_same_under_another_name(method, monkeypatch, tmp_path):
     """In its numbers, its intervals, R's check and every word of the report."""
     registry = POINT_METHODS if method in POINT_METHODS else DRAWING_METHODS
@@ -126,7 +133,7 @@ def test_a_method_is_the_same_under_another_name(method, monkeypatch, tmp_path):
 
 
 @pytest.mark.needs_r
-@pytest.mark.parametrize("method", [name for name, each in METHODS.items() if each.twin])
+@pytest.mark.parametrize("method", once_for_each_kind(n for n in METHODS if METHODS[n].twin))
 def test_r_confirms_every_quantity_by_every_method_that_it_has(method):
     draws = 2000 if "draws" in METHODS[method].options else None
     options = {"at": 1, "quantile": 0.1, "quantities": list(QUANTITIES), "draws": draws}

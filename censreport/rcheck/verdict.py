@@ -36,7 +36,7 @@ def judge(fit: OurFit, answer: Json) -> RCheck:
     return replace(
         evaluated,
         loglik=r_finite(answer.get("loglik")),
-        objective=r_finite(answer.get("objective")),
+        objective=None if "solved" in answer else r_finite(answer.get("objective")),
         parameters=_parameters(fit, answer),
         limit=answer.get("limit"),
         aic=r_finite(answer.get("aic")),
@@ -47,6 +47,8 @@ def judge(fit: OurFit, answer: Json) -> RCheck:
 
 def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
     if not fit.has_result:
+        if answer.get("solved"):
+            return "differs", "Weak optimiser: we found no estimate, and R found one"
         if answer.get("regular"):
             return "differs", f"Weak optimiser: we found no fit, and {_r_reached(fit, answer)}"
         return "unchecked", "There is no estimate to check"
@@ -56,6 +58,8 @@ def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
     # Two suprema can be compared even so, since R's comes from its own search.
     if not comparable and (fit.status != "boundary" or fit.goal is None):
         return "unchecked", f"R could not check the fit: {_NOT_COMPARABLE}"
+    if "solved" in answer:
+        return _solution_finding(fit, answer)
     if fit.goal is None:
         return "unchecked", (
             f"R does not refit by the method {fit.method}. "
@@ -80,6 +84,8 @@ def _finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding:
 def is_comparable(fit: OurFit, answer: Json) -> bool:
     """Whether the two likelihoods at our point can confirm or refute the formula."""
     theirs = _at_estimate(answer, "loglik")
+    if _rules_out_data(fit, answer):
+        return True
     if not math.isfinite(theirs):
         # Two infinite values are equal whatever the formulas.
         return math.isinf(theirs) and math.isfinite(fit.loglik_at_point)
@@ -87,8 +93,33 @@ def is_comparable(fit: OurFit, answer: Json) -> bool:
     return not _tolerance(fit) < gap <= _at_estimate(answer, "rounding")
 
 
+def _rules_out_data(fit: OurFit, answer: Json) -> bool:
+    """A method that does not rest on the likelihood may leave a failure outside the support."""
+    likelihoods = (fit.loglik_at_point, _at_estimate(answer, "loglik"))
+    return fit.status == "converged" and not any(map(math.isfinite, likelihoods))
+
+
+def _solution_finding(fit: OurFit, answer: Json) -> Finding:
+    """Of a method that maximises nothing, so that only the estimates can be compared."""
+    if fit.status != "converged":
+        return "unchecked", "R solves this method's equations only inside the parameters' range"
+    if not answer["solved"]:
+        return "differs", "Even from our estimate, R finds no solution of this method's equations"
+    for ours in fit.free:
+        if (gap := _solution_gap(ours, answer)) > TOLERANCES.estimate:
+            return "differs", f"The estimates of {ours.name} differ by {gap:.2%}"
+    return _distance_finding(_differences(fit, answer)) or ("agrees", None)
+
+
+def _solution_gap(ours: Coordinate, answer: Json) -> float:
+    """Relative, but absolute for a parameter near 0 that may have either sign."""
+    theirs = answer["parameters"][ours.r_name]["working"]
+    return _gap(ours.working, theirs) * min(ours.relative_slope, 1.0)
+
+
 def _formula_finding(fit: OurFit, answer: Json) -> Finding | None:
     pairs = [("log-likelihood", "loglik", fit.loglik_at_point)]
+    pairs = [] if _rules_out_data(fit, answer) else pairs
     if fit.goal not in (None, LIKELIHOOD):
         pairs.append((fit.goal_name, "objective", fit.objective_at_point))
     for title, key, ours in pairs:
@@ -157,6 +188,10 @@ def _detail_finding(fit: OurFit, answer: Json, gaps: Differences) -> Finding | N
         # Far from its own maximum, the likelihood moves with the last digits of an estimate.
         if fit.has_errors and gaps.loglik is not None and gaps.loglik > TOLERANCES.loglik:
             return "differs", f"The log-likelihoods at the estimates differ by {gaps.loglik:.2g}"
+    return _distance_finding(gaps)
+
+
+def _distance_finding(gaps: Differences) -> Finding | None:
     if gaps.ks is not None and gaps.ks > TOLERANCES.ks:
         return "differs", f"The fits agree, but the KS distances differ by {gaps.ks:.2g}"
     return None
@@ -166,6 +201,10 @@ def _differences(fit: OurFit, answer: Json) -> Differences:
     if not fit.has_result:
         return Differences()
     gaps = Differences(loglik_at_estimate=_gap(fit.loglik_at_point, _at_estimate(answer, "loglik")))
+    if answer.get("solved") and fit.status == "converged":
+        ks = None if fit.ks is None else _gap(fit.ks, _at_estimate(answer, "ks"))
+        each_gap = (_solution_gap(ours, answer) for ours in fit.free)
+        return replace(gaps, estimate=max(each_gap, default=None), ks=ks)
     if fit.goal is None or fit.status == "unbounded":
         return gaps
     gaps = replace(

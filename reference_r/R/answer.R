@@ -85,10 +85,16 @@ answer_fit <- function(fit, sample) {
     ml <- refit_from(model, rows, list(method = "ml"), fit$ml_estimate)
     answer$numbers$criteria.ml_aic <- 2 * (size - ml$value)
   }
-  if (!refits) {
+  if (!refits && !is_solved(fit$method)) {
     return(c(answer, summaries()))
   }
   if (length(fit$tests)) answer$tests <- apart(resampled_tests(fit, model))
+  if (!refits) {
+    best <- solved_point(model, rows, fit$method, estimate)
+    answer$solved <- !is.null(best)
+    if (answer$solved) answer <- c(answer, describe_point(best, model, rows, fit$method, measure))
+    return(c(answer, summaries(if (isTRUE(fit$converged)) best)))
+  }
   answer$ratios <- lapply(fit$ratios, function(given) apart(resampled_ratio(given, fit, model)))
 
   if (length(fit$spike)) answer$spike <- follow_spike(fit, model, rows)
@@ -151,7 +157,7 @@ describe_point <- function(point, model, rows, method, measure) {
 
   criteria <- information_criteria(found$loglik, sum(model$free), sum(rows$count))
   c(found, list(
-    reference = if (length(by_package)) point$reference else "stats::nlminb",
+    reference = c(point$reference, "stats::nlminb")[1],
     regular = regular,
     limit = if (on_limit) point$model$family,
     parameters = if (!on_limit) describe_parameters(point),

@@ -1,7 +1,7 @@
 # The Cramer-von Mises estimator: n times the integral of (F - K)^2 dK, for each group's own
 # nonparametric curve K. R maximises, so the objective is its negative.
 
-objective_cvm <- function(model, rows, ties) {
+curve_steps <- function(rows) {
   steps <- lapply(empirical_curves(rows), function(curve) {
     # A curve lists where each step starts, and then where each ends.
     ends <- tail(seq_along(curve$time), length(curve$time) %/% 2)
@@ -13,7 +13,11 @@ objective_cvm <- function(model, rows, ties) {
       exact = curve$time[seq_along(ends)] == time
     )
   })
-  steps <- do.call(rbind, steps)
+  as.list(do.call(rbind, steps))
+}
+
+objective_cvm <- function(model, rows, ties) {
+  steps <- curve_steps(rows)
   function(working) {
     cdf <- -expm1(model_law(model, working)(steps$time, steps$group, "sf"))
     # Through a jump K takes every value between its two sides. At an inspection it is known.

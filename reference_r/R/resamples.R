@@ -3,6 +3,11 @@
 
 # The maximum that is reached from someone else's `estimate`.
 refit_from <- function(model, rows, fit, estimate) {
+  if (is_solved(fit$method)) {
+    near <- given_working(model, unlist(estimate))
+    found <- solved_point(model, rows, fit$method, near, searches = FALSE)
+    return(if (length(found)) found else list(model = model, working = near))
+  }
   problem <- new_problem(model, rows, fit$method, fit$ties)
   start <- within_bounds(problem, problem$to_offsets(given_working(model, unlist(estimate))))
   if (!any(model$free)) {

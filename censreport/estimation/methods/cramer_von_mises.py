@@ -5,14 +5,20 @@ complete sample that is the usual W^2. Taken over dF, as the test of fit takes i
 sample's distance would vanish for a law that lies wholly beyond the data.
 """
 
-from censreport.estimation.minimum_distance import Distance
+from censreport.data import Rows
+from censreport.estimation.cdf_distance import HALFWAY, CdfDistance, Marks
 from censreport.models.model import Formula
+from censreport.nonparametric.positions import positions
 
-_DISTANCE = Distance(
-    "Cramér\N{EN DASH}von Mises distance",
-    "the Cramér\N{EN DASH}von Mises estimator",
-    weight=lambda points: points.units * points.rise,
-    floor=lambda points: points.units * points.is_exact * points.rise**3 / 12,
+
+def _marks(rows: Rows, subject: str) -> Marks:
+    steps = positions(rows, subject)
+    floor = steps.units * steps.is_exact * steps.rise**3 / 12
+    return Marks(steps.time, steps.probability, steps.units * steps.rise, floor)
+
+
+_DISTANCE = CdfDistance(
+    "Cramér\N{EN DASH}von Mises distance", "the Cramér\N{EN DASH}von Mises estimator", _marks
 )
 _FORMULA = Formula(
     "Where the product-limit estimate rises by $m_j$ at the failure time $x_j$, and $p_j$ is "
@@ -26,5 +32,6 @@ CRAMER_VON_MISES = _DISTANCE.method(
     short="CvM",
     twin="cvm",
     cost=5,
+    qualifier=lambda _: HALFWAY,
     formulas=(_FORMULA,),
 )

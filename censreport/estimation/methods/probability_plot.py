@@ -1,7 +1,17 @@
 """Least squares of the cdf on the product-limit estimate."""
 
-from censreport.estimation.minimum_distance import Distance
+from censreport.data import Rows
+from censreport.estimation.cdf_distance import CdfDistance, Marks
+from censreport.nonparametric.positions import positions
 
-_SQUARES = Distance("sum of squares", "a probability plot", weight=lambda points: points.count)
 
-PROBABILITY_PLOT = _SQUARES.method(title="probability plot", short="Probability plot")
+def _marks(rows: Rows, subject: str) -> Marks:
+    steps = positions(rows, subject)
+    return Marks(steps.time, steps.probability, steps.count)
+
+
+PROBABILITY_PLOT = CdfDistance("sum of squares", "a probability plot", _marks).method(
+    title="probability plot",
+    short="Probability plot",
+    qualifier=lambda _: "least squares on the probability scale, which is not rank regression",
+)
