@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from censreport.errors import InputError
+from censreport.families.cancellation import Printed
 from censreport.families.family import TIME, Family
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import Expr
@@ -96,7 +97,8 @@ def generate(name: str, base: Family) -> Family:
 def _transformed(name: str, base: Family) -> Family:
     generator = GENERATORS[name]
     added = tuple(replace(own, name=_unused(own.name, base.names)) for own in generator.parameters)
-    return Family(
+    is_fragile = isinstance(base, Printed) and base.is_mended
+    return (Printed if is_fragile else Family)(
         name=f"{name}({base.name})",
         title=f"{generator.title} {base.title}",
         parameters=base.parameters + added,

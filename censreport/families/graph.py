@@ -112,6 +112,24 @@ def select(condition: Node, chosen: Node, otherwise: Node) -> Node:
     return chosen if chosen is otherwise else apply(_SELECT, condition, chosen, otherwise)
 
 
+def rarely(condition: Node, chosen: Node, otherwise: Node) -> Node:
+    """As `select`, for a costly branch that is worked out only where it is taken."""
+    return apply(_RARELY, condition, chosen, otherwise)
+
+
+@cache
+def usual_case(node: Node) -> tuple[Node, Node]:
+    """The node with no rare branch taken, and a node that is not zero wherever one should be."""
+    if node.operation is _RARELY:
+        usual, is_rare = usual_case(node.arguments[2])
+        return usual, is_rare + node.arguments[0]
+    parts = [usual_case(argument) for argument in node.arguments]
+    conditions = dict.fromkeys(is_rare for _, is_rare in parts if is_rare is not ZERO)
+    if node.operation is None or not conditions:
+        return node, ZERO
+    return apply(node.operation, *(usual for usual, _ in parts)), sum(conditions, ZERO)
+
+
 def with_derivatives(name: str, evaluate: Callable[..., Any], order: int = 0) -> Operation:
     """An operation of one argument whose derivatives are `evaluate(order, argument)`."""
 
@@ -129,7 +147,7 @@ def with_derivatives(name: str, evaluate: Callable[..., Any], order: int = 0) ->
 def derivative(node: Node, by: Node) -> Node:
     if node.operation is None:
         return ONE if node is by else ZERO
-    if node.operation is _SELECT:
+    if node.operation in (_SELECT, _RARELY):
         condition, chosen, otherwise = node.arguments
         return select(condition, derivative(chosen, by), derivative(otherwise, by))
     total = ZERO
@@ -168,4 +186,5 @@ _EXPM1 = Operation("expm1", np.expm1, lambda node, _: exp(node.arguments[0]))
 _LOG = Operation("log", np.log, lambda node, _: ONE / node.arguments[0])
 _LESS = Operation("less", np.less)
 _SELECT = Operation("select", np.where)
+_RARELY = Operation("rarely", np.where)
 _FOLDED = {_ADD, _SUBTRACT, _NEGATE, _MULTIPLY, _DIVIDE, _EXP, _LOG}

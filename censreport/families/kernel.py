@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.families.graph import ZERO, Node, derivative
+from censreport.families.graph import ZERO, Node, derivative, usual_case
 
 Inputs = Mapping[Node, Floats | float]
 Jet = dict[tuple[int, ...], Floats]
@@ -62,6 +62,20 @@ def evaluate(node: Node, inputs: Inputs) -> Floats:
 
 def evaluate_jet(node: Node, variables: tuple[Node, ...], order: int, inputs: Inputs) -> Jet:
     """A node and its derivatives in `variables` up to `order`. Compiled on first use."""
+    usual, is_rare = usual_case(node)
+    jet = _jet(usual, variables, order, inputs)
+    if is_rare is ZERO or not np.any(taken := evaluate(is_rare, inputs)):
+        return jet
+    shape = np.broadcast_shapes(*map(np.shape, inputs.values()))
+    rare = np.broadcast_to(taken != 0, shape)
+    there = {name: np.broadcast_to(values, shape)[rare] for name, values in inputs.items()}
+    for key, values in _jet(node, variables, order, there).items():
+        jet[key] = np.array(np.broadcast_to(jet.get(key, 0.0), shape))
+        jet[key][rare] = values
+    return jet
+
+
+def _jet(node: Node, variables: tuple[Node, ...], order: int, inputs: Inputs) -> Jet:
     keys, kernel = _compile(node, variables if order else (), order)
     return dict(zip(keys, kernel(inputs), strict=True))
 

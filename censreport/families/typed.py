@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 
 from censreport.errors import InputError, unknown_name
+from censreport.families.cancellation import Printed
 from censreport.families.family import PROBABILITY, TIME, Family
 from censreport.families.parameter import Parameter
 from censreport.families.parsing import parse_formula
@@ -87,7 +88,7 @@ def typed_family(kind: str, body: str) -> Family:
         expression, by_cdf = 1 - expression, not by_cdf
     # Checkpoints and tables tell families apart by name, so the name follows the definition.
     definition = repr((by_cdf, sympy.srepr(expression), parameters, quantile))
-    family = Family(
+    family = Printed(
         name=f"own-{hashlib.sha256(definition.encode()).hexdigest()[:6]}",
         title=title,
         parameters=parameters,

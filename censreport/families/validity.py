@@ -7,6 +7,7 @@ import sympy
 
 from censreport.arrays import Floats
 from censreport.errors import InputError
+from censreport.families.cancellation import Printed
 from censreport.families.distribution import Distribution
 from censreport.families.family import TIME, Family
 from censreport.families.graph import Node
@@ -23,11 +24,11 @@ _TAIL = np.geomspace(12.0, 1e300, 600)
 _PROBABILITIES = np.array([0.05, 0.3, 0.5, 0.8, 0.95])
 
 
-def check_distribution(family: Family) -> None:
+def check_distribution(family: Printed) -> None:
     """Raises an error that says where the cdf is not 0 at the start, rising, and 1 at the end."""
     points = _members(len(family.parameters))
     log_times = np.concatenate([-_TAIL[::-1], _BODY, _TAIL])
-    typed = _on_grid(family.value_of(family.formula), points, LOG_TIME, log_times)
+    typed = _on_grid(family.stated, points, LOG_TIME, log_times)
     typed = typed if family.defines == "cdf" else 1 - typed
     with np.errstate(all="ignore"):
         compiled = np.exp(_on_grid(family.law.log_cdf, points, LOG_TIME, log_times))

@@ -17,7 +17,18 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.families.fast import fast_form, signed_terms, variables_of
-from censreport.families.graph import ONE, ZERO, Node, Operation, apply, substitute, variable
+from censreport.families.graph import (
+    ONE,
+    ZERO,
+    Node,
+    Operation,
+    apply,
+    constant,
+    select,
+    substitute,
+    usual_case,
+    variable,
+)
 from censreport.families.kernel import Kernel, derivatives
 from censreport.families.law import LOG_TIME
 
@@ -39,9 +50,13 @@ class RowSums:
     """Made by `row_sums`. `prepare` is called once for some data, and its result on every call."""
 
     def __init__(self, node: Node, variables: tuple[Node, ...], order: int, weighted: bool) -> None:
-        nodes = derivatives(node, variables, order)
+        usual, is_rare = usual_case(node)
+        nodes = derivatives(usual, variables, order)
         algebra = _Algebra()
         sums = [algebra.summed(fast_form(each, _BY_ROW), weighted) for each in nodes.values()]
+        if is_rare is not ZERO:
+            # As after an overflow, the caller turns to the stable node.
+            sums[0] = sums[0] + algebra.summed(select(is_rare, constant(np.nan), ZERO), False)
         hoisted = dict.fromkeys(part for each in sums for part in _data_parts(each))
         names = {part: variable(f"hoisted {at}") for at, part in enumerate(hoisted)}
         self.keys = list(nodes)
