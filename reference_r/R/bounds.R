@@ -65,7 +65,7 @@ rests_on_bound <- function(point, model) {
 
 clipped_to_bounds <- function(values, ends) {
   ends <- as.numeric(unlist(ends))
-  wald <- length(ends) & grepl("wald", names(values))
-  values[wald] <- lapply(values[wald], function(value) min(max(value, ends[1]), ends[2]))
+  cut <- length(ends) & grepl("wald|boot", names(values))
+  values[cut] <- lapply(values[cut], function(value) min(max(value, ends[1]), ends[2]))
   values
 }

@@ -100,11 +100,12 @@ def test_the_posterior_is_truncated():
 
 @pytest.mark.needs_r
 def test_r_keeps_to_the_bound():
-    options = {"interval": "wald", "clip": True, "p_values": "none"}
+    options = {"interval": ["wald", "boot-normal"], "draws": 39, "clip": True, "p_values": "none"}
     found = cr.verify("precipitation", ["weibull", "gamma"], bound="shape >= 2.2", **options)
     fits = found.to_dict()["fits"]
     assert [each["status"] for each in fits] == ["converged", "boundary"]
     assert {each["r_check"]["verdict"] for each in fits} == {"agrees"}
+    assert fits[0]["parameters"]["shape"]["intervals"]["boot-normal"]["lower"] == 2.2
     assert fits[0]["r_check"]["intervals"]["verdict"] == "agrees"
 
 
