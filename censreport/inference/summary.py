@@ -14,7 +14,7 @@ from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_SEED
 from censreport.inference.targets import Target
 from censreport.records.absent import ABSENT, optional, present
-from censreport.records.reasons import ONE_SIDED
+from censreport.records.reasons import INFINITE, ONE_SIDED
 from censreport.records.summaries import BareSummary, IntervalRecord, as_limit
 
 DEFAULT_RESAMPLES = 999
@@ -66,9 +66,10 @@ class Interval:
     """Whether a bound is missing because the search for it failed."""
 
     def to_dict(self) -> IntervalRecord:
-        return present(
-            IntervalRecord(lower=self.lower, upper=self.upper, reason=optional(self.reason))
-        )
+        record = IntervalRecord(lower=self.lower, upper=self.upper, reason=optional(self.reason))
+        is_endless = self.is_open and None in (self.lower, self.upper)
+        needs_cause = is_endless and self.reason not in (INFINITE, OUT_OF_RANGE)
+        return present(record | {"cause": INFINITE if needs_cause else ABSENT})
 
 
 @dataclass(frozen=True)

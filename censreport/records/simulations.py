@@ -123,6 +123,7 @@ class TableLayout(TypedDict):
     note: ReadOnly[NotRequired[str]]
     mcse: ReadOnly[NotRequired[bool]]
     digits: ReadOnly[NotRequired[int]]
+    decimals: ReadOnly[NotRequired[int]]
     best: ReadOnly[NotRequired[bool]]
     """Whether the best method is marked."""
     ranks: ReadOnly[NotRequired[bool]]

@@ -60,6 +60,12 @@ class Analysed:
         model, method = self.names.model(fit["model"]), self.names.method(fit["method"])
         return Named((model, " (", method, ")") if self.several_methods else model, self.name(fit))
 
+    def told_apart(self, fit: FitRecord) -> Named:
+        """As `label`, but the fits of a lone model go by their methods."""
+        if self.several_methods and not self.several_models and not self.names.as_typed:
+            return Named(self.names.method(fit["method"]), self.name(fit))
+        return self.label(fit)
+
     def family(self, fit: FitRecord) -> str:
         """What a sentence calls its model."""
         return self.names.family(fit["model"])
@@ -198,6 +204,11 @@ class Analysed:
         return len(self.options["models"]) > 1
 
     @property
+    def is_one_of_several(self) -> bool:
+        """Whether its tables are stacked with those of other samples."""
+        return "set" in self.analysis.get("shown", {})
+
+    @property
     def shows_formula(self) -> bool:
         """Whether the distribution function stands over the estimates, as that of a lone model."""
         return not self.several_models and "sections" not in self.analysis.get("shown", {})
@@ -218,7 +229,7 @@ class Analysed:
         everyone = among or len(self.fits)
         about: dict[Text, dict[Text, None]] = {}
         for fit, remark in remarks:
-            about.setdefault(self.prose(stopped(remark), fit), {})[self.label(fit)] = None
+            about.setdefault(self.prose(stopped(remark), fit), {})[self.told_apart(fit)] = None
         return [
             remark if len(whose) == everyone else (joined([*whose]), ": ", remark)
             for remark, whose in about.items()

@@ -149,21 +149,22 @@ def _checks(samples: Sequence[Analysed]) -> Block:
 
 
 def provenance_sections(results: Results, names: Names) -> list[Section]:
-    """One table for the analyses that print none of their own."""
+    """One table for the analyses that print none of their own. A simulation has no inputs."""
     inputs = {
         (analysis["data"]["name"], analysis["data"]["sha256"], analysis["options"]["seed"]): None
         for analysis in results["analyses"]
         if "provenance" not in analysis.get("shown", {}).get("sections", ["provenance"])
     }
-    if not inputs:
-        return []
-    rows: list[list[Cell]] = [
-        [names.data(name), Code(digest[:24]), str(seed)] for name, digest, seed in inputs
-    ]
-    columns = [*map(Column, ("Data", "SHA-256 of the rows begins", "Seed"))]
     words = (
         f"Software: {software(results['provenance'])}. ",
         ("Every number, printed here or not, is in ", Code("results.json"), ", unrounded."),
     )
+    if not inputs:
+        is_untold = results.get("simulations") and not results["analyses"]
+        return [Section("inputs", "Provenance", [Paragraph(words)])] if is_untold else []
+    rows: list[list[Cell]] = [
+        [names.data(name), Code(digest[:24]), str(seed)] for name, digest, seed in inputs
+    ]
+    columns = [*map(Column, ("Data", "SHA-256 of the rows begins", "Seed"))]
     table = Table("provenance", "What it takes to repeat the analyses.", columns, rows)
     return [Section("inputs", "Provenance", [Paragraph(words), table])]

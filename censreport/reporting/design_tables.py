@@ -11,6 +11,7 @@ from censreport.reporting.numbers import Number, brief
 from censreport.reporting.prose import equals
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
 from censreport.reporting.text import Math, Named, Text, capitalised, continued, separated
+from censreport.words import listing
 
 _MOST_IN_WORDS = 4
 _WORDS = {
@@ -21,7 +22,8 @@ _WORDS = {
     "censor_mean": "mean censoring time",
     "censor_max": "latest censoring time",
 }
-_BARS = "Bars part the values of the groups."
+_CAPTION = "The designs of the simulation."
+_BARS = "Bars separate the values of the groups."
 _REPEATS = "In a list, 0*3 stands for three zeros."
 
 
@@ -29,7 +31,7 @@ def design_table(simulation: SimulationRecord, key: str) -> Table:
     designs = simulation["designs"]
     if len(designs) <= _MOST_IN_WORDS:
         words: list[TableRow] = [{"Design": d["label"], "Test": d["description"]} for d in designs]
-        return tabulated(key, "Designs.", words)
+        return tabulated(key, _CAPTION, words)
     settings = {row["design_label"]: row["design"] for row in simulation["rows"]}
     lines = [(label, _line(design)) for label, design in settings.items()]
     names = list(dict.fromkeys(name for _, line in lines for name in line))
@@ -37,11 +39,11 @@ def design_table(simulation: SimulationRecord, key: str) -> Table:
     names = [name for name in names if name not in shared]
     rows = [[label, *(_cell(name, line.get(name, "")) for name in names)] for label, line in lines]
     common = separated((_setting(name, lines[0][1][name]) for name in shared), "; ")
-    notes = [f"In words, {designs[0]['label']} is this. {designs[0]['description']}"]
+    notes = [f"The first design in words: {continued(designs[0]['description'])}"]
     notes += [_REPEATS] if any("*" in str(line.get("removed")) for _, line in lines) else []
     notes += [_BARS] if any(" | " in str(cell) for row in rows for cell in row[1:]) else []
     columns = [Column("Design"), *(Column(_heading(name)) for name in names)]
-    caption = ("Designs. All have ", common, ".") if common else "Designs."
+    caption = (_CAPTION, " Common to all: ", common, ".") if common else _CAPTION
     return Table(key, caption, columns, rows, notes)
 
 
@@ -59,7 +61,7 @@ def _setting(key: str, value: object) -> Text:
     return (
         equals(Math(key, key), _words(value))
         if len(key) == 1
-        else f"{_spelled(key)} {_words(value)}"
+        else f"{_spelled(key)} {listing(_words(value).split(' | '))}"
     )
 
 
@@ -83,4 +85,7 @@ def _words(value: object) -> str:
 def _cell(key: str, value: object) -> Cell:
     if key == "type" and value in DESIGN_TYPES:
         return Named(DESIGN_TYPES[str(value)].title, str(value))
+    if key == "removed" and isinstance(value, str) and value:
+        schemes = (f"({', '.join(each.split(','))})" for each in value.split(" | "))
+        return Named(" | ".join(schemes), value)
     return Number(value, _words(value)) if isinstance(value, int | float) else _words(value)

@@ -54,7 +54,7 @@ def build_document(results: Results) -> Document:
         details += [(title, section) for section in appendices]
     for number, study in enumerate(simulations, start=1):
         title = study.get("title", f"Simulation study {number}") if titled else None
-        own = simulation.outline(study, simulations[: number - 1], provenance, names)
+        own = simulation.outline(study, simulations[: number - 1], names)
         parts.append(as_shown(title, simulation.stem(number), own, study.get("shown", {})))
     if grids:
         parts.append(Part("Planning" if titled else None, plan_table.sections(grids, names)))

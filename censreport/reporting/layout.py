@@ -34,8 +34,10 @@ _SCALED_FROM = 8.5
 _SHORT_NAME = 12
 _STRAY_ROWS = 4
 _SHORT_RUN = 10
+_FEW_NOTE_LINES = 14
+_HEAD_LINES = 6
 _LINE_POINTS = 465.0
-_GAP_POINTS = 8.0
+_GAP_POINTS, _ROOMY_GAP_POINTS = 8.0, 12.0
 _CUTS_OF_TYPE = ((9.0, 7.5, 1.0), (7.4, 6.5, 1.08), (6.4, 5.5, 1.16), (5.4, 0.0, 1.29))
 """The largest and smallest size in points of each, and how much wider it is."""
 _EM_PER_CHARACTER = 0.53
@@ -73,6 +75,12 @@ class TexLayout:
     """Whether it spans both columns of a two-column page."""
     cuts: set[int]
     """On such a page a long table is several floats. These rows, from 0, each start one."""
+    opening_lines: int
+    """What a long table needs on its first page, with its caption and its headings."""
+    padding: float
+    """Points on each side of a column: more where there is room."""
+    holds_notes: bool
+    """Whether a long table's notes are few enough to stay on the page of its last row."""
 
 
 def measure(table: Table) -> list[ColumnNeeds]:
@@ -159,6 +167,9 @@ def tex_layout(table: Table) -> TexLayout:
     stretched = not is_short and natural < 0.8 * _LINE_POINTS
     characters = _NOTE_CHARACTERS if is_wide else _NOTE_CHARACTERS / 2
     notes = sum(math.ceil(_length(note) / characters) for note in (table.caption, *table.notes))
+    first_run = len(list(takewhile(lambda pair: pair[1], held)))
+    roomy = natural + (_ROOMY_GAP_POINTS - _GAP_POINTS) * (len(measures) - 1)
+    has_room = not wordy and roomy < (0.95 * _LINE_POINTS if is_wide else _COLUMN_POINTS)
     return TexLayout(
         " ".join(map(specify, measures)),
         round(font, 1),
@@ -168,6 +179,9 @@ def tex_layout(table: Table) -> TexLayout:
         held,
         is_wide,
         _cuts(rows, heights, notes),
+        math.ceil(sum(heights[: first_run + 1])) + _HEAD_LINES if long else 0,
+        (_ROOMY_GAP_POINTS if has_room else _GAP_POINTS) / 2,
+        bool(table.notes) and notes <= _FEW_NOTE_LINES,
     )
 
 
@@ -231,7 +245,7 @@ def _height(row: Row, widths: Sequence[float]) -> float:
 
     return (
         max(map(lines, row.cells, widths), default=1)
-        + row.starts_group / 2
+        + max(row.starts_group / 2, row.starts_run / 3)
         + 1.5 * bool(row.banner)
     )
 
@@ -243,9 +257,13 @@ def _cuts(rows: Sequence[Row], heights: Sequence[float], notes: int) -> set[int]
     for at in range(len(rows)):
         if at > first and sum(heights[first : at + 1]) > _FLOAT_LINES:
             nearby = range(max(first + 1, at - _SHORT_RUN), at + 1)
-            first = max((each for each in nearby if rows[each].starts_group), default=at)
+            first = max((each for each in nearby if _starts(rows[each])), default=at)
             cuts.add(first)
     return cuts
+
+
+def _starts(row: Row) -> bool:
+    return row.starts_group or row.starts_run
 
 
 def _inside_labels(table: Table, rows: list[Row]) -> set[int]:
@@ -263,8 +281,8 @@ def _inside_labels(table: Table, rows: list[Row]) -> set[int]:
 
 def _may_break(rows: list[Row], after: int) -> bool:
     """Between groups, or deep inside a long one, so that no page gets only a few stray rows."""
-    if after == len(rows) - 1 or rows[after + 1].starts_group:
+    if after == len(rows) - 1 or _starts(rows[after + 1]):
         return True
     nearby = rows[max(after - _STRAY_ROWS + 1, 0) : after + _STRAY_ROWS + 2]
     inside = _STRAY_ROWS <= after < len(rows) - _STRAY_ROWS - 1
-    return inside and not any(row.starts_group for row in nearby)
+    return inside and not any(map(_starts, nearby))

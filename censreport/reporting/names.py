@@ -88,7 +88,8 @@ class Names:
     def loss(self, loss: str) -> Named:
         """An unchecked claim may name one that does not exist."""
         try:
-            return Named(loss if self.as_typed else parse_losses([loss])[0].short, loss)
+            short = parse_losses([loss])[0].short.replace("(-", "(\N{MINUS SIGN}")
+            return Named(loss if self.as_typed else short, loss)
         except InputError:
             return Named(loss, loss)
 
@@ -122,6 +123,17 @@ class Names:
         if place is not None and (indexed := symbol.indexed(place)):
             symbol, place = indexed, None
         return Named(_placed(Math(symbol.tex(hat), symbol.plain(hat)), place), key)
+
+    def meaning(self, kind: str) -> Text:
+        """For a note, such as "R, reliability". Nothing for a quantity that is a word."""
+        declared = QUANTITIES.get(kind)
+        if self.as_typed or declared is None or not (declared.symbol or kind in self.symbols):
+            return ""
+        symbol = self._quantity(kind, None)
+        if declared.in_percent and kind not in self.symbols and isinstance(symbol, Math):
+            general = Math(f"{symbol.tex}_{{p}}", f"{symbol.plain}p")
+            return (general, f", the {declared.title} at ", Math("p", "p"), "%")
+        return (symbol, f", {declared.title}")
 
     def parameters_of(self, model: str) -> list[str]:
         """Those that are declared, so none of a typed family."""
@@ -209,4 +221,4 @@ def _distinct(parameters: Mapping[str, Parameter]) -> Iterator[tuple[str, Symbol
 
 
 def _placed(text: Text, place: str | None) -> Text:
-    return text if place is None else (text, f" ({place})")
+    return text if place is None else (text, f" ({place.replace('=', ' = ')})")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from censreport.reporting.text import Math, Text
+from censreport.reporting.text import Math, Text, separated
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,11 @@ def p_value(value: float) -> Math:
 def brief(value: float, digits: int = 4) -> str:
     """For a sentence or a label: no trailing zeros."""
     return f"{float(f'{value:.{digits}g}'):.7g}"
+
+
+def in_a_list(values: Sequence[float | None], missing: Text = "") -> Text:
+    """Briefly, with commas between."""
+    return separated(missing if v is None else Number(v, brief(v)).inline for v in values)
 
 
 def percent(share: float) -> str:

@@ -63,7 +63,7 @@ TOPICS = (
     Topic("properties", "Properties of the fitted law", _fitted_properties),
     Topic("blocks", "Blocks", structure.block_blocks),
     Topic("stress", "Stress", structure.stress_blocks),
-    Topic("posterior", "Priors and posterior", resampling.posterior_section),
+    Topic("posterior", "Priors and posterior", resampling.posterior_blocks),
     Topic("figures", "Figures", figures.blocks, in_terminal=False),
     Topic("methods", "Methods", methods.methods_blocks, in_terminal=False),
     Topic(
@@ -75,6 +75,7 @@ TOPICS = (
         in_terminal=False,
     ),
     Topic("formulas", "Formulas", methods.formula_blocks, _never, in_terminal=False),
+    Topic("chains", "Markov chains", resampling.chain_blocks, _never, "posterior"),
     Topic("pivotal", "Pivotal quantities", resampling.pivotal_blocks, _never),
     Topic("bootstrap", "Resampling", resampling.bootstrap_blocks, _never),
     Topic("r-check", "Check in R", confirmation.blocks, _never, in_terminal=False),

@@ -19,6 +19,7 @@ _WITHIN = r"(?:[^.;]|[.;](?! |$))*?"
 _AN_OPTION = r"(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z])"
 _ADVICE = re.compile(rf"[.;] {_WITHIN}{_AN_OPTION}{_WITHIN}(?=[.;] |\.$)")
 _MINUS = re.compile(r"(?<=[ (])-(?=[0-9])")
+_BARE_EQUALS = re.compile(r"(?<=\w)=(?=[\w-])")
 # Here a word such as "a" or "shape" can only be a parameter.
 _BEFORE_A_VALUE = r"(?= tends to | [<>]?= )"
 
@@ -30,7 +31,8 @@ def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = (
         swaps: dict[str, Text] = {n: names.family(n) for n in names.titles if names.is_typed(n)}
         keys = ()
     else:
-        words = _MINUS.sub("\N{MINUS SIGN}", _ADVICE.sub("", words))
+        words = _MINUS.sub("\N{MINUS SIGN}", _ADVICE.sub("", spaced(words)))
+        words = words.replace("Kaplan-Meier", "Kaplan\N{EN DASH}Meier")
         swaps = {name: names.family(name) for name, title in names.titles.items() if name != title}
         for name, each in METHODS.items():
             swaps |= {
@@ -54,6 +56,11 @@ def set_prose(words: str, names: Names, model: str = "", keys: Iterable[str] = (
 def in_terms_of(measured: str, words: str) -> str:
     """A strength is not called a time."""
     return _TIME.sub(lambda found: f"{found[1]} {measured}", words)
+
+
+def spaced(words: str) -> str:
+    """A setting such as "temp=130", as it is printed."""
+    return _BARE_EQUALS.sub(" = ", words)
 
 
 def equals(name: Text, value: str) -> Text:

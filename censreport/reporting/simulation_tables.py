@@ -16,6 +16,7 @@ from censreport.reporting.names import Names
 from censreport.reporting.numbers import Number, decimals, significant, whole
 from censreport.reporting.simulation_names import UNITS, method_name, stacked, topics_of, truth_name
 from censreport.reporting.simulation_ranks import rank_table, shortfall
+from censreport.reporting.simulation_reading import for_reading
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import (
     Text,
@@ -29,10 +30,7 @@ from censreport.words import listing
 
 _ERROR = "\N{PLUS-MINUS SIGN}"
 DIGITS = 4
-_BEST = (
-    "Bold marks the best method for each cell and target: the value nearest to 0, or the coverage "
-    "nearest to its level."
-)
+_BEST = "Bold marks the best method for each cell and target: the {}."
 _MEDIANS: dict[str, MeasureName] = {"estimate": "median", "interval": "median_length"}
 _MARKS = {"estimate": "a", "interval": "b"}
 _NOTES = {
@@ -40,8 +38,8 @@ _NOTES = {
     "a boundary counts at its limit.",
     "interval": "Coverage is over the replicates that have the interval. Mean bounds and lengths "
     "are over the finite ones.",
-    "outcome": "Shares of all replicates. A failed one has no estimate; a doubtful one has "
-    "numbers about which a single fit would warn.",
+    "outcome": "Shares of all replicates. A failed one has no estimate, one on a boundary has no "
+    "interior maximum, and a doubtful one has numbers about which a single fit would warn.",
 }
 _CAUTIONS = {
     "estimate": "a: Some estimates are infinite or at the end of their range, or a few make up "
@@ -60,7 +58,8 @@ def tables(simulation: SimulationRecord, stem: str, names: Names | None = None) 
     numbers, rank_numbers = count(1), count(1)
     for layout in [*layouts, *_outcomes(rows, layouts, "tables" in simulation)]:
         own = _laid_out(simulation, layout, names)
-        found += [replace(table, key=f"{stem}-{next(numbers)}") for table in own]
+        keyed = [replace(table, key=f"{stem}-{next(numbers)}") for table in own]
+        found += keyed if names.as_typed else [for_reading(table, layout) for table in keyed]
         if layout.get("ranks") and (chosen := _chosen_rows(simulation, layout)):
             key = f"{stem}-ranks-{next(rank_numbers)}"
             found.append(rank_table(key, simulation, chosen, layout["measures"], names))
@@ -100,7 +99,7 @@ def _outcomes(
 
 def _chosen_rows(simulation: SimulationRecord, layout: TableLayout) -> list[SimulationRow]:
     topics = topics_of(layout["measures"])
-    rows = [row for row in simulation["rows"] if _is_chosen(row, layout)]
+    rows = [row for row in simulation["rows"] if is_chosen(row, layout)]
     is_of_intervals = "interval" in topics and "estimate" not in topics
     return [row for row in rows if row["interval"] or not is_of_intervals]
 
@@ -138,13 +137,18 @@ def _laid_out(simulation: SimulationRecord, layout: TableLayout, called: Names) 
     across = layout.get("across", "measure")
     across = [across] if isinstance(across, str) else across
     level = simulation["estimators"][0]["level"] if layout.get("best") else None
-    notes += [_BEST] if level else []
-    grid = _pivot(rows, shown, topics, across, called, layout.get("digits", DIGITS), level)
+    aims = [
+        "coverage nearest to its level" if name == "coverage" else "value nearest to 0"
+        for name in names
+        if MEASURES[name].ranks
+    ]
+    notes += [_BEST.format(", or the ".join(dict.fromkeys(aims)))] if level and aims else []
+    grid = _pivot(rows, shown, topics, across, called, layout, level)
     for place, table in enumerate(_fitted(grid, across)):
         yield replace(table, caption=(caption, " Further columns." if place else ""), notes=notes)
 
 
-def _is_chosen(row: SimulationRow, layout: TableLayout) -> bool:
+def is_chosen(row: SimulationRow, layout: TableLayout) -> bool:
     own = row["target"], row["method"], row["interval"]
     asked = layout.get("targets"), layout.get("methods"), layout.get("intervals")
     return all(names is None or name in names for name, names in zip(own, asked, strict=True))
@@ -212,7 +216,7 @@ def _pivot(
     topics: Sequence[str],
     across: Sequence[str],
     names: Names,
-    digits: int,
+    layout: TableLayout,
     level: float | None,
 ) -> _Grid:
     """With the `level` at which coverage aims, the best of each cell's methods is marked."""
@@ -243,7 +247,7 @@ def _pivot(
             down = tuple(labels[each] for each in _down(across))
             heading = _Heading(labels[across[0]] if across[1:] else "", labels[across[-1]], x)
             line = grid.setdefault(_Line(*cell, down, y), {})
-            number = measure_number(row, name, is_error, digits)
+            number = measure_number(row, name, is_error, layout)
             if number and not is_error and is_best(row, name):
                 number = replace(number, is_best=True)
             line[heading] = _Entry(number, "" if y else marks)
@@ -298,7 +302,7 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
 
 
 def measure_number(
-    row: SimulationRow, name: MeasureName, is_error: bool, digits: int
+    row: SimulationRow, name: MeasureName, is_error: bool, layout: TableLayout | None
 ) -> Number | None:
     value = row["mcse"].get(name) if is_error else row[name]
     if MEASURES[name].is_share:
@@ -306,7 +310,9 @@ def measure_number(
         return significant(value, 1) if is_rare else decimals(value, 3)
     if value is not None and abs(value) >= 1e5:
         return Number(value, f"{value:.1e}")
-    return significant(value, 2 if is_error else digits)
+    if layout and "decimals" in layout:
+        return decimals(value, layout["decimals"])
+    return significant(value, 2 if is_error else layout.get("digits", DIGITS) if layout else DIGITS)
 
 
 def every_number(rows: Sequence[SimulationRow], key: str) -> Table:

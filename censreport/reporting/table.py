@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Cell: TypeAlias = "Text | Number | None"
 """None has no value and prints as a dash; the empty string does not apply and prints nothing."""
 
+_LONG_RUN = 3
+"""Rows. Runs as long as this are set apart."""
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _FORMULA_START = re.compile(
     r'(?:^(?=\s*{0})|(?<=;)(?="?{0}))'.format("[-=+@\uff0d\uff1d\uff0b\uff20]")
@@ -56,6 +58,8 @@ class Row:
     starts_group: bool
     banner: Text | None
     """A line to set above this row, across all columns."""
+    starts_run: bool = False
+    """Within a group: whether the first column names another thing that takes several rows."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,11 @@ class Table:
         kept = [at for at in range(len(self.columns)) if any(self.cells(at))]
         if len(kept) == len(self.columns) or not kept:
             return self
-        return replace(self.keeping(kept), sheets=self.sheets or (self,))
+        return self.set_as(self.keeping(kept))
+
+    def set_as(self, other: Table) -> Table:
+        """`other` for a reader, and this table for its CSV file."""
+        return replace(other, sheets=self.sheets or (self,))
 
     def body(self) -> Table:
         """The columns that are printed as columns."""
@@ -114,7 +122,8 @@ class Table:
     def shown_rows(self) -> Iterator[Row]:
         """The rows of the body, with a group's name on its first row only."""
         grouping = [i for i, column in enumerate(self.columns) if column.groups or column.banner]
-        for previous, row in zip((None, *self.rows), self.rows, strict=False):
+        inner = self._inner_runs(grouping)
+        for at, (previous, row) in enumerate(zip((None, *self.rows), self.rows, strict=False)):
             cells = list(row)
             for place in grouping:
                 if previous is None or row[place] != previous[place]:
@@ -125,7 +134,16 @@ class Table:
             banner = [cell for column, cell in marked if column.banner and cell]
             starts_group = previous is not None and bool(grouping) and cells[grouping[0]] != ""
             is_tall = previous is not None and any(isinstance(cell, Lines) for cell in row)
-            yield Row(body, starts_group or is_tall, _side_by_side(banner) if banner else None)
+            above = _side_by_side(banner) if banner else None
+            yield Row(body, starts_group or is_tall, above, at in inner)
+
+    def _inner_runs(self, grouping: Sequence[int]) -> set[int]:
+        """The rows at which the second level of labels changes, if its runs are long."""
+        banners = sum(self.columns[place].banner for place in grouping)
+        places = grouping[: max(banners, 1) + 1]
+        labels = [[row[place] for place in places] for row in self.rows]
+        starts = {at for at in range(1, len(labels)) if labels[at] != labels[at - 1]}
+        return starts if _LONG_RUN * (len(starts) + 1) <= len(labels) else set()
 
     def csv(self) -> str:
         if self.sheets:

@@ -18,7 +18,7 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import Number, error_of, significant, whole
 from censreport.reporting.sections import data, description, models, plan, simulation
-from censreport.reporting.simulation_tables import DIGITS, measure_number
+from censreport.reporting.simulation_tables import DIGITS, is_chosen, measure_number
 from censreport.reporting.table import Cell
 from censreport.reporting.text import to_plain
 from censreport.simulation.measures import MEASURES
@@ -133,12 +133,7 @@ def _simulated(study: SimulationRecord, stem: str) -> Iterator[Subject]:
     """By cell, method, prior and loss. An interval's kind is needed where there are several."""
     cells = study["rows"][-1]["cell"]
     yield Subject([stem], {"replicates": whole(study["replicates"]), "cells": whole(cells)})
-    digits = {
-        name: layout["digits"]
-        for layout in reversed(study.get("tables", ()))
-        if "digits" in layout
-        for name in layout["measures"]
-    }
+    layouts = [each for each in study.get("tables", ()) if each.keys() & {"digits", "decimals"}]
     runs = grouped(study["rows"], lambda r: (r["cell"], r["method"], r.get("prior"), r.get("loss")))
     for (cell, *how), rows in runs.items():
         several = len({row["interval"] for row in rows}) > 1
@@ -147,8 +142,12 @@ def _simulated(study: SimulationRecord, stem: str) -> Iterator[Subject]:
             for name, measure in MEASURES.items():
                 kind = f"; {row['interval']}" if several and measure.about == "interval" else ""
                 key = name if measure.about == "outcome" else f"{name}({row['target']}{kind})"
-                values[key] = measure_number(row, name, False, digits.get(name, DIGITS))
-                values[f"mcse({key})"] = measure_number(row, name, True, DIGITS)
+                own = (
+                    each for each in layouts if name in each["measures"] and is_chosen(row, each)
+                )
+                layout = next(own, None)
+                values[key] = measure_number(row, name, False, layout)
+                values[f"mcse({key})"] = measure_number(row, name, True, layout)
         method, *others = filter(None, how)
         ways = ["/".join((method, *others)), *(f"{method}/{each}" for each in others), method]
         yield Subject([f"{stem}/{cell}/{way}" for way in ways], values)

@@ -98,6 +98,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
     if fit["loglik"] is not None:
         blocks.append(_measures(found, fit))
     blocks += goodness.single_fit_tables(found, fit) + resampling.posterior_blocks(found)
+    blocks += resampling.chain_tables(found)
     blocks += resampling.pivotal_blocks(found) + (
         resampling.bootstrap_blocks(found) if full else []
     )

@@ -206,6 +206,7 @@ class LayoutTable(_Table):
     intervals: Several[str] | None = None
     mcse: bool | None = None
     digits: Digits | None = None
+    decimals: Annotated[int, Field(ge=1, le=MOST_DIGITS)] | None = None
     best: bool | None = None
     ranks: bool | None = None
 

@@ -174,7 +174,7 @@ def test_a_long_table_lists_only_what_is_wrong(tmp_path):
     (tmp_path / "claims.csv").write_text("\n".join(rows))
     cr.simulate(tmp_path / "study.toml", tmp_path / "out", workers=1, format="html")
     page = (tmp_path / "out" / "report.html").read_text()
-    assert "Table &lt;2&gt;: 100 agree and 2 differ" in page
+    assert "Claims (Table &lt;2&gt;): 100 agree and 2 differ" in page
     assert page.count("Every row: Shared &amp; noted once") == 1
     assert "<td>Bias of <math" in page
     assert "Mean of" not in page

@@ -28,7 +28,7 @@ TYPED = "own-c7e00d"
         ("weibull", "reliability(5)", "$R(5)$", "R(5)"),
         ("weibull", "hazard(2e+15)", r"$h(2{\times}10^{15})$", "h(2e+15)"),
         ("weibull", "quantile(0.1)", "$B_{10}$", "B10"),
-        ("weibull", "quantile(0.001)[temp=130]", "$B_{0.1}$ (temp=130)", "B0.1 (temp=130)"),
+        ("weibull", "quantile(0.001)[temp=130]", "$B_{0.1}$ (temp = 130)", "B0.1 (temp = 130)"),
         ("invgauss", "mean", r"$\mu$", "μ"),
         ("invgauss", "mean()", "Mean", "Mean"),
         ("exponentiated(expweibull)", "power2", r"$\theta_{2}$", "θ₂"),

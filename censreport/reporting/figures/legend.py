@@ -57,7 +57,10 @@ def traces(found: Analysed, kind: SeriesKind, by_group: bool | None = None) -> l
     for each in sorted(series, key=lambda each: "fit" in each):
         pen, label = DATA_PEN, capitalised(found.data["nonparametric"])
         if "fit" in each:
-            pen, label = PENS[fits.index(each["fit"])], entry(found.label(found.fits[each["fit"]]))
+            pen, label = (
+                PENS[fits.index(each["fit"])],
+                entry(found.told_apart(found.fits[each["fit"]])),
+            )
         result.append(Trace(each["x"], each["y"], pen, label, "fit" in each))
     return result
 

@@ -95,7 +95,7 @@ def _example(claims: Sequence[ClaimRecord], names: Names) -> Text:
         set_settings(claim.get("cell_settings", ()), names, model),
     ]
     where = separated((each for each in about if to_plain(each)), "; ")
-    number = listed.beside(value, claim)
+    number = listed.beside(value, claim, more=0)
     ours = number.inline if isinstance(number, Number) else number or ""
     printed = claim["printed"].replace("-", "\N{MINUS SIGN}")
     return (

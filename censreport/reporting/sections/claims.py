@@ -15,10 +15,10 @@ from censreport.records.results import Results
 from censreport.reporting.blocks import Block, Paragraph, Section
 from censreport.reporting.expressions import set_expression, set_settings
 from censreport.reporting.names import Names
-from censreport.reporting.numbers import Number, brief, decimals, significant, whole
+from censreport.reporting.numbers import Number, brief, decimals, in_a_list, significant, whole
 from censreport.reporting.prose import set_prose
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Code, Named, Strong, Text, separated, stopped
+from censreport.reporting.text import Code, Math, Named, Strong, Text, separated, stopped
 from censreport.words import counted, listing
 
 _VERDICTS = ("agrees", "close", "differs", "unchecked")
@@ -32,6 +32,7 @@ _MOST_ROWS = 80
 _LONGEST_CELL, _CELLS_A_BANNER = 30, 3
 _EVERY = "claims-all"
 _QUICK = "Quick run: its Monte Carlo errors are large, so agreement here says little."
+_PLACED = re.compile(r"\w+\[\w+\]")
 _NO_SOURCE = "No source given"
 
 
@@ -132,7 +133,9 @@ def _tables(
     claims: Sequence[ClaimRecord], names: Names, shorten: bool, is_quick: bool = False
 ) -> Iterator[Block]:
     for number, (source, own) in enumerate(by_source(claims).items(), start=1):
-        heading = f"{'Claims' if source == _NO_SOURCE else source}: {tally(own)}."
+        # A report's own number stands before it, and would run into a source such as "Table 3".
+        called = f"Claims ({source})" if shorten else source
+        heading = f"{'Claims' if source == _NO_SOURCE else called}: {tally(own)}."
         listed, notes = (own, []) if not shorten else _chosen(own, names)
         if is_quick and any("mcse" in claim for claim in own):
             notes.append(_QUICK)
@@ -187,7 +190,9 @@ def _notes(claim: ClaimRecord, names: Names) -> list[Text]:
         stopped(text) for text in (None if is_told else claim.get("reason"), *diagnoses) if text
     ]
     keys, remark = names.parameters_of(claim["model"]), claim.get("remark")
-    set_out = [set_prose(text, names, claim["model"], keys) for text in ours]
+    set_out = [
+        set_prose(each, names, claim["model"], keys + _PLACED.findall(each)) for each in ours
+    ]
     return [*set_out, *([stopped(remark)] if remark else [])]
 
 
@@ -294,17 +299,17 @@ def _printed(claim: ClaimRecord) -> Cell:
     return Number(float(number), f"{number:e}" if "e" in text.lower() else f"{number:f}")
 
 
-def beside(value: float | Sequence[float | None] | None, claim: ClaimRecord) -> Cell:
-    """With two digits more than were printed, so that the rounding can be seen."""
+def beside(value: float | Sequence[float | None] | None, claim: ClaimRecord, more: int = 2) -> Cell:
+    """With `more` digits than were printed, so that the rounding can be seen."""
     if isinstance(value, Sequence):
-        return ", ".join("Inf" if entry is None else brief(entry) for entry in value)
+        return in_a_list(value, Math(r"\infty", "Inf"))
     if value is None or isinstance(value, int):
         return whole(value)
     number = _digits(claim["printed"])
     if number is None or "e" in claim["printed"].lower() or not 1e-6 < abs(value) < 1e7:
         return significant(value)
     places = -int(number.as_tuple().exponent)
-    extra = 0 if len(number.as_tuple().digits) >= 9 else 1 if "mcse" in claim else 2
+    extra = 0 if len(number.as_tuple().digits) >= 9 else min(more, 1) if "mcse" in claim else more
     shown = decimals(value, places + extra)
     is_coarse = value != 0 and abs(value) < 10.0 ** (3 - places - extra)
     return significant(value, 4) if is_coarse else shown

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from censreport.inference import METHODS
-from censreport.records.comparisons import CriterionName
+from censreport.records.comparisons import CriterionName, Ranking
 from censreport.records.fits import FitRecord
-from censreport.reporting.analysed import Analysed
+from censreport.reporting.analysed import RANKINGS, Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
 from censreport.reporting.sections.goodness import (
@@ -36,7 +34,7 @@ def blocks(found: Analysed) -> list[Block]:
 
 
 def comparison_table(found: Analysed) -> Table:
-    def row(fit: FitRecord) -> TableRow:
+    def row(fit: FitRecord, is_sheet: bool = False) -> TableRow:
         criteria = fit["criteria"]
         return {
             METHOD_COLUMN: found.method_cell(fit),
@@ -45,6 +43,11 @@ def comparison_table(found: Analysed) -> Table:
             "": "" if fit["has_scale"] else NO_SCALE,
             "AIC": decimals(criteria["aic"], 2),
             _DELTA: decimals(criteria["delta_aic"], 2),
+            **{
+                RANKINGS[key]: decimals(criteria.get(key), 2)
+                for key in _rankings(found)
+                if key != "aic" and not is_sheet
+            },
             "Weight": probability(criteria["weight"], 3),
             _STATUS: fit["status"],
             Column(Math("p", "p"), drop_order=2): whole(fit["free_parameters"]),
@@ -55,13 +58,19 @@ def comparison_table(found: Analysed) -> Table:
             },
         }
 
-    caption = "Models for {}, ranked by AIC (lower is better)."
-    rows = [*map(row, found.by_method)]
-    table = found.own_table("comparison", caption, rows, _notes(found))
-    if found.names.as_typed:
-        return table
-    narrower = [_for_a_page(found, *pair) for pair in zip(found.by_method, rows, strict=True)]
-    return replace(found.own_table("comparison", caption, narrower, table.notes), sheets=(table,))
+    ranking = " or ".join(RANKINGS[key] for key in _rankings(found))
+    caption = f"Models for {{}}, ranked by {ranking} (lower is better)."
+    sheet = [row(fit, is_sheet=True) for fit in found.by_method]
+    shown = [
+        row(fit) if found.names.as_typed else _for_a_page(found, fit, row(fit))
+        for fit in found.by_method
+    ]
+    flat, table = (found.own_table("comparison", caption, r, _notes(found)) for r in (sheet, shown))
+    return flat.set_as(table)
+
+
+def _rankings(found: Analysed) -> list[Ranking]:
+    return list(dict.fromkeys(fit["criteria"]["ranked_by"] for fit in found.by_method))
 
 
 def _for_a_page(found: Analysed, fit: FitRecord, row: TableRow) -> TableRow:
@@ -76,16 +85,18 @@ def _for_a_page(found: Analysed, fit: FitRecord, row: TableRow) -> TableRow:
 
 
 def _notes(found: Analysed) -> list[Text]:
+    is_aic = _rankings(found) == ["aic"]
+    weight = "the Akaike weight" if is_aic else "as Akaike's, from the criterion that ranks"
     notes: list[Text] = [
         (
             Math("p", "p"),
             " counts free parameters",
-            ", and Weight is the Akaike weight" * found.several_models,
+            f", and Weight is {weight}" * found.several_models,
             ".",
         )
     ]
     if any(not fit["has_scale"] for fit in found.fits):
-        unit = f"the unit of {found.measured}"
+        unit = f"the unit of {found.measured.replace('value', 'measurement')}"
         notes.append(f"{NO_SCALE} No scale parameter: its rank depends on {unit}.")
     if any(fit["status"] == "boundary" for fit in found.fits):
         lead = "A fit" if found.names.as_typed else f"{ON_EDGE} The fit is"

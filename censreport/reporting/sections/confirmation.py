@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, cast
+from typing import Final, Literal, cast
 
 from censreport.records.checks import TolerancesRecord
 from censreport.records.fits import FitRecord
@@ -12,11 +12,12 @@ from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number, decimals, significant, tiny
 from censreport.reporting.sections.summary_checks import abridged, summary_check_tables
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Code, Named, Strong, Text, joined
+from censreport.reporting.text import Code, Named, Strong, Text, joined, stopped
 from censreport.study.fit_record import summaries_in
 from censreport.words import counted, listing
 
 CONFIRMED = ("agrees", "r-lower")
+_PARTS: Final = ("intervals", "numbers")
 _Pair = tuple[float | None, float | None]
 _VERDICTS = {"r-lower": "R lower"}
 
@@ -27,6 +28,34 @@ def with_verdict(found: Analysed, *verdicts: str) -> list[FitRecord]:
 
 
 def summary(found: Analysed) -> Text:
+    disputes = _disputes(found)
+    return (_on_fits(found), disputes) if disputes else _on_fits(found)
+
+
+def _disputes(found: Analysed) -> Text:
+    """R may confirm a fit, and still differ on an interval or another number that follows."""
+    fits = [
+        fit
+        for fit in with_verdict(found, *CONFIRMED)
+        if any(
+            fit["r_check"][part]["verdict"] == "differs"
+            for part in _PARTS
+            if part in fit["r_check"]
+        )
+    ]
+    if not fits:
+        return ""
+    whose = joined([found.told_apart(fit) for fit in fits])
+    reason = (
+        fits[0]["r_check"]["intervals"].get("reason") if "intervals" in fits[0]["r_check"] else ""
+    )
+    return (
+        (" ", Strong(("But R differs on some of the derived numbers (", whose, ")."))),
+        (" ", found.prose(stopped(reason), fits[0])) if reason else "",
+    )
+
+
+def _on_fits(found: Analysed) -> Text:
     confirmed, differing = with_verdict(found, *CONFIRMED), with_verdict(found, "differs")
     total = len(found.fits)
     if not confirmed and not differing:

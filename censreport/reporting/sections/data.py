@@ -10,19 +10,41 @@ from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Paragraph
 from censreport.reporting.numbers import Number, brief, decimals, significant, whole
 from censreport.reporting.sections.structure import stress_words
-from censreport.reporting.table import Table, TableRow
-from censreport.reporting.text import Math, Named, Strong, Text
+from censreport.reporting.table import Column, Table, TableRow
+from censreport.reporting.text import Math, Named, Strong, Text, continued, separated
 
 _IN_THE_UNIT: Final = ("lower_quartile", "median", "upper_quartile", "mean", "sd")
 
 
 def description(found: Analysed) -> Text:
     reading = tuple((" ", found.prose(each)) for each in found.data.get("reading", ()))
-    return (Strong(found.subject), f", {found.data['description']}.", reading)
+    if found.names.as_typed:
+        return (Strong(found.subject), f", {found.data['description']}.", reading)
+    return (Strong(found.subject), f" has {units(found)}.", reading)
+
+
+def units(found: Analysed) -> str:
+    """How many there are, and what became of them."""
+    data = found.data
+    if _is_plain(found) and data["failures"] == data["n"] > 1:
+        return f"{data['size']}, all of which failed"
+    return f"{data['size']} ({data['outcomes']})"
+
+
+def _is_plain(found: Analysed) -> bool:
+    return found.analysis["design"]["type"] == "complete"
+
+
+def design_words(found: Analysed) -> str:
+    """How the test was run. Of a complete sample there is nothing to tell."""
+    design = found.analysis["design"]
+    was = "was not stated, and is taken to be" if design["assumed"] else "was"
+    own = f"The design {was} {continued(design['title'])}. {design['procedure']}"
+    return " ".join(filter(None, ("" if _is_plain(found) else own, stress_words(found))))
 
 
 def blocks(found: Analysed) -> list[Block]:
-    design = f" {found.analysis['design']['description']} {stress_words(found)}".rstrip()
+    design = f" {design_words(found)}".rstrip()
     source = f" Source: {found.data['credit']}" if "credit" in found.data else ""
     return [Paragraph((description(found), found.prose(design + source))), _table(found)]
 
@@ -42,7 +64,7 @@ def _table(found: Analysed) -> Table:
     return replace(table, sheets=(counts, found.table("statistics", table.caption, rows)))
 
 
-def _group(found: Analysed, group: Counts) -> TableRow:
+def _group(found: Analysed, group: Counts) -> dict[Text | Column, str]:
     return {found.data.get("grouping", "setting").capitalize(): group.get("label", "")}
 
 
@@ -70,15 +92,18 @@ def numbers(found: Analysed, group: Counts, own: Statistics | None) -> dict[str,
 
 
 def _statistics(found: Analysed, group: Counts, own: Statistics) -> TableRow:
-    shown = numbers(found, group, own)
+    shown, is_censored = numbers(found, group, own), found.data["failures"] < found.data["n"]
     return {
-        **_group(found, group),
+        **{
+            key: found.prose(label) if label and "settings" in found.data else label
+            for key, label in _group(found, group).items()
+        },
         Math("n", "n"): shown["n"],
-        "Failed": shown["failures"] if found.data["failures"] < found.data["n"] else "",
+        "Failed": shown["failures"] if is_censored or found.is_one_of_several else "",
         "Min.": shown["first_failure"] if _is_exact(found) else "",
         Math("Q_1", "Q1"): shown["lower_quartile"],
         "Median": shown["median"],
-        "Mean": shown["mean"],
+        "Mean": shown["mean"] if group["failures"] else None,
         Math("Q_3", "Q3"): shown["upper_quartile"],
         "Max.": shown["last_time"],
         "SD": shown["sd"],
@@ -93,21 +118,23 @@ def _is_exact(found: Analysed) -> bool:
 
 def _notes(found: Analysed) -> list[Text]:
     statistics, curve = found.data["statistics"], found.data["nonparametric"]
-    words = [*found.unit_notes, "The kurtosis of a normal law is 3."]
+    general, words = [*found.unit_notes, "The kurtosis of a normal law is 3."], list[Text]()
     if curve != "empirical":
         first = "Min. is the first failure, and " if _is_exact(found) else ""
         words.append(f"Quartiles and moments are those of the {curve} curve.")
         words.append(f"{first}Max. is the last {found.measured} seen.")
     if not _is_exact(found):
         words.append("For the moments, a failure in an interval is put at its middle.")
-    if any("restricted_to" in own for own in statistics):
+    # Stacked samples share one note, whichever of them it bears on.
+    is_restricted = any("restricted_to" in own for own in statistics)
+    if is_restricted or (found.is_one_of_several and words):
         words.append(
             "Where the curve ends above zero, the moments are restricted to Max., so the mean and "
             "SD are too low, and a quartile that it does not reach is not given."
         )
     if "covariates" in found.analysis and "settings" not in found.data:
         words.append("All settings of the covariates are pooled.")
-    return [tuple((" " if at else "", each) for at, each in enumerate(words))]
+    return [separated(each, " ") for each in (general, words) if each]
 
 
 def _time(value: float | None) -> Number | None:

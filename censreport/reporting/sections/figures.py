@@ -19,7 +19,7 @@ def blocks(found: Analysed) -> list[Block]:
     """Figures that were chosen by name stand together, in the order of their names."""
     figures = chosen_figures(found.analysis)
     if figures is None:
-        return _blocks(usual_charts(found)[0], found.plots.get("omitted", ()))
+        return _blocks(found, usual_charts(found)[0], found.plots.get("omitted", ()))
     offered = [chart for chart in (*fit_charts(found), timeline_chart(found)) if chart]
     return _chosen(found, figures, offered)
 
@@ -27,7 +27,7 @@ def blocks(found: Analysed) -> list[Block]:
 def further_blocks(found: Analysed) -> list[Block]:
     """The usual figures that the body does without."""
     charts = (*usual_charts(found)[1], timeline_chart(found))
-    return _blocks([chart for chart in charts if chart], ())
+    return _blocks(found, [chart for chart in charts if chart], ())
 
 
 def _chosen(
@@ -47,9 +47,10 @@ def _chosen(
         if not own and not (kind == "box" and "box" in plots):
             figure = f"{kind}:{target}" if target else kind
             missing.append({"figure": figure, "reason": "This analysis has nothing to show in it."})
-    return _blocks(list(charts.values()), missing)
+    return _blocks(found, list(charts.values()), missing)
 
 
-def _blocks(charts: Sequence[Chart], missing: Iterable[Omitted]) -> list[Block]:
+def _blocks(found: Analysed, charts: Sequence[Chart], missing: Iterable[Omitted]) -> list[Block]:
     gallery: list[Block] = [Gallery(charts)] if charts else []
-    return gallery + [Paragraph(f"Not drawn ({e['figure']}): {e['reason']}") for e in missing]
+    notes = ((f"Not drawn ({each['figure']}): ", found.prose(each["reason"])) for each in missing)
+    return [*gallery, *map(Paragraph, notes)]

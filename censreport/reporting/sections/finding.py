@@ -89,8 +89,16 @@ def _tie(found: Analysed) -> Text:
     )
     if simplest is None:
         return opening
-    which = "simplest familiar one" if found.is_familiar(simplest) else "simplest"
-    return (opening, " ", Strong(f"The {which} among them is the {found.family(simplest)}."))
+    is_familiar = found.is_familiar(simplest)
+    equals = [
+        found.family(fit)
+        for fit in filter(is_attained, tied)
+        if found.is_familiar(fit) == is_familiar
+        and fit["free_parameters"] == simplest["free_parameters"]
+    ]
+    which = f"simplest familiar one{'s' if equals[1:] else ''}" if is_familiar else "simplest"
+    verb = "are" if equals[1:] else "is"
+    return (opening, " ", Strong((f"The {which} among them {verb} the ", joined(equals), ".")))
 
 
 def _families(found: Analysed, fits: Sequence[FitRecord]) -> Text:

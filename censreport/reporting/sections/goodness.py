@@ -9,7 +9,7 @@ from typing import Literal
 from censreport.grouping import grouped
 from censreport.records.comparisons import FitTest, LikelihoodRatio, NestedTest
 from censreport.records.fits import FitRecord
-from censreport.records.reasons import NOT_LEADING, cause_of
+from censreport.records.reasons import INFINITE, NOT_LEADING, cause_of
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
@@ -114,7 +114,7 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     if any("g" in fit["gof"] for fit in fits):
         notes.append(_G_NOTE)
     explained = [
-        (fit, test)
+        (fit, _named(key, test))
         for fit in fits
         for key, test in _shown(fit).items()
         if "reason" in test and (key == "ks" or test["statistic"] is None)
@@ -130,6 +130,12 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
         option = " The option --p-values all gives the others." if found.names.as_typed else ""
         notes.append(("Only the leading models have a bootstrap ", P_VALUE, ".", option))
     return notes + found.remarks(reasons, among=len(fits))
+
+
+def _named(key: str, test: FitTest) -> FitTest:
+    """A reason that starts with its cause must say which of the row's tests it is about."""
+    is_own = cause_of(test) == INFINITE
+    return test | {"reason": f"{_TESTS[key]} is {test['reason']}"} if is_own else test
 
 
 def fit_verdict(fit: FitRecord) -> Text:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from string import ascii_lowercase
@@ -13,13 +13,21 @@ from censreport.grouping import grouped
 from censreport.inference import INTERVALS
 from censreport.inference.methods import DRAWING_METHODS
 from censreport.records.fits import FitRecord, run_of
-from censreport.records.reasons import ONE_SIDED
+from censreport.records.reasons import INFINITE, INFINITY, ONE_SIDED, cause_of
 from censreport.records.summaries import NO_BOUNDS, BareSummary, IntervalRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.layout import SMALL_TYPE, tex_layout, with_room
-from censreport.reporting.numbers import Number, brief, error_of, inline, significant, with_error
+from censreport.reporting.numbers import (
+    Number,
+    brief,
+    error_of,
+    inline,
+    limit,
+    significant,
+    with_error,
+)
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Cell, Column, Table, TableRow
-from censreport.reporting.text import Text, capitalised, stopped, to_plain
+from censreport.reporting.text import Lines, Text, capitalised, separated, stopped, to_plain
 from censreport.words import listing
 
 _LONGEST_REMARK = 20
@@ -69,7 +77,7 @@ def summary_table(
     kind = f" {to_plain(found.names.interval(kinds[0]))}" if len(kinds) == 1 else ""
     bounded = f" and {found.level}{kind} {interval_noun(found)}" if kinds else ""
     caption = f"{subject}, with standard errors (SE){bounded}."
-    notes = [*notes, *_about_methods(found, entries, kinds)]
+    notes = [*_about_symbols(found, entries), *notes, *_about_methods(found, entries, kinds)]
     layout = _Layout(found, heading, entries, kinds)
     flat = found.table(key, caption, layout.flat(), [*notes, *layout.footnotes()])
     if found.names.as_typed:
@@ -77,9 +85,12 @@ def summary_table(
     if not found.several_models and entries:
         caption = f"{subject} for the {found.family(entries[0].fit)} model{caption[len(subject) :]}"
     tables = (found.table(key, caption, rows, flat.notes) for rows in layout.arrangements())
-    *wider, last = (table.without_empty_columns() for table in tables)
-    fitting = (table for table in wider if tex_layout(with_room(table)).font_points >= SMALL_TYPE)
-    return replace(next(fitting, last), sheets=(flat,))
+    return flat.set_as(max((table.without_empty_columns() for table in tables), key=_legibility))
+
+
+def _legibility(table: Table) -> float:
+    """Any that need no small type are as good, so the first of them is taken."""
+    return min(tex_layout(with_room(table)).font_points, SMALL_TYPE)
 
 
 def interval_cells(found: Analysed, interval: IntervalRecord | None, over: Text = "") -> TableRow:
@@ -90,7 +101,12 @@ def interval_cells(found: Analysed, interval: IntervalRecord | None, over: Text 
         heading = f"{capitalised(found.options['sides'])} bound"
         return {Column(heading, over=over): significant(ends[0], found.digits) or blank}
     lower, upper = ends
-    shown = ["\N{EN DASH}" if end is None else inline(end, found.digits) for end in ends]
+    is_open = interval is not None and cause_of(interval) == INFINITE
+    missing = [limit(f"-{INFINITY}"), limit(INFINITY)] if is_open else ["\N{EN DASH}"] * 2
+    shown = [
+        instead if end is None else inline(end, found.digits)
+        for end, instead in zip(ends, missing, strict=True)
+    ]
     length = None if lower is None or upper is None else significant(upper - lower, found.digits)
     pair = blank if lower is None and upper is None else ("(", shown[0], ", ", shown[1], ")")
     return {Column("Interval", over=over): pair, Column("Length", over=over): length or blank}
@@ -124,7 +140,7 @@ class _Layout:
                     **self._values(entry, is_first),
                     "Interval": kind_name(kind) if kinds[1:] else "",
                     **{side.capitalize(): end if kinds else "" for side, end in bounds.items()},
-                    "Note": self._note(entry, [kind], is_first),
+                    "Note": self._note(entry, [kind], is_first, is_flat=True),
                 }
             )
         return rows
@@ -139,6 +155,7 @@ class _Layout:
             yield self._methods_across_kinds_down(kinds)
         if len({tuple(own) for own in kinds.values() if own}) == 1 and self._is_stacked:
             yield self._kinds_across()
+            yield self._kinds_across_lengths_down()
         yield self._all_down()
 
     def _methods_across(self, kinds: Mapping[str, Sequence[str]]) -> list[TableRow]:
@@ -204,6 +221,23 @@ class _Layout:
             rows.append(row | {"Note": self._note(entry, self.kinds)})
         return rows
 
+    def _kinds_across_lengths_down(self) -> list[TableRow]:
+        """Narrower: each error stands under its estimate, and each length under its interval."""
+        found, rows = self.found, list[TableRow]()
+        for entry in (entry for alike in self._targets() for entry in alike):
+            row = dict(self._start(entry, found.several_methods))
+            row[Lines(("Estimate", "(SE)"))] = _stacked(
+                *self._values(entry).values(), brackets="()"
+            )
+            for kind in self.kinds:
+                cells = interval_cells(found, entry.summary["intervals"].get(kind))
+                value, length, *_ = *cells.values(), ""
+                name = _as_heading(found.names.interval(kind))
+                heading = Lines((name, "[length]")) if len(cells) > 1 else name
+                row[heading] = _stacked(value, length, brackets="[]")
+            rows.append(row | {"Note": self._note(entry, self.kinds)})
+        return rows
+
     def _all_down(self) -> list[TableRow]:
         ordered = [entry for alike in self._targets() for entry in alike]
         return [
@@ -256,19 +290,30 @@ class _Layout:
         estimate, se = entry.summary["estimate"], entry.summary["se"]
         return None if estimate is None else with_error(estimate, se, self.found.digits)
 
-    def _note(self, entry: Entry, kinds: Sequence[str], is_first: bool = True) -> str:
+    def _note(
+        self, entry: Entry, kinds: Sequence[str], is_first: bool = True, is_flat: bool = False
+    ) -> Text:
         summary = entry.summary
+        # As (lower, upper), an interval shows its infinite end.
+        shown = INFINITE if not is_flat and len(sides_of(self.found)) == 2 else None
         remarks = [self._short(_about_estimate(summary), entry), entry.remark] if is_first else []
         for interval in (summary["intervals"].get(kind, NO_BOUNDS) for kind in kinds):
-            if interval.get("reason") not in (None, ONE_SIDED, _reason(summary)):
+            if interval.get("reason") not in (None, ONE_SIDED, _reason(summary), shown):
                 remarks.append(self._short(interval["reason"], entry))
-        return "; ".join(dict.fromkeys(filter(None, remarks)))
+        note = "; ".join(dict.fromkeys(filter(None, remarks)))
+        return note and self.found.prose(note)
 
     def _short(self, reason: str, entry: Entry) -> str:
         if len(reason) <= _LONGEST_REMARK:
             return reason
         mark = f"({ascii_lowercase[len(self.marks) % 26]})"
         return self.marks.setdefault(reason, (mark, entry.fit))[0]
+
+
+def _stacked(*cells: Cell, brackets: str) -> Cell:
+    """The second under the first, in brackets."""
+    upper, lower = (cell.inline if isinstance(cell, Number) else cell for cell in cells)
+    return Lines((upper, (brackets[0], lower, brackets[1]))) if upper and lower else upper
 
 
 def _as_heading(name: Text) -> str:
@@ -289,16 +334,33 @@ def _reason(summary: BareSummary) -> str:
     return "" if reason == ONE_SIDED or (summary["se"] and reason in of_bounds) else reason
 
 
-def _about_methods(found: Analysed, entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
-    fits = {entry.fit["method"]: entry.fit for entry in entries}
+def about_draws(found: Analysed, fits: Iterable[FitRecord]) -> list[Text]:
+    """What an estimate and its standard error are, for each method that draws."""
     notes: list[Text] = []
-    for method, fit in fits.items():
+    for method, fit in {fit["method"]: fit for fit in fits}.items():
         if run := run_of(fit):
             loss = run.get("loss_description")
             estimate = f"is under {loss}" if loss else "is the mean of the draws"
             spread = DRAWING_METHODS[method].spread
             name = found.names.method(method)
-            notes.append(("For ", name, f", the estimate {estimate}, and SE is {spread}."))
+            words = found.prose(f", the estimate {estimate}, and SE is {spread}.")
+            notes.append(("For ", name, words))
+    return notes
+
+
+def _about_symbols(found: Analysed, entries: Sequence[Entry]) -> list[Text]:
+    kinds = dict.fromkeys(
+        summary["kind"]
+        for entry in entries
+        for summary in entry.fit["quantities"].values()
+        if summary is entry.summary
+    )
+    meanings = [*filter(None, map(found.names.meaning, kinds))]
+    return [(separated(meanings, "; "), ".")] if meanings else []
+
+
+def _about_methods(found: Analysed, entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
+    notes = about_draws(found, (entry.fit for entry in entries))
     declared = [INTERVALS[kind] for kind in kinds]
     if terms := [f"{kind.short} is {kind.spelled}" for kind in declared if kind.spelled]:
         notes.append(stopped(listing(terms)))

@@ -9,8 +9,7 @@ from itertools import takewhile
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number
-from censreport.reporting.sections.data import description
-from censreport.reporting.sections.structure import stress_words
+from censreport.reporting.sections.data import description, design_words
 from censreport.reporting.table import Cell, Column, TableRow
 from censreport.reporting.text import Named, Text, capitalised, sentences, stopped
 
@@ -37,7 +36,7 @@ def blocks(found: Analysed) -> list[Block]:
     else:
         headings = {name: Column(capitalised(name), groups=name in _GROUPINGS) for name in columns}
         rows = [{headings[name]: _cell(value) for name, value in line.items()} for line in lines]
-    return [found.own_table("listing", "The rows of {}.", rows, notes)]
+    return [found.own_table("listing", "The observations in {}.", rows, notes)]
 
 
 def _runs(found: Analysed, lines: Sequence[Mapping[str, float | str]]) -> list[TableRow]:
@@ -70,11 +69,7 @@ def about_samples(samples: Sequence[Analysed]) -> list[Block]:
     items: list[Text] = []
     for found, credit in zip(samples, credits, strict=True):
         own = ". ".join(credit[len(shared) :])
-        words = (
-            found.analysis["design"]["description"],
-            stress_words(found),
-            own and stopped(own),
-        )
+        words = (design_words(found), own and stopped(own))
         items.append((description(found), " ", found.prose(" ".join(filter(None, words)))))
     source = (
         [Paragraph(samples[0].prose(f"Source: {stopped('. '.join(shared))}"))]

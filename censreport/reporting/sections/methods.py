@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from censreport.grouping import grouped
 from censreport.inference import METHODS
 from censreport.records.absent import known
 from censreport.reporting.analysed import Analysed, formula, software
 from censreport.reporting.blocks import Block, Equation, Paragraph
 from censreport.reporting.numbers import brief
 from censreport.reporting.prose import in_terms_of
-from censreport.reporting.sections import confirmation
+from censreport.reporting.sections import confirmation, data
 from censreport.reporting.sections.estimates import function_notes
 from censreport.reporting.sections.procedures import sentences_on_tests, uncertainty_sentences
-from censreport.reporting.sections.structure import stress_words
 from censreport.reporting.sections.summary_checks import summary_checks
 from censreport.reporting.table import MODEL_COLUMN, Cell, Column, Table, TableRow
-from censreport.reporting.text import Code, Math, Text, continued, to_plain
+from censreport.reporting.text import Code, Math, Text, to_plain
 from censreport.words import listing
 
 _MOST_FAMILIES_NAMED = 6
+_RANKINGS = {
+    "aic": "the Akaike information criterion (AIC)",
+    "waic": "the widely applicable information criterion (WAIC)",
+    "dic": "the deviance information criterion (DIC)",
+    "ml_aic": "the Akaike information criterion (AIC) of their maximum-likelihood fits",
+}
 
 
 def formula_blocks(found: Analysed) -> list[Block]:
@@ -47,12 +53,9 @@ def methods_blocks(found: Analysed) -> list[Block]:
 
 
 def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
-    design, options = found.analysis["design"], found.options
-    yield f"The data comprise {found.data['size']} ({found.data['outcomes']})."
-    if design["type"] != "complete":
-        was = "was taken to be" if design["assumed"] else "was"
-        yield f"The design {was} {continued(design['title'])}."
-    yield from (design["procedure"], stress_words(found), _fitting(found))
+    options = found.options
+    yield f"The data comprise {data.units(found)}."
+    yield from (to_plain(found.prose(data.design_words(found))), _fitting(found))
     wherever = "Wherever a model has the parameter, we" if found.several_models else "We"
     fixed = (f"{name} = {brief(value, 7)}" for name, value in options["fix"].items())
     if held := listing(_in_symbols(found, each) for each in fixed):
@@ -66,13 +69,24 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
         )
     yield from uncertainty_sentences(found)
     if found.several_models:
-        yield "Models were ranked by the Akaike information criterion (AIC)."
+        yield _ranking(found)
         if any(fit["status"] == "boundary" and "edge" in fit for fit in found.fits):
             yield "A model whose likelihood has no interior maximum was ranked by its supremum."
     yield from sentences_on_tests(found)
     yield f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
     if confirmed := len(confirmation.with_verdict(found, *confirmation.CONFIRMED)):
         yield from _checked_in_r(found, confirmed, versions["R"])
+
+
+def _ranking(found: Analysed) -> str:
+    methods = grouped(found.by_method, lambda fit: fit["criteria"]["ranked_by"])
+    ways = [
+        _RANKINGS[key]
+        + f" for {listing(dict.fromkeys(to_plain(found.method_cell(fit)) for fit in own))}"
+        * (len(methods) > 1)
+        for key, own in methods.items()
+    ]
+    return f"Models were ranked by {', and by '.join(ways)}."
 
 
 def _in_symbols(found: Analysed, condition: str) -> str:

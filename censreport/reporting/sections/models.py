@@ -26,12 +26,14 @@ from censreport.reporting.numbers import (
 from censreport.reporting.prose import equals
 from censreport.reporting.sections.comparison import ON_EDGE, method_notes
 from censreport.reporting.sections.goodness import P_VALUE, TEXTBOOK, TEXTBOOK_NOTE
+from censreport.reporting.sections.intervals import about_draws
 from censreport.reporting.table import METHOD_COLUMN, Cell, Column, TableRow
 from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
 
 _USUAL = ("estimates", "loglik", "aic", "bic", "ks", "ks_p_value")
 _DROP_ORDERS = {"bic": 3, "loglik": 2, "ks": 1}
 _MOST_LINES = 8
+_BOLD = " The best value of each measure is in bold."
 
 
 @dataclass(frozen=True)
@@ -132,9 +134,7 @@ def blocks(found: Analysed) -> list[Block]:
     shown = [key for key, own in numbers.items() if any(own)]
     rows = [row(at, fit) for at, fit in enumerate(fits)]
     is_marked = any(each and each.is_best for own in numbers.values() for each in own)
-    caption = _caption(found) + (
-        " The best in each column is in bold." if is_marked and not found.names.as_typed else ""
-    )
+    caption = _caption(found) + (_BOLD if is_marked and not found.names.as_typed else "")
     table = found.own_table("models", caption, rows, _notes(found, shown))
     flat = found.table("models", table.caption, _flat(found, keys, numbers))
     return [replace(table, sheets=(flat,))]
@@ -238,7 +238,7 @@ def _notes(found: Analysed, keys: Sequence[str]) -> list[Text]:
         notes.append(TEXTBOOK_NOTE)
     if any(fit["status"] == "boundary" for fit in fits):
         notes.append(f"{ON_EDGE} The fit lies on a boundary, and its measures are taken there.")
-    return notes + method_notes(found)
+    return notes + about_draws(found, fits) + method_notes(found)
 
 
 def _flat(

@@ -11,8 +11,9 @@ from censreport.reporting.arrangement import paragraphs
 from censreport.reporting.blocks import Block, Paragraph, Section
 from censreport.reporting.expressions import set_values
 from censreport.reporting.names import Names
-from censreport.reporting.numbers import brief, decimals, significant, whole
-from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text, times_text
+from censreport.reporting.numbers import brief, decimals, in_a_list, significant, whole
+from censreport.reporting.prose import equals, set_prose
+from censreport.reporting.sections.plan import CRITERIA, METHOD, scheme_text
 from censreport.reporting.sections.structure import STEP_MODELS
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Math, Text, joined, separated
@@ -66,7 +67,8 @@ def _tables(grid: GridRecord, key: str, names: Names) -> list[Table]:
     is_split = is_wide and bool(removals)
     measures = _measures(rows, compact=is_wide and not is_split)
     columns = [*settings, *([] if is_split else times), *removals, *measures]
-    notes = [*_legend(grid, shared, names), *_meanings(rows), *remarks]
+    notes = [*_legend(grid, shared, names), *_meanings(rows)]
+    notes += [set_prose(remark, names) for remark in remarks]
     tables = [_table(key, f"{caption}.", [*columns, (Column("Note"), marks)], notes)]
     if is_split:
         tables.append(_table(f"{key}-times", f"{caption}: the times.", [*settings, *times], []))
@@ -86,7 +88,7 @@ def _legend(grid: GridRecord, shared: Sequence[Text], names: Names) -> list[Text
     if known := [names.symbol(grid["model"], name) for name in grid["fixed"]]:
         model = (model, ", with ", joined(known), " known")
     has_share = any("censored" in row["settings"] for row in grid["rows"])
-    share = " h is the share of the units censored." if has_share else ""
+    share = (" ", Math("h", "h"), " is the share of the units censored.") if has_share else ""
     notes: list[Text] = [("For the ", separated([model, *shared], "; "), ".", share)]
     for key, labels in grid["labels"].items():
         meanings = [f"{label} = {_text(value)}" for label, value in labels.items()]
@@ -114,7 +116,7 @@ def _settings(grid: GridRecord, names: Names) -> tuple[list[_Filled], list[Text]
         values = [each.get(key, "") for each in settings]
         if all(value == values[0] for value in values):
             if values[0] != "" and key != "criterion":
-                shared.append(f"{heading.lower()} = {_text(values[0])}")
+                shared.append(_shared(key, values[0]))
         elif key != "times" or not all(isinstance(value, list) for value in values):
             cells = [_setting(key, value) for value in values]
             name = Math(heading, heading) if len(heading) == 1 else heading
@@ -122,6 +124,14 @@ def _settings(grid: GridRecord, names: Names) -> tuple[list[_Filled], list[Text]
     if columns and not columns[-1][0].banner:
         columns[-1] = Column(columns[-1][0].heading), columns[-1][1]
     return columns, shared
+
+
+def _shared(key: SettingName, value: object) -> Text:
+    name, words = _SETTINGS[key].lower(), _text(value)
+    if len(name) == 1:
+        return equals(Math(name, name), words)
+    name = "removals" if key == "removed" else name
+    return f"{words} {name}" if isinstance(value, str) and words[0].isalpha() else f"{name} {words}"
 
 
 def _setting(key: str, value: object) -> Cell:
@@ -153,7 +163,7 @@ def _times(rows: Sequence[GridRow]) -> list[_Filled]:
     finite = [time for row in rows for time in row.get("times", ()) if time]
     is_spread = most > _FEW_TIMES and max(finite) > _WIDEST_RATIO * min(finite)
     if most > _MOST_TIME_COLUMNS or is_spread:
-        return [_filled(rows, "Inspections", "times", lambda row: times_text(row["times"]))]
+        return [_filled(rows, "Inspections", "times", _inspections)]
 
     def cell(row: GridRow, at: int) -> Cell:
         times, feasible = row.get("times", ()), row["status"] == "feasible"
@@ -167,6 +177,10 @@ def _times(rows: Sequence[GridRow]) -> list[_Filled]:
         (Column(Math(f"t_{{{at + 1}}}", f"t{at + 1}")), [cell(row, at) for row in rows])
         for at in range(most)
     ]
+
+
+def _inspections(row: GridRow) -> Cell:
+    return in_a_list([time for time in row["times"] if time is not None])
 
 
 def _removals(rows: Sequence[GridRow]) -> list[_Filled]:

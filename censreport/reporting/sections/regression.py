@@ -12,6 +12,7 @@ from censreport.records.summaries import CoefficientRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Paragraph
 from censreport.reporting.numbers import brief, decimals, p_value, probability, significant
+from censreport.reporting.prose import spaced
 from censreport.reporting.sections.goodness import P_VALUE, ratio_cells
 from censreport.reporting.sections.intervals import interval_cells, interval_noun, sides_of
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Table, TableRow
@@ -36,7 +37,9 @@ def covariate_words(found: Analysed) -> str:
 def where_predicted(found: Analysed) -> str:
     """Such as "at temp=130"."""
     uses = found.analysis["covariates"]["use"]
-    return f"at {uses[0]}" if uses else "at the reference setting"
+    if not uses:
+        return "at the reference setting"
+    return f"at {uses[0] if found.names.as_typed else spaced(uses[0])}"
 
 
 def reference_note(found: Analysed) -> str:
@@ -63,17 +66,21 @@ def quantity_notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
             else ""
         )
     ]
+
+    def symbol(kind: str) -> Text:
+        return "" if is_prompt else (" (", found.symbol(fits[0], kind), ")")
+
     if "acceleration_factor" in names:
-        notes.append(
-            f"An acceleration factor is the median life {where_predicted(found)} over that at the "
-            "setting in brackets."
+        words = (
+            f" is the median life {where_predicted(found)} over that at the setting in brackets."
         )
+        notes.append(("An acceleration factor", symbol("acceleration_factor"), words))
     if "activation_energy" in names:
-        notes.append("Activation energy is in eV.")
+        notes.append(("Activation energy", symbol("activation_energy"), " is in eV."))
     if covariates["extrapolated"]:
+        outside = found.prose("; ".join(covariates["extrapolated"]))
         notes.append(
-            f"Extrapolation: {'; '.join(covariates['extrapolated'])}. The intervals assume that "
-            "the model still holds there."
+            ("Extrapolation: ", outside, ". The intervals assume that the model still holds there.")
         )
     return notes
 

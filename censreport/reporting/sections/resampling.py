@@ -22,9 +22,9 @@ _PURPOSES: dict[Literal["bootstrap", "gof_bootstrap"], str] = {
 }
 
 
-def posterior_section(found: Analysed) -> list[Block]:
+def chain_blocks(found: Analysed) -> list[Block]:
     charts = chain_charts(found)
-    return [*posterior_blocks(found), *([Gallery(charts)] if charts else [])]
+    return [*chain_tables(found), *([Gallery(charts)] if charts else [])]
 
 
 def _whose(found: Analysed, fit: FitRecord) -> TableRow:
@@ -48,15 +48,11 @@ def posterior_blocks(found: Analysed) -> list[Block]:
         for name, prior in run["priors"].items()
     ]
     caption = "The priors, which are independent and cut to each parameter's range."
-    tables = [
-        found.table("priors", caption, priors),
-        *_chain_table(found),
-        *_loss_table(found, runs),
-    ]
+    tables = [found.table("priors", caption, priors), *_loss_table(found, runs)]
     return [table for table in tables if table.rows]
 
 
-def _chain_table(found: Analysed) -> list[Table]:
+def chain_tables(found: Analysed) -> list[Table]:
     runs = [(fit, run) for fit, run in drawn_with(found.by_method, "chains") if run["targets"]]
     if not runs:
         return []
@@ -96,7 +92,7 @@ def _chain_table(found: Analysed) -> list[Table]:
         ),
         *found.remarks(accepted, among=len(runs)),
     ]
-    return [found.table("chains", caption, rows, notes)]
+    return [found.table("chains", caption, rows, notes)] if rows else []
 
 
 def _loss_table(found: Analysed, runs: list[FitWithRun]) -> list[Table]:

@@ -7,10 +7,8 @@ from collections.abc import Sequence
 from censreport.inference import METHODS
 from censreport.inference.bayes import parse_losses
 from censreport.inference.intervals import any_resamples
-from censreport.records.results import Provenance
 from censreport.records.simulations import EstimatorRecord, SimulationRecord
 from censreport.reporting import simulation_tables
-from censreport.reporting.analysed import software
 from censreport.reporting.arrangement import marked_quick
 from censreport.reporting.blocks import Block, Bullets, Gallery, Outline, Paragraph
 from censreport.reporting.design_tables import design_table
@@ -34,7 +32,6 @@ def stem(number: int) -> str:
 def outline(
     simulation: SimulationRecord,
     earlier: Sequence[SimulationRecord],
-    provenance: Provenance,
     names: Names,
 ) -> Outline:
     key = stem(len(earlier) + 1)
@@ -44,9 +41,8 @@ def outline(
         left_out = counted(len(drawn) - _MOST_FIGURES, "more figure")
         figures.append(Paragraph(f"Not drawn: {left_out}. Name fewer measures in the study file."))
     tables: list[Block] = [*simulation_tables.tables(simulation, key, names)]
-    versions = [] if earlier else [Paragraph(f"Software: {software(provenance)}.")]
     return [
-        ("settings", "Settings", [*settings(simulation, key, names, earlier), *versions]),
+        ("settings", "Settings", settings(simulation, key, names, earlier)),
         ("results", "Results", marked_quick(tables) if simulation.get("quick") else tables),
         ("figures", "Figures", figures),
     ]
@@ -58,12 +54,14 @@ def settings(
     rows = simulation["rows"]
     truths = list(dict.fromkeys(truth_name(row, names) for row in rows))
     named = [(truth, f" (T{place})") for place, truth in enumerate(truths, start=1)]
+    # Only the figures call the true values by number.
+    is_numbered = truths[1:] and simulation.get("figures", True)
     steps = rows[0].get("step_model")
     opening = (
         f"{counted(rows[-1]['cell'], 'cell')} of {simulation['replicates']:,} replicates from "
         f"the {names.family(simulation['model'])} distribution, with seed {simulation['seed']}.",
         f" Step stress follows {STEP_MODELS[steps]}." if steps else "",
-        (" True values: ", separated(named if truths[1:] else truths, "; "), ". "),
+        (" True values: ", separated(named if is_numbered else truths, "; "), ". "),
         "Every method is applied to the same samples, and starts from the true values.",
     )
     designs: Block = design_table(simulation, f"{key}-designs")
@@ -88,8 +86,8 @@ def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
         words.append(("holding ", set_values(own["fix"], names, model, 6)))
     if bounds := own.get("bounds"):
         words.append(("requiring ", joined([_bound(each, names, model) for each in bounds])))
-    if priors := [(names.symbol(model, key), f": {v}") for key, v in own["priors"].items()]:
-        words.append(("priors ", joined(priors)))
+    if priors := [(f"{v} for ", names.symbol(model, key)) for key, v in own["priors"].items()]:
+        words.append(("priors: ", separated(priors)))
     if effort := METHODS[own["method"]].effort:
         words.append(effort(own))
     if own["intervals"]:
@@ -102,9 +100,8 @@ def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
     if own["inner_draws"]:
         words.append(f"{own['inner_draws']:,} inner resamples of each")
     if list(own["losses"]) != ["squared"]:
-        words.append(
-            f"risk under {listing(each.describe() for each in parse_losses(own['losses']))}"
-        )
+        losses = listing(each.describe() for each in parse_losses(own["losses"]))
+        words.append(set_prose(f"risk under {losses}", names))
     return (name, ": " if words else "", separated(words, "; "), ".")
 
 

@@ -47,8 +47,9 @@ def summary_check_tables(found: Analysed) -> list[Block]:
         for omission in check["unchecked"]
     ]
     notes = found.remarks(omissions, among=len(checks))
-    if any(check["verdict"] == "partial" for _, check in checks):
-        notes.insert(0, "partial: all that R checked agrees.")
+    in_view = (c for fit, c in checks if found.names.as_typed or fit in found.tabled)
+    if any(check["verdict"] == "partial" for check in in_view):
+        notes.insert(0, "A partial verdict means that all that R checked agrees.")
     caption = "Derived quantities, intervals and posterior summaries, worked out again in R."
     table = found.table("r-intervals", caption, rows, notes)
     verdicts = [(fit, check["verdict"]) for fit, check in checks]
