@@ -66,10 +66,15 @@ class Interval:
     """Whether a bound is missing because the search for it failed."""
 
     def to_dict(self) -> IntervalRecord:
-        record = IntervalRecord(lower=self.lower, upper=self.upper, reason=optional(self.reason))
         is_endless = self.is_open and None in (self.lower, self.upper)
         needs_cause = is_endless and self.reason not in (INFINITE, OUT_OF_RANGE)
-        return present(record | {"cause": INFINITE if needs_cause else ABSENT})
+        record = IntervalRecord(
+            lower=self.lower,
+            upper=self.upper,
+            reason=optional(self.reason),
+            cause=optional(INFINITE if needs_cause else None),
+        )
+        return present(record)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Any, cast
 from censreport.families.naming import labels_of
 from censreport.records.claims import cell_settings
 from censreport.records.descriptions import GROUPS
-from censreport.records.reasons import NOT_LEADING
+from censreport.records.reasons import INFINITE, NOT_LEADING
 from censreport.records.results import Results
 from censreport.records.simulations import briefly
 from censreport.records.summaries import SummaryRecord
@@ -25,6 +25,7 @@ _NAME = re.compile(
 )
 _REMEDY = re.compile(r" (?P<words>To install [\w ]+: )(?P<command>.+)")
 _RANKS_LOW = re.compile(r"Only the \d+ leading models")
+_ENDLESS = "the profile never falls that far"
 
 _Stored = dict[str, Any]
 
@@ -71,6 +72,7 @@ def _upgrade_fit(fit: _Stored) -> None:
     for name, summary in fit["quantities"].items():
         is_pooled = name == blocks.get("vary") or "weights" in summary
         _name(summary, name, "pooled" if is_pooled else {"coef[intercept]": "intercept"}.get(name))
+    _mark_endless(fit)
     _name_functions(fit["cdf"])
     _add(fit["criteria"], ranked_by="aic", delta=fit["criteria"]["delta_aic"])
     for test in fit["gof"].values():
@@ -82,6 +84,16 @@ def _upgrade_fit(fit: _Stored) -> None:
         _add(check, routine=check["reference"].rpartition("::")[2])
     if "members" in fit.get("properties", {}):
         _upgrade_description(fit["properties"])
+
+
+def _mark_endless(record: _Stored) -> None:
+    """Each profile interval, however deep in a fit, that has no bound on one side."""
+    is_interval = record.keys() == {"lower", "upper", "reason"}
+    if is_interval and _ENDLESS in record["reason"] and None in record.values():
+        _add(record, cause=INFINITE)
+    for part in record.values():
+        if isinstance(part, dict):
+            _mark_endless(part)
 
 
 def _upgrade_description(description: _Stored) -> None:

@@ -3,6 +3,7 @@
 import copy
 import csv
 import io
+import json
 import re
 import shutil
 import subprocess
@@ -16,7 +17,8 @@ from censreport.reporting.numbers import whole
 from censreport.reporting.table import Column, Table
 from censreport.reporting.text import to_plain
 from censreport.reporting.values import subjects
-from censreport.study import build_results, read_study
+from censreport.study import build_results, dumps, read_study
+from censreport.study.migration import upgraded
 from tests.reporting.test_body import finding_of, results_of, table_of, words_in
 
 PLAIN = {"p-values": "none", "figures": []}
@@ -52,6 +54,14 @@ def test_an_endless_interval_ends_at_infinity_and_symbols_are_explained(censored
     assert to_plain(table_of(censored, "quantities").notes[0]) == (
         "R, reliability; h, hazard rate; MRL, mean residual life; Bp, the quantile at p%."
     )
+
+
+def test_stored_results_learn_which_intervals_are_endless(censored):
+    def without_cause(record):
+        return {k: v for k, v in record.items() if k != "cause" or "lower" not in record}
+
+    stored = json.loads(dumps(censored), object_hook=without_cause)
+    assert stored != censored == upgraded(stored)
 
 
 def test_neither_of_two_tied_models_of_one_size_is_called_the_simpler(censored):
