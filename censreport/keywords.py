@@ -41,6 +41,7 @@ class ReadKeywords(TypedDict, total=False):
     upper: str | None
     failed: str | None
     removed: str | None
+    tested: str | None
     count: str | None
     weights: str | None
     entry: str | None

@@ -91,6 +91,7 @@ READING = _of(
     _column("upper", "of intervals' upper bounds"),
     _column("failed", "of failures found at each inspection"),
     _column("removed", "of units withdrawn"),
+    _column("tested", "of units looked at only once, at that time"),
     _column("count", "of how many units a row stands for"),
     _column("weights", "of case weights, which may be fractions"),
     _column("entry", "of ages at entry (left truncation)"),

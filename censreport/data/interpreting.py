@@ -26,7 +26,7 @@ from censreport.data.weights import weighted
 from censreport.errors import InputError
 
 _TIMES = ("time", "lower", "upper", "entry")
-_ALSO_COVARIATES = ("block", "condition", "weights")
+_ALSO_COVARIATES = ("block", "condition", "weights", "tested")
 
 
 def interpret(saved: Table, options: ReadOptions, covariates: str | None) -> Sample:

@@ -86,6 +86,8 @@ def _layout_of(table: Table) -> tuple[Layout, _Builder]:
             f"Give --failed {status} if the two count the units that failed and were withdrawn at "
             f"each time, or --ignore {removed} if each row is one unit."
         )
+    elif "tested" in roles and "failed" not in roles:
+        advice = "Beside the units tested, name the column of their failures with --failed."
     else:
         advice = (
             f"The layouts are {'; '.join(_LAYOUTS)}; each may add {', '.join(OPTIONAL_COLUMNS)}. "
@@ -173,6 +175,18 @@ def _tallied_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Ro
     return with_removals(_exact_rows(table, failed, entry, group), removed)
 
 
+def _once_tested_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
+    """Each unit is looked at once, so one that had failed is censored from the left."""
+    failed, tested = _tallies(table, count)[0], table.counts("tested")
+    table.refuse(tested < failed, "tested", f"is fewer than the row's {table.header('failed')!r}.")
+    clock = "time" if "time" in table.columns else "upper"
+    time = _times(table, clock)
+    table.refuse(time == 0, clock, "is no time at which a test can tell anything.")
+    rows = Rows(entry, time, failed, entry, group)
+    _check_entry(table, rows)
+    return with_removals(rows, tested - failed)
+
+
 def _previous_inspections(table: Table, entry: Floats, group: Ints) -> Floats:
     upper = _times(table, "upper")
     order = np.lexsort((upper, entry, group))
@@ -224,6 +238,8 @@ _LAYOUTS: dict[str, tuple[Layout, _Builder]] = {
     "time,removed": ("progressive", _progressive_rows),
     "time,failed": ("complete", _tallied_rows),
     "time,failed,removed": ("status", _tallied_rows),
+    "time,failed,tested": ("interval", _once_tested_rows),
+    "upper,failed,tested": ("interval", _once_tested_rows),
     "lower,upper": ("interval", _interval_rows),
     "lower,upper,failed,removed": ("inspection", _inspection_rows),
     "upper,failed": ("inspection", _inspection_rows),

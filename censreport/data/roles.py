@@ -22,7 +22,7 @@ from censreport.data.options import ROLES, ReadOptions, flag
 from censreport.data.outcomes import Outcome
 from censreport.data.profile import Profile
 from censreport.data.table import Table, argument, listing
-from censreport.data.unread import check_unread, side_of
+from censreport.data.unread import check_unread, exceeds, side_of
 from censreport.data.vocabulary import mentions, says_only
 from censreport.errors import InputError
 from censreport.grouping import grouped
@@ -219,13 +219,18 @@ def _refuse_tallies(free: list[Profile], offers: _Offers, chosen: dict[str, str]
     time, failed = argument(times[0]), argument(tally.name)
     removed = f" --removed {argument(survivors[0])}" if survivors else ""
     exact = f"--failed {failed}{removed}" if survivors else f"--count {failed}"
+    larger = [each.name for each in free if each.name != times[0] and exceeds(each, tally)]
+    rest = " Any units that never failed need a column too, named with --removed."
+    if len(larger) == 1:
+        rest += (
+            f" If {larger[0]!r} counts units that were each looked at only once, give --failed "
+            f"{failed} --tested {argument(larger[0])}."
+        )
     raise InputError(
         f"{tally.table.source}: column {tally.name!r} holds numbers of units, not a status. Give "
         f"{exact} if they failed at exactly those times. If they were found failed at those times, "
         f"it is the inspection layout (lower,upper,failed,removed): give --upper {time} --failed "
-        f"{failed}{removed}."
-        + " Any units that never failed need a column too, named with --removed."
-        * (not survivors)
+        f"{failed}{removed}." + rest * (not survivors)
     )
 
 

@@ -54,6 +54,9 @@ _SHORT_NAMES = {
     "entry": re.compile(r"(start|tstart|start time|t0|enter)$|trunc"),
 }
 _GROUP_SIZE = re.compile(r"(group|batch|lot|sample|cohort|fleet) size")
+_MANY_VALUES = 5
+_IN_STEP = 0.3
+"""The least rank correlation with the times."""
 _OFTEN_MISTYPED = (
     *("status", "lower", "upper", "failed", "removed", "count", "entry", "block", "condition"),
 )
@@ -61,6 +64,7 @@ _WHAT = {
     "status": "the status",
     "count": "the count",
     "removed": "the removals",
+    "tested": "the number of units tested",
     "weights": "a case weight",
     "lower": "an interval's start",
     "upper": "an interval's end",
@@ -210,7 +214,7 @@ def _resembles_status(cells: list[str]) -> bool:
 
 def shows_survivors(chosen: Chosen) -> bool:
     """Whether the columns that are read already say which units did not fail."""
-    if chosen.keys() & {"status", "removed"}:
+    if chosen.keys() & {"status", "removed", "tested"}:
         return True
     if upper := chosen.get("upper"):
         return bool(upper.blank.any() or np.isinf(upper.numbers).any())
@@ -341,6 +345,41 @@ def _as_entry(column: Profile, chosen: Chosen) -> _Doubt | None:
     return None if is_other else _Doubt(("entry",))
 
 
+def _is_covariate_beside(column: Profile, time: Profile) -> bool:
+    """An age is none beside another age."""
+    return mentions(column.name, "covariate") and not mentions(time.name, "covariate")
+
+
+def _as_earlier_time(column: Profile, chosen: Chosen) -> _Doubt | None:
+    """Under any header, numbers that lie below the times and rise with them."""
+    time = chosen.get("time")
+    if not time or chosen.keys() & {"lower", "entry"} or side_of(column, time) != "lower":
+        return None
+    if _is_covariate_beside(column, time) or key_of(column.name) in IDENTIFIERS:
+        return None
+    pairs = np.array([column.numbers, time.numbers])
+    pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+    if min(len(np.unique(each)) for each in pairs) < _MANY_VALUES:
+        return None
+    is_in_step = np.min(np.corrcoef(pairs.argsort().argsort())) > _IN_STEP
+    return _Doubt(("lower", "entry")) if is_in_step else None
+
+
+def exceeds(column: Profile, part: Profile) -> bool:
+    """Whether it could count the units of which `part` counts some."""
+    gaps = column.numbers - part.numbers
+    return column.is_whole and bool((gaps >= 0).all() and gaps.any())
+
+
+def _as_tested(column: Profile, chosen: Chosen) -> _Doubt | None:
+    """Beside numbers of failures alone, larger numbers could be how many were looked at."""
+    failed = chosen.get("failed") or chosen.get("count")
+    if not failed or shows_survivors(chosen) or not exceeds(column, failed):
+        return None
+    is_named = says_only(column.name, "inspection", besides=("number", "quantity", "units"))
+    return _Doubt(("tested",), is_named) if is_named or _might_count(column) else None
+
+
 def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
     time, name = chosen.get("time"), without_brackets(column.name)
     if time is None or chosen.keys() & {"lower", "upper"} or not (side := side_of(column, time)):
@@ -354,7 +393,7 @@ def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
     is_chained = own.any() and np.isin(own, [0, *time.numbers]).mean() > (0.4 if is_named else 0.7)
     is_chained = is_chained and (is_named or (len(own) > 2 and not mentions(name, "covariate")))
     is_akin = side == "lower" and len(name) > 3 and key_of(name)[:3] == key_of(time.name)[:3]
-    is_akin = is_akin and not mentions(name, "covariate")
+    is_akin = is_akin and not _is_covariate_beside(column, time)
     is_hinted = (is_tied.any() and not _is_measurement(column)) or mentions(
         name, side, "inspection"
     )
@@ -369,4 +408,7 @@ def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
     return _Doubt(("entry",) if is_entry else roles, bool(is_shown))
 
 
-_JUDGES = (_as_end, _as_removals, _by_short_name, _as_weight, _as_entry, _as_status, _as_count)
+_JUDGES = (
+    *(_as_tested, _as_end, _as_removals, _by_short_name),
+    *(_as_weight, _as_entry, _as_status, _as_count, _as_earlier_time),
+)

@@ -263,6 +263,16 @@ ADVISED = [
         {"--count failures": EXACT, "--upper hours --failed failures": FOUND},
     ),
     (
+        "hours,inspected,failures / 4,39,0 / 10,53,4 / 14,33,12",
+        {
+            "--count failures": STOP,
+            "--upper hours --failed failures": STOP,
+            "--failed failures --tested inspected": (
+                "lower,upper,count / 4,,39 / 0,10,4 / 10,,49 / 0,14,12 / 14,,21"
+            ),
+        },
+    ),
+    (
         "Week,No. failed / 5,8 / 10,12",
         {"--count 'No. failed'": EXACT, "--upper Week --failed 'No. failed'": FOUND},
     ),
@@ -363,6 +373,8 @@ DOUBTS = [
     ("time,mode / 12,wear / 30, / 45,crack", "mode", "--status"),
     ("time,k / 12,0 / 30,7 / 45,0 / 50,4", "k", "--removed"),
     ("time,status,q / 10,1,0 / 20,1,10 / 30,1,20 / 30,0,20", "q", "--lower"),
+    ("time,count,fired / 2,1,40 / 5,6,35 / 10,14,30", "fired", "--tested"),
+    ("time,status,v / 9,1,2 / 14,0,6.5 / 21,1,8 / 30,1,17 / 44,0,25", "v", "--entry"),
     ("time,status,censored / 10,1,0 / 20,1,1 / 30,0,0", "censored", "--status"),
 ]
 
@@ -375,6 +387,17 @@ def test_a_column_that_might_matter_is_named_until_it_is_placed(content, column,
     assert not text(content, f"--ignore {column}").warnings
     if column not in ("mode", "Pcs"):  # These have cells that no covariate may have.
         assert not text(content, f"--covariates {column}").warnings
+
+
+@pytest.mark.parametrize("header", ["AgeIn,AgeOut", "age0,age1", "Alter Beginn,Alter"])
+def test_an_earlier_age_beside_the_ages_is_no_mere_covariate(header):
+    first, last = header.split(",")
+    content = f"{header},death / 43.5,55,0 / 36,47.2,1 / 51,52,1"
+    try:
+        (said,) = text(content, f"--time '{last}'").warnings
+    except InputError as stop:
+        said = str(stop)
+    assert "--entry" in said and first in said
 
 
 def test_well_known_covariates_raise_nothing_beside_a_status():
