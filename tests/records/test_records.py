@@ -127,6 +127,9 @@ def as_first_released(item, owner=""):
     # These were always there, or are read only from results that have just been made.
     kept = {"members": {"functions"}, "stress": {"kind"}}
     kept |= {
+        "unchecked": {"kind"},
+        "disputed": {"kind"},
+        "fits": {"cause"},
         "rows": {"cause"},
         "best": {"cause"},
         "ad": {"cause"} if item.get("cause") == "infinite" else set(),
