@@ -83,18 +83,18 @@ FUNCTIONS = {name: form for names, form in _FORMS.items() for name in names.spli
 
 def parse_formula(text: str) -> tuple[Expr, tuple[str, ...]]:
     """The expression, and the names in it in the order of their first appearance."""
-    if len(text) > LONGEST:
-        raise InputError(f"A formula may have {LONGEST} characters, but this one has {len(text)}.")
-    parser = _Parser(text)
-    formula = parser.sum()
-    parser.expect("", "an operator such as *")
-    return formula, tuple(parser.names)
+    parser = Parser(text)
+    return parser.whole(), tuple(parser.names)
 
 
-class _Parser:
+class Parser:
     """As in R and Python, a power binds tighter than a sign and groups from the right."""
 
     def __init__(self, text: str) -> None:
+        if len(text) > LONGEST:
+            raise InputError(
+                f"A formula may have {LONGEST} characters, but this one has {len(text)}."
+            )
         self.text = text
         self.tokens = [
             (str(found.lastgroup), found[str(found.lastgroup)], found.start())
@@ -102,6 +102,11 @@ class _Parser:
         ] + [("end", "", len(text))]
         self.at = self.depth = 0
         self.names: dict[str, None] = {}
+
+    def whole(self) -> Expr:
+        formula = self.sum()
+        self.expect("", "an operator such as *")
+        return formula
 
     def sum(self) -> Expr:
         value = self.product()

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from math import isfinite
+from math import isfinite, isnan
 
 import numpy as np
 
 from censreport.arrays import Floats
-from censreport.errors import InputError
+from censreport.errors import InputError, unknown_name
 from censreport.families import Parameter
 from censreport.families.bounds import ends_of
+from censreport.families.primitives import Expr
+from censreport.families.properties import Member, Value
+from censreport.families.properties.value import undefined
 from censreport.inference.quantities import QUANTITIES, usual_kinds
+from censreport.inference.quantities.calls import Call, calls_of, usage
+from censreport.inference.quantities.own import OWN, OwnQuantity, Term, is_own, own_quantity
 from censreport.inference.quantities.quantity import Laws, Quantity
 from censreport.models import Model
 from censreport.models.model import Derived, Spec
+from censreport.records.reasons import INFINITE, UNDEFINED
 
-_KEY = re.compile(r"(\w*)(?:\((-?[0-9.]+(?:e[-+]?[0-9]+)?|)\))?(?:\[(.*)\])?(\(\))?", re.DOTALL)
+_NUMBER = r"-?[0-9.]+(?:e[-+]?[0-9]+)?"
+_KEY = re.compile(rf"(\w*)(?:\(({_NUMBER}(?:,{_NUMBER})*|)\))?(?:\[(.*)\])?(\(\))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,15 @@ class Target:
     """Whether its summary gives the blocks' weights."""
     is_shadowed: bool = False
     """Whether it is a quantity whose name a parameter has too."""
+    constants: tuple[float, ...] = ()
+    """A quantity's numbers after its `argument`."""
+    remake: Callable[[Model], Target] | None = None
+    """It in another model, if it depends on the law alone."""
+    explained: Callable[[Floats, Floats | None], Value | None] = lambda points, weights: None
+    """At a batch of one point, and with the reason if it has no value. None if it cannot say."""
+    own: OwnQuantity | None = None
+    terms: Mapping[Expr, Target] = field(default_factory=dict)
+    """What each symbol in the formula of `own` stands for."""
 
     @property
     def name(self) -> str:
@@ -58,7 +75,8 @@ class Target:
 
     def of(self, model: Model) -> Target:
         """The same quantity of the law, in another model."""
-        return _of_law(model, self.kind, self.argument, self.scale.place)
+        assert self.remake is not None
+        return self.remake(model)
 
     def working(self, points: Floats, weights: Floats | None = None) -> Floats:
         """Values on that scale at points of shape (..., parameters), and NaN at a NaN point.
@@ -126,48 +144,147 @@ def quantity_targets(
     quantiles: Sequence[float] = (),
     kinds: Collection[str] | None = None,
 ) -> list[Target]:
-    """Those of the law, at each use condition, among the model's own. By default, the usual."""
-    asked = list(_asked(model, at, quantiles, usual_kinds() if kinds is None else kinds))
-    of_law = [_of_law(model, kind, argument) for kind, argument in asked]
-    for number, place in enumerate(model.places):
-        # The first place goes unnamed. Where a parameter has a quantity's name, programs also
-        # know that quantity by its place.
-        wanted = (each for each in asked if number or each[0] in model.names)
-        of_law += [_of_law(model, kind, argument, place) for kind, argument in wanted]
-    before: list[Target] = []
-    after: list[Target] = []
-    for own in model.derived:
-        target = Target(own.scale, own.value, own.kind, derived=own, spec=own.spec, pools=own.pools)
-        if any(each.name == target.name for each in of_law):
-            of_law = [replace(t, pools=own.pools) if t.name == target.name else t for t in of_law]
-            target = replace(target, scale=own.scale.at(own.kind))
-        (after if own.follows else before).append(target)
-    return [replace(t, is_shadowed=t.name in model.names) for t in (*before, *of_law, *after)]
+    """Those of the law, at each use condition, among the model's own. By default, the usual.
 
-
-def _asked(
-    model: Model, at: Sequence[float], quantiles: Sequence[float], kinds: Collection[str]
-) -> Iterator[tuple[str, float | None]]:
+    Each of `kinds` is a kind, a call such as `lorenz(0.5)`, or a definition such as `cv=sd/mean`.
+    A definition is left out where the model lacks a parameter that it names.
+    """
     for time in (time for time in at if not (isfinite(time) and time > 0)):
         raise InputError(f"Reliability and hazard need a positive time, not {time:g}.")
     for share in (share for share in quantiles if not 0 < share < 1):
         raise InputError(f"A quantile needs a probability between 0 and 1, not {share:g}.")
-    arguments = [(None, None), *(("time", t) for t in at), *(("probability", p) for p in quantiles)]
-    for takes, argument in arguments:
-        for kind, each in QUANTITIES.items():
-            if kind in kinds and each.argument == takes and each.applies(model):
-                yield kind, argument
+    texts = usual_kinds() if kinds is None else kinds
+    calls = calls_of((text for text in texts if not is_own(text)), at, quantiles)
+    calls = [call for call in calls if QUANTITIES[call.kind].applies(model)]
+    of_law = [_of_law(model, call) for call in calls]
+    for number, place in enumerate(model.places):
+        # The first place goes unnamed. Where a parameter has a quantity's name, programs also
+        # know that quantity by its place.
+        of_law += [_of_law(model, c, place) for c in calls if number or c.kind in model.names]
+    before: list[Target] = []
+    after: list[Target] = []
+    for target in _derived(model):
+        if any(each.name == target.name for each in of_law):
+            of_law = [
+                replace(t, pools=target.pools) if t.name == target.name else t for t in of_law
+            ]
+            target = replace(target, scale=target.scale.at(target.kind))
+        (after if target.derived and target.derived.follows else before).append(target)
+    for own in (own_quantity(text) for text in texts if is_own(text)):
+        with suppress(_NoSuchTerm):
+            first = _own(model, own)
+            moves = any(term.quantity and not term.scale.place for term in first.terms.values())
+            after += [first, *(_own(model, own, at) for at in list(model.places)[1:] if moves)]
+    return [replace(t, is_shadowed=t.name in model.names) for t in (*before, *of_law, *after)]
 
 
-def _of_law(model: Model, kind: str, argument: float | None, place: str | None = None) -> Target:
-    own = QUANTITIES[kind]
-    name = kind if argument is None else f"{kind}({argument:.12g})"
-    scale = Parameter(name, own.lower, own.upper, stem=kind)
+def check_own(models: Sequence[Model], texts: Iterable[str]) -> None:
+    """Each definition must have a name that no model uses, and suit at least one of them."""
+    for own in (own_quantity(text) for text in texts if is_own(text)):
+        lacks = []
+        for model in models:
+            named = (*model.parameters, *(each.scale for each in model.derived))
+            if any(each.answers_to(own.name) for each in named):
+                raise InputError(
+                    f"A target needs a new name, and the {model.family.title} model already has "
+                    f"{own.name}."
+                )
+            try:
+                _own(model, own)
+            except _NoSuchTerm as error:
+                lacks.append(error)
+        if lacks and len(lacks) == len(models):
+            raise InputError(f"Target {own.name}: {lacks[0]}")
+
+
+class _NoSuchTerm(InputError):
+    pass
+
+
+def _derived(model: Model) -> list[Target]:
+    return [
+        Target(own.scale, own.value, own.kind, derived=own, spec=own.spec, pools=own.pools)
+        for own in model.derived
+    ]
+
+
+def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
+    own = QUANTITIES[call.kind]
+    scale = Parameter(call.name, own.lower, own.upper, stem=call.kind)
+
+    def value(points: Floats, weights: Floats | None) -> Floats:
+        found = own.value(Laws(model, points, weights, place), *(call.numbers or [0.0]))
+        return scale.working(found) if own.is_natural else found
+
+    def explained(points: Floats, weights: Floats | None) -> Value | None:
+        law = model.law_at_use(points, weights, place)
+        member = Member(replace(law, point=law.point[0]))
+        return own.of_member(member, *call.numbers) if own.of_member else None
+
     return Target(
         scale if place is None else scale.at(place),
-        lambda points, weights: own.value(Laws(model, points, weights, place), argument or 0.0),
-        kind,
+        value,
+        call.kind,
         quantity=own,
-        argument=argument,
+        argument=call.numbers[0] if call.numbers else None,
+        constants=call.numbers[1:],
         spec={} if place is None else model.places[place],
+        remake=lambda other: _of_law(other, call, place),
+        explained=explained,
     )
+
+
+def _own(model: Model, own: OwnQuantity, place: str | None = None) -> Target:
+    terms = {symbol: _term(model, term, place) for symbol, term in own.terms.items()}
+    ends = own.range_given([(each.scale.lower, each.scale.upper) for each in terms.values()])
+    scale = Parameter(own.name, *ends)
+
+    def value(points: Floats, weights: Floats | None) -> Floats:
+        return scale.working(own.value([t.natural(points, weights) for t in terms.values()]))
+
+    def explained(points: Floats, weights: Floats | None) -> Value | None:
+        values = [each.natural(points, weights) for each in terms.values()]
+        for term, (found,) in zip(terms.values(), values, strict=True):
+            if not isfinite(found):
+                return undefined(f"{term.name} is {UNDEFINED if isnan(found) else INFINITE}")
+        (found,) = own.value(values)
+        is_outside = isfinite(found) and not scale.lower <= found <= scale.upper
+        return undefined(f"{found:.6g} is outside its range") if is_outside else None
+
+    # What rests on a parameter has no counterpart in a limiting law, and goes where that goes.
+    others = [each for each in terms.values() if each.remake is None]
+    moves_with = [
+        name
+        for each in others
+        for name in (each.derived.moves_with or model.names if each.derived else [each.name])
+    ]
+    return Target(
+        scale if place is None else scale.at(place),
+        value,
+        OWN,
+        derived=Derived(OWN, scale, value, moves_with=moves_with) if others else None,
+        remake=None if others else lambda other: _own_elsewhere(other, own, terms, place),
+        explained=explained,
+        own=own,
+        terms=terms,
+    )
+
+
+def _own_elsewhere(
+    model: Model, own: OwnQuantity, terms: Mapping[Expr, Target], place: str | None
+) -> Target:
+    """A name that meant a quantity still does, though the other model has it for a parameter."""
+    calls = {symbol: replace(own.terms[symbol], name=None) for symbol in terms}
+    return _own(model, replace(own, terms=calls), place)
+
+
+def _term(model: Model, term: Term, place: str | None) -> Target:
+    named = {t.name: t for t in (*_derived(model), *parameter_targets(model))}
+    if term.name is not None and str(term) in named:
+        return named[str(term)]
+    call = term.call
+    if call and QUANTITIES[call.kind].applies(model) and term.place in (None, *model.places):
+        return _of_law(model, call, term.place or place)
+    if term.name in QUANTITIES and call is None:
+        raise _NoSuchTerm(f"Write the quantity {term.name} as {usage(str(term.name))}.")
+    raise _NoSuchTerm(str(unknown_name("parameter or quantity", str(term), [*named, *QUANTITIES])))

@@ -17,6 +17,7 @@ from censreport.inference.specimens import Resamples
 from censreport.inference.targets import Target
 from censreport.models.regression import COEFFICIENT
 from censreport.rcheck.result import Path
+from censreport.rcheck.typed_formula import formula_words
 from censreport.records.absent import known
 from censreport.records.fits import FitRecord
 from censreport.records.summaries import BareSummary
@@ -129,15 +130,23 @@ class Inferred:
             keys["deviations"] = {r_names[name]: each.se for name, each in parameters if each.se}
         return keys
 
-    def _target(self, target: Target, summary: Summary) -> dict[str, Any]:
-        asked: dict[str, Any] = {"name": target.key, "kind": target.kind, **target.spec}
+    def _definition(self, target: Target) -> dict[str, Any]:
         if target.column is not None:
-            asked |= {
-                "name": self.inference.estimate.model.r_names[target.key],
-                "kind": "parameter",
-            }
+            return {"name": self.inference.estimate.model.r_names[target.key], "kind": "parameter"}
+        asked: dict[str, Any] = {"name": target.key, "kind": target.kind, **target.spec}
         if target.argument is not None:
             asked["at"] = target.argument
+        if target.constants:
+            asked["constants"] = list(target.constants)
+        if target.own is not None:
+            scale = target.scale
+            asked["scale"] = "real" if scale.lower < 0 else "log" if scale.upper > 1 else "logit"
+            asked["formula"] = formula_words(target.own.formula)
+            asked["terms"] = {str(k): self._definition(term) for k, term in target.terms.items()}
+        return asked
+
+    def _target(self, target: Target, summary: Summary) -> dict[str, Any]:
+        asked = self._definition(target)
         asked["intervals"] = [kind for kind in summary.intervals if not self.why_not_asked(kind)]
         if (kept := self.resamples) is not None and target.key in kept.values:
             columns = {"values": kept.values, "errors": kept.errors, "scores": kept.scores}

@@ -31,6 +31,11 @@ def formula_request(family: Family) -> dict[str, Any]:
     }
 
 
+def formula_words(formula: Expr) -> list[str]:
+    """For R's `as_call`."""
+    return _words(formula)
+
+
 def _words(formula: Expr) -> list[str]:
     """In postfix order, with `$` before a variable, and with log1p and expm1 where they apply."""
     if formula.is_number and not formula.atoms(AppliedUndef):

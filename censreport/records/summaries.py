@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NotRequired
 
 from typing_extensions import ReadOnly
@@ -38,6 +38,10 @@ class SummaryRecord(BareSummary):
 
     kind: ReadOnly[str]
     argument: ReadOnly[NotRequired[float]]
+    constants: ReadOnly[NotRequired[Sequence[float]]]
+    """The numbers after `argument`, such as the size of the sample for an order statistic."""
+    formula: ReadOnly[NotRequired[str]]
+    """Of a quantity that the user defined."""
     place: ReadOnly[NotRequired[str]]
 
 

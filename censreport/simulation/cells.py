@@ -42,7 +42,8 @@ class Estimator:
     at: tuple[float, ...] = ()
     quantiles: tuple[float, ...] = ()
     quantities: tuple[str, ...] = ()
-    """Those wanted besides the parameters and what `at` and `quantiles` add."""
+    """Those wanted besides the parameters and what `at` and `quantiles` add, with the
+    definitions of the user's own."""
     priors: tuple[str, ...] = ()
     losses: tuple[str, ...] = ("squared",)
     resamples: int = DEFAULT_RESAMPLES

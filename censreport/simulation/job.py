@@ -12,7 +12,7 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.data import Rows
 from censreport.designs import Design, parse_design
-from censreport.errors import InputError, unknown_name
+from censreport.errors import InputError
 from censreport.estimation.method import Method
 from censreport.families.bounds import parse_bounds, require_within
 from censreport.inference import INTERVALS, METHODS, QUANTITIES, check_kinds
@@ -21,9 +21,11 @@ from censreport.inference.bayes.priors import priors_for
 from censreport.inference.infer_batch import infer_batch
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import require_suited
+from censreport.inference.quantities.calls import checked_calls
+from censreport.inference.quantities.own import is_own
 from censreport.inference.resampling import Experiment
 from censreport.inference.summary import IntervalRequest
-from censreport.inference.targets import Target, parameter_targets, quantity_targets
+from censreport.inference.targets import Target, check_own, parameter_targets, quantity_targets
 from censreport.models import Model, build_model
 from censreport.simulation.cells import Cell, Estimator, digest
 from censreport.simulation.streams import Generators, uniforms
@@ -100,16 +102,18 @@ class Job:
     @cached_property
     def targets(self) -> list[Target]:
         model, estimator = self.model, self.estimator
-        offered = quantity_targets(model, estimator.at, estimator.quantiles, QUANTITIES)
-        known = dict.fromkeys(name for t in offered for name in (t.name, t.kind))
-        for name in estimator.quantities:
-            if name not in known:
-                raise unknown_name("quantity", name, known)
-
-        def is_usual(target: Target) -> bool:
-            return target.quantity.in_simulations if target.quantity else not target.scale.place
-
-        wanted = [t for t in offered if is_usual(t) or {t.name, t.kind} & {*estimator.quantities}]
+        check_own([model], estimator.quantities)
+        derived = {name for each in model.derived for name in (each.scale.name, each.kind)}
+        kinds = [kind for kind, each in QUANTITIES.items() if each.in_simulations]
+        kinds += (
+            text for text in estimator.quantities if text in QUANTITIES or text not in derived
+        )
+        checked_calls([k for k in kinds if not is_own(k)], estimator.at, estimator.quantiles)
+        wanted = [
+            t
+            for t in quantity_targets(model, estimator.at, estimator.quantiles, kinds)
+            if t.quantity or not t.scale.place or {t.name, t.kind} & {*estimator.quantities}
+        ]
         return [t for t in parameter_targets(model) if model.free[t.column]] + wanted
 
     @cached_property

@@ -146,6 +146,8 @@ def _as_records(
             **summaries[target.key].to_dict(),
             kind=target.kind,
             argument=optional(target.argument),
+            constants=list(target.constants) or ABSENT,
+            formula=target.own.text if target.own else ABSENT,
             place=optional(target.scale.place),
         )
         for target in targets

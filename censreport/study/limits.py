@@ -10,6 +10,9 @@ from censreport.errors import InputError
 MOST_MODELS = 200
 MOST_POINTS = 200
 """Of `at`, and of `quantile`."""
+MOST_CALLS = 2000
+"""Quantities of one fit, each time and probability counted."""
+MOST_TARGETS = 20
 MOST_CHANGE_TIMES = 20
 MOST_LOSSES = 20
 MOST_PRIORS = 100

@@ -161,7 +161,7 @@ profile_interval <- function(target, regions, weights, fit) {
       return(list(value = NA_real_, settled = FALSE))
     }
     found <- list(region_extreme(regions$family, target, weights, sign))
-    has_limit <- target$kind != "parameter" && is.null(weights)
+    has_limit <- is_of_law(target) && is.null(weights)
     if (has_limit && (regions$on_edge || found[[1]]$far)) {
       limits <- Filter(Negate(is.null), regions$limits)
       found <- c(found, lapply(limits, region_extreme, target, weights, sign))

@@ -3,7 +3,8 @@
 
 # A quantity of the law is `quantity_KIND`, in any file. Its `value`, from the family's coordinates
 # at use conditions, is on the `scale` that has no ends. If all lives are multiplied by e, that value
-# rises by `power`, once an argument that `is_time` has been stretched too.
+# rises by `power`, once an argument that `is_time` has been stretched too. Any
+# `constants` of the target are its further arguments.
 quantity_quantile <- list(
   scale = "log", power = 1, value = function(model, w, p) log_time_at(model$law, w, log1p(-p))
 )
@@ -32,11 +33,14 @@ MODEL_SCALES <- c(
 )
 
 has_twin <- function(target) {
+  if (target$kind == "target") {
+    return(all(vapply(target$terms, has_twin, TRUE)))
+  }
   target$kind %in% names(MODEL_SCALES) || is.list(twin_of("quantity", target$kind))
 }
 
 scale_of <- function(target) {
-  scale <- c(twin_of("quantity", target$kind)$scale, MODEL_SCALES[target$kind])[[1]]
+  scale <- c(target$scale, twin_of("quantity", target$kind)$scale, MODEL_SCALES[target$kind])[[1]]
   if (is.na(scale)) "own" else scale
 }
 
@@ -46,6 +50,9 @@ target_values <- function(target, model, points, weights = NULL) {
   if (target$kind == "parameter") {
     return(points[match(target$name, names(model$working)), ])
   }
+  if (target$kind == "target") {
+    return(formula_values(target, model, points, weights))
+  }
   if (length(model$plan$regression)) {
     return(regression_values(target, model, points))
   }
@@ -54,7 +61,32 @@ target_values <- function(target, model, points, weights = NULL) {
     return(w[[model$plan$vary]])
   }
   at <- rep_len(if (length(target$at)) as.numeric(target$at) else 0, ncol(points))
-  twin_of("quantity", target$kind)$value(model, w, at)
+  if (length(model$shift)) {
+    law <- model$law
+    model$law <- function(t, w, part) stretched(law, t, w, part, w$.shift)
+    w$.shift <- model$shift
+  }
+  do.call(twin_of("quantity", target$kind)$value, c(list(model, w, at), as.list(target$constants)))
+}
+
+# A quantity of the user's own: a `formula` in words, whose variables are its `terms`.
+formula_values <- function(target, model, points, weights) {
+  terms <- lapply(target$terms, function(term) {
+    target_natural(term, model, target_values(term, model, points, weights))
+  })
+  call <- as_call(target$formula, names(terms))
+  values <- eval(call, setNames(terms, paste0("$", names(terms))), arithmetic(0))
+  values[is.finite(values) & Reduce(`|`, lapply(terms, is.infinite))] <- NaN
+  onto_scale(target$scale, values)
+}
+
+# Whether it has a meaning in a limiting law, which has other parameters.
+is_of_law <- function(target) {
+  target$kind != "parameter" && all(vapply(target$terms, is_of_law, TRUE))
+}
+
+onto_scale <- function(scale, values) {
+  switch(scale, log = log(values), logit = qlogis(values), signed = 2 * atanh(values), real = values)
 }
 
 parameter_of <- function(target, model) {
@@ -66,6 +98,7 @@ target_natural <- function(target, model, values) {
     own = to_natural(model$family, rep(parameter_of(target, model), length(values)), values),
     log = exp(values),
     logit = plogis(values),
+    signed = tanh(values / 2),
     real = values
   ))
 }

@@ -71,6 +71,9 @@ regression_values <- function(target, model, points) {
       return(target_values(target, model, points))
     }
     twin <- twin_of("quantity", target$kind)
+    if (is.null(twin$power)) {
+      return(target_values(target, c(model, list(shift = shift)), points))
+    }
     if (isTRUE(twin$is_time)) target$at <- target$at * exp(-shift)
     target_values(target, model, points) + twin$power * shift
   }

@@ -42,9 +42,9 @@ refitted_summaries <- function(fit, model, rows, best) {
     values <- list()
     if (interior) {
       values <- point_summary(target, best, fit)
-    } else if (target$kind == "parameter" && rests_on_bound(best, model)) {
+    } else if (!is_of_law(target) && rests_on_bound(best, model)) {
       values <- plugged_in(target, model, best$working)$values
-    } else if (target$kind != "parameter" && model$plan$blocks == 0) {
+    } else if (is_of_law(target) && model$plan$blocks == 0) {
       values <- plugged_in(target, best$model, best$working)$values
     }
     # Where a search stops on a plateau is no exact limit.
@@ -111,6 +111,7 @@ target_slope <- function(target, model, value) {
     own = exp(log_natural_slope(model$family, parameter_of(target, model), value)),
     log = exp(value),
     logit = dlogis(value),
+    signed = 2 * dlogis(value),
     real = 1
   )
 }

@@ -24,6 +24,7 @@ _DEPTH_STEP = 4.0
 _DEPTHS = np.arange(_DEPTH_STEP, 700.0, _DEPTH_STEP)
 # exp(-16) of an integral may be lost without harm to its six digits.
 _NEGLIGIBLE = 16.0
+LOST_TAILS = {name: f"the formula loses the {name} tail to rounding" for name in ("upper", "lower")}
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class Tail:
 
     @property
     def _lost(self) -> Value:
-        return unknown(f"the formula loses the {self._name} tail to rounding")
+        return unknown(LOST_TAILS[self._name])
 
     @property
     def _power_law(self) -> str:

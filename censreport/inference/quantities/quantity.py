@@ -9,6 +9,7 @@ from typing import Literal
 
 from censreport.arrays import Floats
 from censreport.families import Distribution
+from censreport.families.properties import Value
 from censreport.models import Model
 
 
@@ -32,10 +33,27 @@ class Laws:
 
 
 @dataclass(frozen=True)
+class Argument:
+    name: str
+    rule: str
+    holds: Callable[[float], bool]
+    default: float | None = None
+    at_most: str | None = None
+    """The name of another argument."""
+
+
+_FIRST = {
+    "time": Argument("time", "positive", lambda time: time > 0),
+    "probability": Argument("probability", "between 0 and 1", lambda p: 0 < p < 1),
+}
+
+
+@dataclass(frozen=True)
 class Quantity:
     title: str
-    value: Callable[[Laws, float], Floats]
-    """On the scale that has no ends: the log, a logit, or the value itself, as the range says."""
+    value: Callable[..., Floats]
+    """From `Laws` and its arguments, or 0 if it has none. It is on the scale that has no ends: the
+    log, a logit, or the value itself, as the range says."""
     argument: Literal["time", "probability"] | None = None
     """It is given at each value of the option `at`, or of `quantile`."""
     lower: float = 0.0
@@ -53,3 +71,15 @@ class Quantity:
     """Those words, if not the title."""
     in_percent: bool = False
     """Whether the argument is a subscript to the symbol, in percent, as in B10."""
+    constants: tuple[Argument, ...] = ()
+    """Further numbers, which are written in its name, as in `order_moment(1,5)`."""
+    notation: Callable[..., tuple[str, str]] | None = None
+    """In TeX and in plain text, from the numbers in its name, where a symbol will not do."""
+    is_natural: bool = False
+    """Whether `value` gives the quantity itself, whatever its range."""
+    of_member: Callable[..., Value] | None = None
+    """For one `Member`. It is slower, and says why there is no value."""
+
+    @property
+    def arguments(self) -> tuple[Argument, ...]:
+        return (_FIRST[self.argument], *self.constants) if self.argument else self.constants

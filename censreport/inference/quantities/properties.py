@@ -1,0 +1,121 @@
+"""The properties that papers tabulate, as quantities of a fit. None comes unasked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+from censreport.arrays import Floats
+from censreport.families.properties import Member, Value, measures
+from censreport.inference.quantities.quantity import Argument, Laws, Quantity
+
+_ORDER = Argument("order", "a number other than 0", lambda order: order != 0, default=1.0)
+_LARGEST_N = 100_000
+
+
+def _count(name: str) -> Argument:
+    rule = f"a whole number from 1 to {_LARGEST_N:,}"
+    return Argument(name, rule, lambda count: count % 1 == 0 and 1 <= count <= _LARGEST_N)
+
+
+def _property(
+    title: str, measure: Callable[..., Floats], of_member: Callable[..., Value], **about: Any
+) -> Quantity:
+    takes_numbers = "argument" in about or "constants" in about
+
+    def value(laws: Laws, *numbers: float) -> Floats:
+        return measure(laws.at_use, *(numbers if takes_numbers else ()))
+
+    return Quantity(title, value, is_natural=True, of_member=of_member, **about)
+
+
+def _raised(order: str) -> tuple[str, str]:
+    return ("", "") if order == "1" else (f"^{{{order}}}", f"^{order}")
+
+
+def _incomplete(time: str, order: str = "1") -> tuple[str, str]:
+    return f"m_{{{order}}}({time})", f"m_{order}({time})"
+
+
+def _order_moment(rank: str, n: str, order: str = "1") -> tuple[str, str]:
+    tex, plain = _raised(order)
+    return f"E(X_{{{rank}:{n}}}{tex})", f"E(X({rank}:{n}){plain})"
+
+
+_P: dict[str, Any] = {"argument": "probability"}
+
+PROPERTIES = {
+    "sd": _property("standard deviation", measures.sd, Member.sd, is_time=True, short="SD"),
+    "variance": _property("variance", measures.variance, Member.variance),
+    "skewness": _property("skewness", measures.skewness, Member.skewness, lower=-inf),
+    "kurtosis": _property("kurtosis", measures.kurtosis, Member.kurtosis),
+    "bowley_skewness": _property(
+        "Bowley's skewness", measures.bowley_skewness, Member.bowley_skewness, lower=-1.0, upper=1.0
+    ),
+    "moors_kurtosis": _property("Moors' kurtosis", measures.moors_kurtosis, Member.moors_kurtosis),
+    "mean_deviation": _property(
+        "mean deviation about the mean",
+        measures.mean_deviation,
+        Member.mean_deviation,
+        is_time=True,
+    ),
+    "median_deviation": _property(
+        "mean deviation about the median",
+        measures.median_deviation,
+        Member.median_deviation,
+        is_time=True,
+    ),
+    "gini": _property("Gini index", measures.gini, Member.gini, upper=1.0),
+    "lorenz": _property(
+        "Lorenz curve", measures.lorenz, Member.lorenz, **_P, upper=1.0, short="Lorenz"
+    ),
+    "bonferroni": _property(
+        "Bonferroni curve",
+        measures.bonferroni,
+        Member.bonferroni,
+        **_P,
+        upper=1.0,
+        short="Bonferroni",
+    ),
+    "value_at_risk": _property(
+        "value at risk",
+        measures.value_at_risk,
+        Member.value_at_risk,
+        **_P,
+        is_time=True,
+        symbol="VaR",
+    ),
+    "tail_value_at_risk": _property(
+        "tail value at risk",
+        measures.tail_value_at_risk,
+        Member.tail_value_at_risk,
+        **_P,
+        is_time=True,
+        symbol="TVaR",
+    ),
+    "incomplete_moment": _property(
+        "incomplete moment",
+        measures.incomplete_moment,
+        Member.incomplete_moment,
+        argument="time",
+        constants=(_ORDER,),
+        notation=_incomplete,
+    ),
+    "order_moment": _property(
+        "moment of an order statistic",
+        measures.order_moment,
+        Member.order_moment,
+        constants=(replace(_count("rank"), at_most="n"), _count("n"), _ORDER),
+        notation=_order_moment,
+    ),
+    "tsallis_entropy": _property(
+        "Tsallis entropy",
+        measures.tsallis_entropy,
+        Member.tsallis_entropy,
+        constants=(Argument("order", "positive, and not 1", lambda q: 0 < q != 1, default=2.0),),
+        lower=-inf,
+    ),
+    "extropy": _property("extropy", measures.extropy, Member.extropy, lower=-inf),
+}
