@@ -18,7 +18,7 @@ from censreport.models import Model
 from censreport.models.terms import Samples
 
 PLOTTED = variable("plotted probability")
-HALFWAY = "with each failure halfway up its step of the product-limit estimate"
+HALFWAY = "the plotting positions are (i - 1/2)/n, or halfway up each Kaplan\N{EN DASH}Meier step"
 
 
 class Marks(NamedTuple):

@@ -14,7 +14,7 @@ from censreport.estimation.common import converged_at, in_parts, no_estimate, wa
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.methods.maximum_likelihood import maximum_likelihood
 from censreport.estimation.search.newton import Objective, Outcome, maximise
-from censreport.estimation.search.starts import starts_with
+from censreport.estimation.search.starts import starting_points, starts_with
 from censreport.models import Likelihood, Model
 
 Gaps = Callable[[Floats, Ints], Floats]
@@ -87,6 +87,11 @@ def _solutions(gaps_of: GapsOf, model: Model, rows: Rows, start: Mapping[str, fl
     # Nearly every law that fits the data well is nearer a solution than a point of the grid is.
     climbed = maximise(likelihood, starts[:1], model.free, evaluations=20).point
     starts = np.vstack([climbed, starts[:2], starts[2:][-1:]])
+    one = gaps_of(model, rows.repeated(), False)
+    squares = _squares(lambda points, lanes: one(points, 0 * lanes), model.free, is_central=False)
+    if np.isnan(squares(climbed, 0, None)[0]).all():
+        # That law lacks the moments, and so may every other that fits well.
+        starts = np.vstack([starts, starting_points(model, rows, squares)])
     points, solved = _solve(gaps_of, model, rows.repeated(len(starts)), starts)
     return np.asarray(points[solved][np.argsort(-likelihood(points)[0][solved], kind="stable")])
 

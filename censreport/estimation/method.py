@@ -86,6 +86,8 @@ class Method:
     formulas: tuple[Formula, ...] = ()
     qualifier: Callable[[Settings], str] | None = None
     """What the methods paragraph adds to its title, from the analysis's options."""
+    convention: str | None = None
+    """A clause on what its name leaves open, such as the plotting positions, for every output."""
     effort: Callable[[Settings], str] | None = None
     """How much it draws, from the settings of a simulation's estimator."""
     errors_from: str | None = None

@@ -69,6 +69,9 @@ root_from <- function(gaps, working, free) {
   at <- function(x) tryCatch(gaps(replace(working, free, x)), error = function(e) NaN * x)
   x <- working[free]
   gap <- at(x)
+  if (!all(is.finite(gap))) {
+    return(NULL)
+  }
   for (round in 1:30) {
     slopes <- numDeriv::jacobian(at, x, method = "simple", method.args = list(eps = 1e-6))
     step <- tryCatch(-solve(slopes, gap), error = function(e) NaN)
@@ -90,7 +93,14 @@ root_from <- function(gaps, working, free) {
 # Of several roots, the likeliest.
 solution_lmoments <- function(model, rows, ml, near) {
   gaps <- l_moment_gaps(model, rows)
-  roots <- lapply(Filter(length, list(ml$working, near)), root_from, gaps = gaps, free = model$free)
-  roots <- Filter(length, roots)
+  roots_from <- function(starts) {
+    Filter(length, lapply(Filter(length, starts), root_from, gaps = gaps, free = model$free))
+  }
+  roots <- roots_from(list(ml$working, near))
+  if (!length(roots)) {
+    problem <- new_problem(model, rows, "ml", NULL)
+    grid <- lapply(c(0, 1.5, -1.5), function(x) x * (seq_len(sum(model$free)) == 1))
+    roots <- roots_from(lapply(grid, problem$to_working))
+  }
   if (length(roots)) roots[[order(-vapply(roots, log_likelihood(model, rows), 0))[1]]]
 }

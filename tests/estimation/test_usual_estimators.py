@@ -137,6 +137,13 @@ def test_l_moments_have_hoskings_closed_forms():
         assert_allclose(values(TIED, family, "lmoments"), parameters, rtol=1e-7)
 
 
+def test_l_moments_are_matched_where_the_likeliest_law_has_no_mean():
+    times = TIED**2
+    assert values(times, "invweibull", "ml")[0] < 1
+    ratio = np.abs(times - times[:, None]).sum() / (2 * N * (N - 1)) / times.mean()
+    assert values(times, "invweibull", "lmoments")[0] == pytest.approx(1 / np.log2(1 + ratio))
+
+
 def test_a_censored_l_moment_is_that_of_the_life_cut_off():
     seen = np.minimum(TIED, 4.0)
     (rate,) = values({"time": seen, "status": 1 * (TIED < 4)}, "exponential", "lmoments")
@@ -225,6 +232,22 @@ def test_a_batch_whose_samples_differ_in_length_gives_each_its_own_fit(method):
             own = rows.replicates(lane)
             alone = estimate_model(model, cr.Sample(own.take(own.count > 0), "interval"), method)
             assert_allclose(fits.points[lane], alone.point, atol=1e-6)
+
+
+def test_every_output_states_the_conventions(tmp_path):
+    methods, stated = ["probplot", "ls", "rank-x"], ("not rank regression", "i/(n + 1)", "i - 0.3")
+    options = {"method": methods, "p_values": "none"}
+    cr.report(TIED, tmp_path, ["weibull"], format="html", **options)
+    table = {"model": "exponential", "truth": "rate=1", "designs": "type=complete, n=9"}
+    study = {"simulation": [table | {"methods": methods, "replicates": 5}]}
+    cr.report(study, tmp_path / "study", format="html", workers=1)
+    outputs = [
+        " ".join(cr.fit(TIED, "weibull", method=m, p_values="none").summary() for m in methods),
+        cr.compare(TIED, ["weibull", "exponential"], **options).summary(),
+        *((tmp_path / each / "report.html").read_text("utf-8") for each in ("", "study")),
+    ]
+    for output in outputs:
+        assert all(words in " ".join(output.split()) for words in stated)
 
 
 @pytest.mark.needs_r

@@ -61,7 +61,7 @@ class _Tails:
             twin=twin,
             cost=5,
             formulas=(formula,),
-            qualifier=lambda _: HALFWAY,
+            convention=HALFWAY,
         )
 
 

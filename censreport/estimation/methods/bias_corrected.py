@@ -142,5 +142,5 @@ BIAS_CORRECTED = PointMethod(
     cost=20,
     no_covariates="its expected derivatives need units that share one distribution",
     formulas=(_FORMULA,),
-    qualifier=lambda _: "with the first-order correction of Cox and Snell",
+    convention="the correction is the first-order one of Cox and Snell, for the parameters alone",
 )

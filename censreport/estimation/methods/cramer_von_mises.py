@@ -32,6 +32,6 @@ CRAMER_VON_MISES = _DISTANCE.method(
     short="CvM",
     twin="cvm",
     cost=5,
-    qualifier=lambda _: HALFWAY,
+    convention=HALFWAY,
     formulas=(_FORMULA,),
 )

@@ -11,7 +11,7 @@ from censreport.estimation.cdf_distance import CdfDistance, Marks
 from censreport.models.model import Formula
 from censreport.nonparametric.positions import ranks
 
-MEAN_RANKS = "with the plotting positions i/(n + 1), adjusted for any censoring"
+MEAN_RANKS = "the plotting positions are i/(n + 1), with Johnson's adjustment for any censoring"
 MEAN_RANK = Formula(
     "With $r_j$ units at risk just before failure $j$, the plotting position of failure $i$ is "
     "Johnson's adjusted rank over $n + 1$. Without censoring it is $i/(n + 1)$:",
@@ -43,7 +43,7 @@ LEAST_SQUARES = CdfDistance("sum of squares", "least squares", _marks).method(
     twin="ls",
     cost=5,
     formulas=(MEAN_RANK, _PLAIN),
-    qualifier=lambda _: MEAN_RANKS,
+    convention=MEAN_RANKS,
 )
 WEIGHTED_SQUARES = CdfDistance(
     "weighted sum of squares", "weighted least squares", partial(_marks, power=1)
@@ -53,5 +53,5 @@ WEIGHTED_SQUARES = CdfDistance(
     twin="wls",
     cost=5,
     formulas=(MEAN_RANK, _WEIGHTED),
-    qualifier=lambda _: MEAN_RANKS,
+    convention=MEAN_RANKS,
 )

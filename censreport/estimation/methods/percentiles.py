@@ -21,5 +21,5 @@ PERCENTILES = QuantileDistance(
     twin="percentile",
     cost=5,
     formulas=(MEAN_RANK, _FORMULA),
-    qualifier=lambda _: MEAN_RANKS,
+    convention=MEAN_RANKS,
 )

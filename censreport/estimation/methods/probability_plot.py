@@ -13,5 +13,6 @@ def _marks(rows: Rows, subject: str) -> Marks:
 PROBABILITY_PLOT = CdfDistance("sum of squares", "a probability plot", _marks).method(
     title="probability plot",
     short="Probability plot",
-    qualifier=lambda _: "least squares on the probability scale, which is not rank regression",
+    convention="the squares are taken on the probability scale, so this is not rank regression as "
+    "engineers mean it",
 )

@@ -55,7 +55,8 @@ def _regression(on: str, divisor: str, twin: str) -> PointMethod:
         twin=twin,
         cost=5,
         formulas=(MEAN_RANK, _PAPER, formula),
-        qualifier=lambda _: "with the median ranks (i - 0.3)/(n + 0.4), adjusted for any censoring",
+        convention="the plotting positions are the median ranks (i - 0.3)/(n + 0.4), with "
+        "Johnson's adjustment for any censoring",
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from censreport.grouping import grouped
 from censreport.inference import METHODS
 from censreport.records.comparisons import CriterionName, Ranking
 from censreport.records.fits import FitRecord
@@ -105,8 +106,21 @@ def _notes(found: Analysed) -> list[Text]:
     return notes + method_notes(found)
 
 
+def conventions(found: Analysed) -> list[str]:
+    """A sentence for the methods that share each."""
+    sharing = grouped(found.options["methods"], lambda method: METHODS[method].convention)
+    return [
+        f"For {listing(to_plain(found.names.method(method)) for method in methods)}, {clause}."
+        if found.several_methods or found.names.as_typed
+        else f"{clause[0].upper()}{clause[1:]}."
+        for clause, methods in sharing.items()
+        if clause
+    ]
+
+
 def method_notes(found: Analysed) -> list[Text]:
-    notes: list[Text] = []
+    # A report has the conventions in its paragraph on methods.
+    notes: list[Text] = [*conventions(found)] if found.names.as_typed else []
     if others := [method for method in found.options["methods"] if not METHODS[method].is_plain_ml]:
         named = listing(to_plain(found.names.method(method)) for method in others)
         notes.append(

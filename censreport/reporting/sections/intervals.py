@@ -75,8 +75,10 @@ def summary_table(
     """
     kinds = kinds_in(entry.summary for entry in entries)
     kind = f" {to_plain(found.names.interval(kinds[0]))}" if len(kinds) == 1 else ""
-    bounded = f" and {found.level}{kind} {interval_noun(found)}" if kinds else ""
-    caption = f"{subject}, with standard errors (SE){bounded}."
+    bounded = f"{found.level}{kind} {interval_noun(found)}"
+    caption = f"{subject}, with standard errors (SE){f' and {bounded}' if kinds else ''}."
+    if kinds and all(entry.summary["se"] is None for entry in entries):
+        caption = f"{subject}, with {bounded}."
     notes = [*_about_symbols(found, entries), *notes, *_about_methods(found, entries, kinds)]
     layout = _Layout(found, heading, entries, kinds)
     flat = found.table(key, caption, layout.flat(), [*notes, *layout.footnotes()])

@@ -12,6 +12,7 @@ from censreport.reporting.blocks import Block, Equation, Paragraph
 from censreport.reporting.numbers import brief
 from censreport.reporting.prose import in_terms_of
 from censreport.reporting.sections import confirmation, data
+from censreport.reporting.sections.comparison import conventions
 from censreport.reporting.sections.estimates import function_notes
 from censreport.reporting.sections.procedures import sentences_on_tests, uncertainty_sentences
 from censreport.reporting.sections.summary_checks import summary_checks
@@ -56,6 +57,7 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
     options = found.options
     yield f"The data comprise {data.units(found)}."
     yield from (to_plain(found.prose(data.design_words(found))), _fitting(found))
+    yield from conventions(found)
     wherever = "Wherever a model has the parameter, we" if found.several_models else "We"
     fixed = (f"{name} = {brief(value, 7)}" for name, value in options["fix"].items())
     if held := listing(_in_symbols(found, each) for each in fixed):

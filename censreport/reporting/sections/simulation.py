@@ -82,6 +82,8 @@ def _estimator(own: EstimatorRecord, names: Names, model: str) -> Text:
     name = separated(filter(None, (names.method(own["method"]), own.get("prior"))))
     is_plain = to_plain(name).lower() == own["title"].lower()
     words: list[Text] = [] if is_plain else [own["title"]]
+    if convention := METHODS[own["method"]].convention:
+        words.append(convention)
     if own["fix"]:
         words.append(("holding ", set_values(own["fix"], names, model, 6)))
     if bounds := own.get("bounds"):
