@@ -88,12 +88,12 @@ def distance_statistics(
 def _statistics(curve: Curve, law: Distribution) -> tuple[Floats, Floats, Floats]:
     # The knots are the origin, both ends of every step, and the end of the integral.
     origin, last = curve.origin[..., None], curve.last[..., None]
-    at_times = _log_tails(law, curve.times, origin)
-    at_starts = _log_tails(law, curve.starts, origin) if curve.kind == "turnbull" else at_times
+    at_times = _log_tails(law, curve.times, curve)
+    at_starts = _log_tails(law, curve.starts, curve) if curve.kind == "turnbull" else at_times
     ones = np.ones_like(origin)
     final = curve.survival[..., -1:] if curve.survival.size else ones
     certain = np.stack([0 * ones, -np.inf * ones])
-    at_end = np.where(final == 0, certain, _log_tails(law, last, origin))
+    at_end = np.where(final == 0, certain, _log_tails(law, last, curve))
     logcdf, logsf = _knots(certain[::-1], at_starts, at_times, at_end)
     survival = np.exp(logsf)
     gap = survival - _knots(ones, curve.before, curve.survival, final)
@@ -116,14 +116,15 @@ def _knots(first: Floats, starts: np.ndarray, ends: np.ndarray, last: Floats) ->
     return np.concatenate([first, steps, last], axis=-1)
 
 
-def _log_tails(law: Distribution, times: Floats, origin: Floats) -> Floats:
-    """The log cdf and log survival, stacked, given survival to `origin`."""
+def _log_tails(law: Distribution, times: Floats, curve: Curve) -> Floats:
+    """The log cdf and log survival, stacked, given survival to the curve's first entry."""
+    origin, entered = curve.origin[..., None], curve.entered[..., None]
     started = times > origin
     times = np.where(started, times, origin + 1)
     logcdf, logsf = law.logcdf(times), law.logsf(times)
-    if origin.any():
-        logsf = logsf - np.where(origin > 0, law.logsf(np.where(origin > 0, origin, 1.0)), 0.0)
-        logcdf = np.where(origin > 0, np.log(-np.expm1(logsf)), logcdf)
+    if (is_late := entered > -np.inf).any():
+        logsf = logsf - law.logsf(entered)
+        logcdf = np.where(is_late, np.log(-np.expm1(logsf)), logcdf)
     return np.stack([np.where(started, logcdf, -np.inf), np.where(started, logsf, 0.0)])
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _MOST_BINS = 40
 _MOST_KERNELS = 2000
-_CUMHAZ_RANGE = (1e-300, 1e300)
+_MOST_SPENT = 1e300
 
 
 def plotting_positions(curve: Curve) -> tuple[Floats, Floats]:
@@ -32,13 +32,13 @@ def plotting_positions(curve: Curve) -> tuple[Floats, Floats]:
 def pp_points(curve: Curve, law: Distribution) -> tuple[Floats, Floats]:
     """Observed and fitted failure probabilities, both given survival to the first entry."""
     times, observed = plotting_positions(curve)
-    return observed, -np.expm1(_cumhaz(law, curve.origin) - law.cumhaz(times))
+    return observed, -np.expm1(_spent(law, curve) - law.cumhaz(times))
 
 
 def qq_points(curve: Curve, law: Distribution) -> tuple[Floats, Floats]:
     """Observed and fitted quantiles, both given survival to the first entry."""
     times, observed = plotting_positions(curve)
-    return times, law.time_at(_cumhaz(law, curve.origin) - np.log1p(-observed))
+    return times, law.time_at(_spent(law, curve) - np.log1p(-observed))
 
 
 def histogram(curve: Curve, edges: Floats | None = None) -> tuple[Floats, Floats]:
@@ -65,7 +65,7 @@ def _bin_edges(curve: Curve) -> Floats:
     if (curve.starts < curve.times).all() and len(curve.times) <= 2 * bins:
         return np.unique(np.hstack([curve.origin, curve.times]))
     low, high = float(curve.starts[0]), float(curve.times[-1])
-    margin = (high - low) / (2 * bins) or high
+    margin = (high - low) / (2 * bins) or high - float(curve.origin)
     return np.linspace(max(low - margin, float(curve.origin)), high, bins + 1)
 
 
@@ -91,7 +91,7 @@ def kernel_density(curve: Curve, times: Floats, support: tuple[float, float]) ->
         firsts = np.arange(0, len(centres), len(centres) // _MOST_KERNELS + 1)
         moments, mass = (np.add.reduceat(each, firsts) for each in (centres * mass, mass))
         centres = moments / mass
-    start = max(support[0], float(curve.origin))
+    start = max(support[0], float(curve.entered))
     end = float(curve.last) if curve.survival[-1] > 0 else support[1]
     images = [centres, *(2 * edge - centres for edge in (start, end) if np.isfinite(edge))]
     kernels = sum(np.exp(-(((times[:, None] - each) / bandwidth) ** 2) / 2) for each in images)
@@ -101,7 +101,7 @@ def kernel_density(curve: Curve, times: Floats, support: tuple[float, float]) ->
 
 def at_risk(rows: Rows, times: Floats) -> Floats:
     """The units under watch just before each time. Those that start at 0 are at risk at 0."""
-    entered = [rows.count[(rows.entry < time) | (rows.entry == 0)].sum() for time in times]
+    entered = [rows.count[rows.entered < time].sum() for time in times]
     left = [rows.count[rows.last_seen < time].sum() for time in times]
     return np.asarray(np.subtract(entered, left))
 
@@ -119,8 +119,5 @@ def scaled_ttt(curve: Curve) -> tuple[Floats, Floats]:
     return np.append(0.0, curve.cdf / curve.cdf[-1]), np.append(0.0, total / total[-1])
 
 
-def _cumhaz(law: Distribution, times: Floats) -> Floats:
-    """0 and infinity map to themselves, and no other time maps to either."""
-    inside = (times > 0) & np.isfinite(times)
-    cumhaz = np.clip(law.cumhaz(np.where(inside, times, 1.0)), *_CUMHAZ_RANGE)
-    return np.where(inside, cumhaz, times)
+def _spent(law: Distribution, curve: Curve) -> Floats:
+    return np.minimum(law.cumhaz(curve.entered), _MOST_SPENT)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Layout = Literal["complete", "status", "progressive", "interval", "inspection"]
 JUST_ABOVE_ZERO = 1e-300
+_MARGIN = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,22 @@ class Rows:
         return np.asarray(self.bracketed & ((self.lower == 0) | np.isneginf(self.lower)))
 
     @property
+    def earliest(self) -> Floats:
+        """`lower`, but minus infinity where nothing bounds a failure from below."""
+        return np.where(self.left_censored, -np.inf, self.lower)
+
+    @property
+    def entered(self) -> Floats:
+        """`entry`, but minus infinity for a watch from the start."""
+        return np.where(self.late, self.entry, -np.inf)
+
+    @property
+    def spread(self) -> float:
+        """The mean distance of one sample's times from their median."""
+        times = self.last_seen[self.count > 0]
+        return float(np.abs(times - np.median(times)).mean())
+
+    @property
     def late(self) -> Flags:
         """Left-truncated."""
         return np.not_equal(self.entry, 0)
@@ -67,7 +84,8 @@ class Rows:
     @property
     def is_signed(self) -> bool:
         """Whether any time is one that no lifetime can be: negative, or a failure at 0."""
-        return bool(((self.lower < 0) | (self.entry < 0) | (self.upper <= 0))[self.count > 0].any())
+        below = ((self.lower < 0) & (self.lower > -np.inf)) | (self.entry < 0) | (self.upper <= 0)
+        return bool((below & (self.count > 0)).any())
 
     @property
     def last_seen(self) -> Floats:
@@ -103,6 +121,23 @@ class Rows:
         line = np.cumsum(failed) - 1
         removed = np.bincount(line, np.where(failed, 0.0, self.count))
         return self.take(failed), removed.astype(np.float64)
+
+
+def as_bound(times: Floats) -> Floats:
+    """Among negative times, a lower bound or an entry in which 0 means 0."""
+    return np.where(times == 0, JUST_ABOVE_ZERO, times)
+
+
+def from_start(rows: Rows) -> Rows:
+    """Where times are negative, a time a little before them all stands in for the start."""
+    if not rows.is_signed:
+        return rows
+    known = np.where(rows.late, rows.entry, np.where(rows.left_censored, rows.upper, rows.lower))
+    first = np.where(rows.count > 0, known, np.inf).min(axis=-1, keepdims=True)
+    last = np.where(rows.count > 0, rows.last_seen, -np.inf).max(axis=-1, keepdims=True)
+    start = np.where(first > 0, 0.0, first - _MARGIN * np.where(last > first, last - first, 1.0))
+    lower = np.where(rows.left_censored, start, rows.lower)
+    return replace(rows, lower=lower, entry=np.where(rows.late, rows.entry, start))
 
 
 _OWN_COLUMNS: tuple[str, ...] = tuple(c.name for c in fields(Rows) if c.name != "group")
@@ -231,7 +266,7 @@ def columns_of(sample: Sample) -> dict[str, NDArray[Any]]:
     if sample.covariates is not None:
         columns |= {name: values[rows.group] for name, values in sample.covariates.columns.items()}
     if rows.entry.any():
-        columns["entry"] = rows.entry
+        columns["entry"] = rows.entered if rows.is_signed else rows.entry
     if sample.layout in ("interval", "inspection"):
         columns |= {"lower": rows.lower, "upper": rows.upper}
     else:

@@ -56,9 +56,7 @@ class Evidence:
             raise self.conflict(problem, int(bad.argmax()))
 
     def refuse_late_entry(self) -> None:
-        self.refuse(
-            self.rows.entry > 0, "it starts every unit at time 0, but this one enters later"
-        )
+        self.refuse(self.rows.late, "it starts every unit at time 0, but this one enters later")
 
     def refuse_intervals(self) -> None:
         self.refuse(self.rows.bracketed, "it gives exact failure times, but this is an interval")

@@ -59,7 +59,7 @@ class RandomCensoring(Design):
             np.repeat(np.arange(len(self.observed.count)), self.observed.count.astype(np.intp))
         )
         if units.entry.any():
-            cumhaz = cumhaz + law.cumhaz(units.entry)
+            cumhaz = cumhaz + law.cumhaz(units.entered)
         rows = _first_of(law.time_at(cumhaz), _conditional_times(units, censoring))
         return replace(rows, entry=np.tile(units.entry, (len(uniforms), 2)))
 
@@ -109,9 +109,9 @@ def _first_of(lifetimes: Floats, censoring: Floats) -> Rows:
 
 def _conditional_times(units: Rows, uniforms: Floats) -> Floats:
     """A censored unit keeps its time; a failed one draws a later one by reverse Kaplan-Meier."""
-    watched = units.take(units.lower > units.entry)
+    watched = units.take(units.lower > units.entered)
     times, leaving = np.unique(watched.lower[watched.survived], return_counts=True)
-    entered = np.searchsorted(np.sort(watched.entry), times)
+    entered = np.searchsorted(np.sort(watched.entered), times)
     staying = entered - np.searchsorted(np.sort(watched.lower), times, "right")
     steps = np.where(staying > 0, np.log1p(leaving / np.maximum(staying, 1)), _CERTAIN)
     cumhaz = np.append(0.0, np.cumsum(steps))
@@ -123,7 +123,7 @@ def _conditional_times(units: Rows, uniforms: Floats) -> Floats:
 def _truncation(rows: Rows | None) -> str:
     if rows is None or not rows.entry.any():
         return ""
-    late = rows.count[rows.entry > 0].sum()
+    late = rows.count[rows.late].sum()
     return f" Entry times are taken as fixed; {late:,.0f} entered after time 0 (left truncation)."
 
 

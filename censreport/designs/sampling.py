@@ -34,7 +34,7 @@ def draw_sample(
         laws = [*laws] * len(design.parts)
     sample = _as_sample(design, design.draw(laws, _generator(seed).random((1, design.width))))
     rows = sample.rows
-    if not (np.isfinite(rows.lower) & (rows.upper > 0)).all():
+    if not (np.isfinite(rows.lower) & (rows.upper != 0)).all():
         raise InputError("The law gives times too large or too small for a float to hold.")
     return replace(sample, name=name, unit=unit, change_times=tuple(change_times))
 
@@ -54,7 +54,7 @@ def censor(
     if withdraw not in WITHDRAWALS:
         raise unknown_name("way to withdraw units", withdraw, WITHDRAWALS)
     rows = sample.rows
-    if ((~rows.exact | (rows.entry > 0)) & (rows.count > 0)).any():
+    if ((~rows.exact | rows.late) & (rows.count > 0)).any():
         raise InputError(
             f"Only complete data can be censored; {sample.name} has {sample.describe()}."
         )

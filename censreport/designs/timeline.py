@@ -8,6 +8,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Sample
+from censreport.data.sample import from_start
 from censreport.designs.evidence import Evidence
 
 
@@ -17,7 +18,7 @@ class Timeline:
 
     label: str | None
     times: Floats
-    """Increasing, from 0."""
+    """Increasing, from 0 or before any negative time."""
     entered: Floats
     failed: Floats
     removed: Floats
@@ -34,8 +35,9 @@ def timeline(sample: Sample) -> list[Timeline]:
     for group, label in enumerate(sample.group_labels or (None,)):
         data = Evidence.of(sample, group)
         rows = data.rows
-        times = np.union1d(np.append(0.0, rows.entry), rows.last_seen)
-        entered = np.bincount(np.searchsorted(times, rows.entry), rows.count, len(times))
+        entry = from_start(rows).entry
+        times = np.union1d(np.append(min(0.0, entry.min()), entry), rows.last_seen)
+        entered = np.bincount(np.searchsorted(times, entry), rows.count, len(times))
         failed, removed = (data.total_at(times, kind) for kind in (~rows.survived, rows.survived))
         timelines.append(Timeline(label, times, entered.astype(np.float64), failed, removed))
     return timelines

@@ -200,10 +200,9 @@ def _record(fits: Fits, lanes: Ints, ascent: Ascent, model: Model) -> Flags:
 def _record_walls(fits: Fits, lanes: Ints, model: Model, walls: list[Wall]) -> None:
     """A threshold at the first failure is an estimate only where the likelihood has a bound."""
     for wall in walls:
-        met = lanes[fits.points[lanes, wall.column] >= np.log(wall.nearest[lanes])]
+        met = lanes[wall.is_met(fits.points[lanes], lanes)]
         if met.size:
-            one = Wall(wall.column, wall.rows.replicates(int(met[0])))
-            bounded = point_of_no_bound(model, one, None) is None
+            bounded = point_of_no_bound(model, wall.of_sample(int(met[0])), None) is None
             fits.status[met], fits.covariance[met] = BOUNDARY if bounded else FAILED, np.nan
 
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
-from censreport.families import Distribution
+from censreport.families import Distribution, Family
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, coordinate_inputs
 from censreport.models import Model
@@ -59,7 +59,7 @@ def log_times_within(law: Distribution, lower: Floats, upper: Floats, logits: Fl
         log_cumhaz = np.log(spent - np.where(logits < 0, early, late))
         inputs = {**coordinate_inputs(law.point), LOG_CUMHAZ: log_cumhaz.reshape(len(lower), -1)}
         log_times = evaluate(law.law.log_time, inputs).reshape(log_cumhaz.shape)
-        return np.asarray(np.clip(log_times, np.log(lower), np.log(upper)))
+        return np.asarray(np.clip(log_times, *map(law.law.axis.of, (lower, upper))))
 
 
 def exact_failures(rows: Rows) -> Rows:
@@ -80,16 +80,16 @@ def spread(model: Model, points: Floats, rows: Rows, rule: Rule) -> Iterator[Spr
         seen = exact_failures(own)
         if seen.count.size:
             steps = np.searchsorted(model.change_times, seen.lower, side="right")
-            yield Spread(np.log(seen.lower), seen.count, seen.entry, group, steps)
+            yield Spread(model.family.law.axis.of(seen.lower), seen.count, seen.entry, group, steps)
 
         law = model.distribution(points, group)
-        for step, (begin, end) in enumerate(pairwise((0.0, *model.change_times, np.inf))):
+        for step, (begin, end) in enumerate(pairwise((-np.inf, *model.change_times, np.inf))):
             inside = ~own.exact & (own.count > 0) & (own.lower < end) & (own.upper > begin)
             columns = np.flatnonzero(inside.any(axis=0))
             if not columns.size:
                 continue
             cells = own.take(columns)
-            lower, upper = np.clip(cells.lower, begin, end), np.clip(cells.upper, begin, end)
+            lower, upper = np.clip(cells.earliest, begin, end), np.clip(cells.upper, begin, end)
             count = cells.count
             if model.change_times:
                 count = count * _share_of_cell(law, cells, lower, upper)
@@ -107,11 +107,11 @@ def _share_of_cell(law: Distribution, cells: Rows, lower: Floats, upper: Floats)
     return np.where(np.isposinf(low), 0.0, share)
 
 
-def as_failures(parts: list[Spread]) -> Rows:
-    """Rows of exact failures. A time beyond the range of floats is left out."""
+def as_failures(parts: list[Spread], family: Family) -> Rows:
+    """Rows of exact failures. A time that a float cannot tell from an end is left out."""
     with np.errstate(over="ignore"):
-        times = np.exp(np.hstack([part.log_time for part in parts]))
-    usable = (times > 0) & (times < np.inf)
+        times = family.law.axis.time(np.hstack([part.log_time for part in parts]))
+    usable = (times > family.extent[0]) & (times < family.extent[1])
     times = np.where(usable, times, 1.0)
     return Rows(
         times,

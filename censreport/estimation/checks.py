@@ -91,7 +91,7 @@ def cautions(estimate: Estimate) -> Iterator[str]:
         )
     yield from threshold_cautions(estimate)
     end = float(fitted.quantile(1.0))
-    if np.isfinite(end):
+    if np.isfinite(end) and model.family.support.upper == np.inf:
         yield (
             f"The fitted support ends at {end:.6g}. Standard errors assume a support that does "
             "not depend on the parameters, and mislead if its end is near the data."

@@ -32,8 +32,12 @@ class Edge:
     """The failure time at which the density grows a spike, where that is known."""
     foot: Floats | None = None
     """On a spike, a point further down it than the estimate's own."""
-    is_at_wall: bool = False
-    """Whether it is a threshold's, at the first failure."""
+    wall: str | None = None
+    """Where an end of the support meets the data, in words: a threshold at the first failure."""
+
+    @property
+    def is_at_wall(self) -> bool:
+        return self.wall is not None
 
 
 @dataclass(frozen=True, eq=False)

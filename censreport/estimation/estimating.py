@@ -12,6 +12,7 @@ from censreport.errors import InputError, unknown_name
 from censreport.estimation.checks import cautions, require_failures
 from censreport.estimation.common import converged_at
 from censreport.estimation.estimate import Estimate
+from censreport.estimation.exclusion import require_support
 from censreport.estimation.methods import DEFAULT_METHOD, POINT_METHODS
 from censreport.estimation.search.bounded import held_within
 from censreport.estimation.search.degeneracy import confounded
@@ -43,6 +44,7 @@ def estimate_model(
         return replace(found, objective=found.loglik if declared.is_plain_ml else None)
 
     blank = Estimate(model, sample, method, "failed", options=options)
+    require_support(model, sample.rows)
     if not model.free_count:
         return fit(blank)
     require_failures(model, sample)

@@ -23,6 +23,8 @@ class Axis:
     forward: Callable[[Floats], Floats]
     time: Callable[[ArrayLike], Floats]
     """From log times back to times."""
+    speed: Callable[[Floats], Floats]
+    """At each time, how far it moves for a step in log time."""
     node_of: Callable[[Node], Node]
     time_node: Callable[[Node], Node]
     log_slope: Callable[[Node], Node]
@@ -36,6 +38,14 @@ class Axis:
         """The log times. They are minus infinity from the start down."""
         with np.errstate(divide="ignore"):
             return self.forward(np.maximum(time, self.start))
+
+    def log_size(self, log_time: Floats) -> Floats:
+        """The log of |x|, even where no float holds x."""
+        if not self.is_signed:
+            return log_time
+        size = np.abs(log_time)
+        with np.errstate(divide="ignore"):
+            return np.asarray(size + np.log(-np.expm1(-2 * size) / 2))
 
 
 def _log_cosh(u: Floats) -> Floats:
@@ -58,5 +68,13 @@ _SINH: Operation = Operation(
 )
 _ASINH: Operation = Operation("asinh", np.arcsinh, lambda node, _: exp(-apply(_LOG_COSH, node)))
 
-LOGARITHMIC = Axis(0.0, np.log, np.exp, log, exp, lambda node: node)
-SIGNED = Axis(-np.inf, np.arcsinh, np.sinh, _asinh, _sinh, lambda node: apply(_LOG_COSH, node))
+LOGARITHMIC = Axis(0.0, np.log, np.exp, np.asarray, log, exp, lambda node: node)
+SIGNED = Axis(
+    -np.inf,
+    np.arcsinh,
+    np.sinh,
+    lambda x: np.hypot(1.0, x),
+    _asinh,
+    _sinh,
+    lambda node: apply(_LOG_COSH, node),
+)

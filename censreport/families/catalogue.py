@@ -10,7 +10,7 @@ from sympy import EulerGamma, exp, log, pi, sqrt, symbols
 
 from censreport.families.family import PROBABILITY, TIME, Family, Limit
 from censreport.families.parameter import Parameter
-from censreport.families.primitives import P, Phi
+from censreport.families.primitives import I, P, Phi
 from censreport.families.support import UNIT_INTERVAL, WHOLE_LINE, Support
 
 x, p = TIME, PROBABILITY
@@ -18,7 +18,7 @@ a, alpha, b, beta, c, k, lam, theta, zeta = symbols("a alpha b beta c k lambda t
 mean, meanlog, power, rate, scale, sdlog, shape = symbols(
     "mean meanlog power rate scale sdlog shape"
 )
-location, minimum, mu, sigma = symbols("location minimum mu sigma")
+location, minimum, mu, shape1, shape2, sigma = symbols("location minimum mu shape1 shape2 sigma")
 
 
 def _positive(*names: str, **symbols: str) -> tuple[Parameter, ...]:
@@ -339,6 +339,15 @@ _ON_OTHER_SUPPORTS = (
         formula=exp(-exp(-_STANDARDISED)),
         varies="location",
         support=WHOLE_LINE,
+    ),
+    Family(
+        name="beta",
+        title="beta",
+        parameters=_positive(shape1="alpha", shape2="beta"),
+        defines="cdf",
+        formula=I(x, shape1, shape2),
+        varies="shape1",
+        support=UNIT_INTERVAL,
     ),
     Family(
         name="kumaraswamy",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from censreport.arrays import Floats, Ints
 from censreport.errors import InputError
+from censreport.families.axis import Axis
 from censreport.families.graph import Node, exp
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, Law, coordinate_inputs
@@ -58,6 +59,10 @@ class Distribution:
 
     def __reduce__(self) -> str | tuple[Any, ...]:
         return super().__reduce__() if self.origin is None else (Distribution.of, self.origin)
+
+    @property
+    def axis(self) -> Axis:
+        return self.law.axis
 
     def logpdf(self, time: ArrayLike) -> Floats:
         """At 0, the limit from above, to the accuracy that the smallest float gives."""

@@ -77,6 +77,8 @@ class Family:
     support: Support = POSITIVE
     notes: tuple[str, ...] = ()
     """What was assumed about a typed family. They go with any fit."""
+    made_from: tuple[str, Family] | None = None
+    """The generator that made it, and from which family."""
 
     def __repr__(self) -> str:
         return f"<family {self.name}({', '.join(self.names)})>"
@@ -124,6 +126,17 @@ class Family:
     def is_signed(self) -> bool:
         """Whether its values can be negative."""
         return self.extent[0] < 0
+
+    @property
+    def is_lifetime(self) -> bool:
+        """Whether ages run from 0 with no set end, so that stress can speed them up."""
+        return self.support == POSITIVE
+
+    def place(self, name: str) -> Parameter:
+        """The range, and so the working scale, of a place among its values, such as the median."""
+        if self.is_signed:
+            return Parameter(name, -inf, unit=max(self.parameters, key=lambda p: p.unit != 1).unit)
+        return Parameter(name, upper=1.0 if self.extent == (0, 1) else inf)
 
     @cached_property
     def chart(self) -> Chart:
@@ -212,7 +225,8 @@ class Family:
             return None
         direction = np.linalg.lstsq(slopes[:size].T, -slopes[size])[0]
         exact = np.allclose(direction @ slopes[:size], -slopes[size], rtol=1e-8, atol=0)
-        return np.asarray(np.round(direction, 6) + 0.0) if exact else None
+        units = np.array([each.unit for each in self.parameters])
+        return np.asarray(np.round(direction * units, 6) / units + 0.0) if exact else None
 
     @property
     def locations(self) -> Flags:

@@ -26,6 +26,10 @@ class Delayed(Family):
     def threshold(self) -> str:
         return self.names[-1]
 
+    @property
+    def is_lifetime(self) -> bool:
+        return True
+
     @cached_property
     def law(self) -> Law:
         base, start = self.base.law, coordinate(len(self.base.parameters))
@@ -52,5 +56,6 @@ def delay(base: Family, name: str) -> Delayed:
         limits=(Limit(name, 0.0, base.title, parameters=same),),
         spelling=f"threshold({base.text})",
         support=Support(name),
+        notes=base.notes,
         base=base,
     )

@@ -50,4 +50,6 @@ def curve_bands(estimate: Estimate, times: ArrayLike, group: int = 0, level: flo
         grid = np.tile(times, (len(law.point), 1))
         survival = special.expit(bounds(law.logsf(grid) - law.logcdf(grid)))
         hazard = np.exp(bounds(np.log(law.hazard(grid))))
-    return Bands(survival, np.where((times > 0) & np.isfinite(hazard), hazard, np.nan))
+    return Bands(
+        survival, np.where((times > law.law.axis.start) & np.isfinite(hazard), hazard, np.nan)
+    )

@@ -13,6 +13,7 @@ from censreport.data.groups import CONDITIONS, PAIRS, Grouping
 from censreport.errors import InputError, unknown_name
 from censreport.families import Family, get_family
 from censreport.families.bounds import Bounds
+from censreport.families.units import for_spread
 from censreport.models.grouped import Grouped
 from censreport.models.model import Model, StepModel
 from censreport.models.predictors import Setting, predictors_of
@@ -34,11 +35,17 @@ def build_model(
     group_labels: Sequence[str] = (),
     uses: Sequence[Setting] = (),
     common: bool = False,
+    spread: float = 1.0,
 ) -> Model:
-    """The groups and covariates are the sample's, if it is given. `common` makes blocks alike."""
+    """The groups and covariates are the sample's, if it is given. `common` makes blocks alike.
+
+    With no sample, `spread` says about how far apart the values will lie.
+    """
     family = get_family(family) if isinstance(family, str) else family
     if sample is not None:
         grouping, group_labels = sample.grouping, sample.group_labels
+    if family.is_signed:
+        family = for_spread(family, spread if sample is None else sample.rows.spread)
     if vary is not None and vary not in family.names:
         raise unknown_name(f"parameter of {family.name}", vary, family.names)
     model: Model
@@ -67,6 +74,11 @@ def _grouped(
     step_model: str,
 ) -> Model:
     steps = _checked_steps(change_times, step_model, grouping)
+    if steps is not None and not family.is_lifetime:
+        raise InputError(
+            f"Step stress needs lifetimes that run from 0 with no set end, but the {family.title} "
+            f"distribution has {family.support.words}."
+        )
     varies = grouping in ("block", PAIRS) or steps == "exposure"
     if vary is not None and not varies:
         raise InputError(

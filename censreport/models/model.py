@@ -207,14 +207,14 @@ class Model(HasGroups, PickledByFields):
         laws = self.sampling_laws(points, len(self.laws))
 
         def spent(times: Floats) -> Floats:
-            inside = (times > 0) & np.isfinite(times)
+            inside = (times > laws[0].axis.start) & np.isfinite(times)
             found = np.where(inside, times, 1.0)
             for at, law in enumerate(laws):
                 own = (rows.group == at) | (len(laws) == 1)
                 found[..., own] = law.of_units(rows.group[own]).cumhaz(found[..., own])
-            return np.where(inside, np.clip(found, *RESIDUAL_RANGE), times)
+            return np.where(inside, np.clip(found, *RESIDUAL_RANGE), np.maximum(times, 0.0))
 
-        lower, upper, entry = map(spent, (rows.lower, rows.upper, rows.entry))
+        lower, upper, entry = map(spent, (rows.earliest, rows.upper, rows.entered))
         # Rounding in a far tail must not put a failure at its own entry, where nobody is at risk.
         entry = np.where(entry >= upper, np.nextafter(upper, 0), entry)
         return replace(rows, lower=lower, upper=upper, entry=entry, group=np.zeros_like(rows.group))
@@ -265,7 +265,7 @@ class Model(HasGroups, PickledByFields):
     @property
     def notes(self) -> tuple[str, ...]:
         """Warnings that go with any fit."""
-        return ()
+        return self.family.notes
 
     # For the report and for R.
 
@@ -286,7 +286,7 @@ class Model(HasGroups, PickledByFields):
     @property
     def r_units(self) -> Floats:
         """Our working coordinates over R's."""
-        return np.ones(len(self.names))
+        return np.array([1 / each.unit for each in self.parameters])
 
     def spec(self) -> Spec:
         spec: Spec = {"family": self.family.name}

@@ -79,6 +79,9 @@ class Regression(Model):
         if COEFFICIENT.name in family.names:
             raise InputError("A regression needs the name coef. Rename that parameter.")
         checked = [predictors.checked(use) for use in uses]
+        if vary is None and not family.is_lifetime:
+            # To stretch time would move the support, or mean nothing.
+            vary = family.varies
         model = cls(
             family if vary is not None or family.has_scale else with_time_scale(family),
             vary=vary,
@@ -95,8 +98,16 @@ class Regression(Model):
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
         pairs = zip(self.predictors.labels, self.predictors.spreads.tolist(), strict=True)
-        slopes = (Coefficient(COEFFICIENT.name, -inf, spread=s).at(label) for label, s in pairs)
+        slopes = (
+            Coefficient(COEFFICIENT.name, -inf, spread=s / self._unit).at(label)
+            for label, s in pairs
+        )
         return (*self.family.parameters, *slopes)
+
+    @property
+    def _unit(self) -> float:
+        """What a step of the linear predictor is worth."""
+        return next((each.unit for each in self.family.parameters if each.name == self.vary), 1.0)
 
     @property
     def coefficients(self) -> tuple[str, ...]:
@@ -200,7 +211,9 @@ class Regression(Model):
             yield Derived(
                 "intercept",
                 COEFFICIENT.at("intercept"),
-                lambda points, _: points[:, at] / slope + shifts(points, standard)[:, 0],
+                lambda points, _: (
+                    (points[:, at] / slope + shifts(points, standard)[:, 0]) * self._unit
+                ),
                 self._row_spec(origin) | {"parameter": self.names[at], "slope": slope},
                 moves_with=self.family.names,
             )
@@ -230,6 +243,8 @@ class Regression(Model):
             return np.asarray(np.log(at_use.quantile(0.5)) - np.log(there.quantile(0.5)))
 
         predictors, rows = self.predictors, dict(zip(self.places, self.use_rows, strict=True))
+        if self.family.is_signed:
+            return
         if self.uses and len(predictors.units) <= MOST_LISTED:
             rows = {
                 describe(predictors.setting(k)): r for k, r in enumerate(predictors.tested)
@@ -273,7 +288,7 @@ class Regression(Model):
     def notes(self) -> tuple[str, ...]:
         beyond = dict.fromkeys(c for use in self.uses for c in self.predictors.outside(use))
         caution = f"{'; '.join(beyond)}: life there assumes that the model still holds."
-        return (caution,) if beyond else ()
+        return (*super().notes, caution) if beyond else super().notes
 
     @property
     def formulas(self) -> tuple[Formula, ...]:
@@ -282,7 +297,9 @@ class Regression(Model):
     @property
     def r_units(self) -> Floats:
         """R's coordinate for a coefficient is the coefficient itself."""
-        return np.append(np.ones(len(self.family.names)), self.predictors.spreads)
+        return np.append(
+            super().r_units[: len(self.family.names)], self.predictors.spreads / self._unit
+        )
 
     def spec(self) -> Spec:
         """R gets the model matrix as it stands, neither centred nor scaled."""

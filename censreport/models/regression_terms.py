@@ -40,17 +40,17 @@ class UnitLaws:
     standard: Floats
 
     def _at(self, node: Node, variable: Node, values: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            inputs = _inputs(self.points, self.standard) | {variable: np.log(values)}
-        return evaluate(exp(node), inputs)
+        return evaluate(node, _inputs(self.points, self.standard) | {variable: values})
 
     def cumhaz(self, time: Floats, /) -> Floats:
-        inside = (time > 0) & np.isfinite(time)
-        found = self._at(self.law.log_cumhaz, LOG_TIME, np.where(inside, time, 1.0))
-        return np.where(inside, found, time)
+        axis = self.law.axis
+        inside = (time > axis.start) & np.isfinite(time)
+        found = self._at(exp(self.law.log_cumhaz), LOG_TIME, axis.of(np.where(inside, time, 1.0)))
+        return np.where(inside, found, np.maximum(time, 0.0))
 
     def time_at(self, cumhaz: Floats, /) -> Floats:
-        return self._at(self.law.log_time, LOG_CUMHAZ, cumhaz)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self._at(self.law.axis.time_node(self.law.log_time), LOG_CUMHAZ, np.log(cumhaz))
 
     def of_units(self, groups: Ints, /) -> UnitLaws:
         return UnitLaws(self.law, self.points, self.standard[groups])

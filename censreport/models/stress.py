@@ -6,6 +6,7 @@ Factors are nodes holding their logs. A failure at a change time belongs to the 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,9 @@ _EXHAUSTED = 700.0
 
 def proportional_hazard(law: Law, factor: Node) -> Law:
     log_time = at_log_cumhaz(law.log_time, LOG_CUMHAZ - factor)
-    return _with_hazard_times(law, factor, law.log_cumhaz + factor, log_time)
+    return replace(
+        _with_hazard_times(law, factor, law.log_cumhaz + factor, log_time), axis=law.axis
+    )
 
 
 def cumulative_exposure(laws: Sequence[Law], change_times: Sequence[float]) -> Law:

@@ -10,6 +10,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Rows, Sample
+from censreport.data.sample import from_start
 from censreport.nonparametric.turnbull import turnbull
 
 Kind = Literal["empirical", "kaplan-meier", "turnbull"]
@@ -30,10 +31,12 @@ class Curve:
     times: Floats
     survival: Floats
     origin: Floats
-    """The earliest entry. The curve is conditional on survival to that time."""
+    """Where it begins: at the earliest entry, at 0, or a little before any negative time."""
     last: Floats
     """The latest time at which any unit was seen."""
     n: Floats
+    entered: Floats
+    """The curve is conditional on survival to this time, which may be minus infinity."""
 
     @property
     def title(self) -> str:
@@ -83,7 +86,8 @@ def group_curves(sample: Sample) -> tuple[Curve, ...]:
 
 def _estimate(rows: Rows) -> Curve:
     if rows.bracketed.any():
-        return Curve("turnbull", *turnbull(rows), *_extent(rows))
+        placed, *extent = _extent(rows)
+        return Curve("turnbull", *turnbull(placed), *extent)
     curve = product_limit(rows)
     last_of_tie = np.append(curve.times[1:] != curve.times[:-1], True)
     times, survival = curve.times[last_of_tie], curve.survival[last_of_tie]
@@ -96,12 +100,12 @@ def product_limit(rows: Rows) -> Curve:
 
     It also suits inspection data, whose intervals do not overlap; it is Turnbull's curve there.
     """
-    origin, last, n = _extent(rows)
+    truncated = bool(rows.entry.any())
+    rows, origin, last, n, entered = _extent(rows)
     ends = rows.last_seen
     failed = np.where(rows.survived, 0.0, rows.count)
     # At one time: failures, then withdrawals, then entries.
     events = np.stack([ends, rows.lower, failed, rows.count, rows.survived])
-    truncated = bool(rows.entry.any())
     if truncated:
         none = np.zeros_like(ends)
         entries = np.stack([rows.entry, rows.entry, none, -rows.count, none + 2])
@@ -121,12 +125,15 @@ def product_limit(rows: Rows) -> Curve:
     kind: Kind = "kaplan-meier" if truncated or rows.count[rows.survived].any() else "empirical"
     if rows.bracketed.any():
         kind = "turnbull"
-    return Curve(kind, starts, times, np.cumprod(1 - hazard, axis=-1), origin, last, n)
+    return Curve(kind, starts, times, np.cumprod(1 - hazard, axis=-1), origin, last, n, entered)
 
 
-def _extent(rows: Rows) -> tuple[Floats, Floats, Floats]:
-    """The first entry, the last sighting and the number of units."""
+def _extent(rows: Rows) -> tuple[Rows, Floats, Floats, Floats, Floats]:
+    """The rows with every watch begun at a finite time, and the last four fields of a curve."""
     real = rows.count > 0
+    entered = np.where(real, rows.entered, np.inf).min(axis=-1)
+    last = np.where(real, rows.last_seen, -np.inf).max(axis=-1)
+    rows = from_start(rows)
     origin = np.where(real, rows.entry, np.inf).min(axis=-1)
-    last = np.where(real, rows.last_seen, 0.0).max(axis=-1)
-    return np.asarray(origin), np.asarray(last), np.asarray(rows.count.sum(axis=-1))
+    n = rows.count.sum(axis=-1)
+    return rows, np.asarray(origin), np.asarray(last), np.asarray(n), np.asarray(entered)

@@ -71,7 +71,7 @@ def _likelihood(sample: Sample) -> tuple[str, str, str]:
         (rows.exact, "+", "failed", "f(x_i)", "failed at $x_i$"),
         (rows.bracketed, "+", "interval", "(F(u_i) - F(l_i))", "failed between $l_i$ and $u_i$"),
         (rows.survived, "+", "censored", "S(x_i)", "were last seen working at $x_i$"),
-        (rows.entry > 0, "-", "late", "S(e_i)", "came under watch only at $e_i$"),
+        (rows.late, "-", "late", "S(e_i)", "came under watch only at $e_i$"),
     )
     used = [kind[1:] for kind in kinds if rows.count[kind[0]].any()]
     tex = " ".join(rf"{sign} \sum_{{\mathrm{{{who}}}}} \log {term}" for sign, who, term, _ in used)

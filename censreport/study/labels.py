@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
-from censreport.families import FAMILIES, Family
+from censreport.families import BUILT_IN, Family
 from censreport.inference import INTERVALS, METHODS, QUANTITIES
 from censreport.models import ADDED_SYMBOLS
 from censreport.records.absent import ABSENT, present
@@ -23,7 +23,7 @@ def chosen_names(
     labels: object, symbols: object, families: Iterable[Family], data: Collection[str]
 ) -> Parts:
     """Each is a table, or texts such as 'mke=MKE'. A name that stands for nothing is an error."""
-    models = {**FAMILIES, **{family.name: family for family in families}}
+    models = {**BUILT_IN, **{family.name: family for family in families}}
     sorts = {"model": models, "method": METHODS, "interval": INTERVALS, "data": data}
     known = _with_and_without(sorts | {"quantity": QUANTITIES})
     words = dict(_pairs("labels", labels))

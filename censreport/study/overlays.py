@@ -46,28 +46,41 @@ class Overlay:
         return self.ready_curve or (None if self.rows is None else nonparametric(self.rows))
 
     @property
-    def origin(self) -> float:
+    def entered(self) -> float:
         """Its curves are given survival to this time, the first entry."""
-        return 0.0 if self.curve is None else float(self.curve.origin)
+        return -np.inf if self.curve is None else float(self.curve.entered)
 
     def cdf(self, estimate: Estimate, times: Floats) -> Floats:
         law = self.law(*known(estimate.lawful))
-        return np.asarray(-np.expm1(law.cumhaz(self.origin) - law.cumhaz(times)))
+        return np.asarray(-np.expm1(law.cumhaz(self.entered) - law.cumhaz(times)))
 
     def grid(self, estimates: Iterable[Estimate], options: Options) -> Floats:
         """Times for its fitted curves: over the test, and on to all that was asked for."""
         laws = [self.law(*each.lawful) for each in estimates if each.lawful]
         asked = np.hstack([options.at, *(law.quantile(options.quantiles) for law in laws)])
-        origin, end = self.origin, _MARGIN * float(known(self.curve).last)
-        asked = asked[np.isfinite(asked) & (asked > origin)]
+        origin, last = float(known(self.curve).origin), float(known(self.curve).last)
+        least = max(self.entered, min((law.axis.start for law in laws), default=0.0))
+        asked = asked[np.isfinite(asked) & (asked > least)]
+        start = min(0.0, origin, *asked)
+        end = start + _MARGIN * (last - start)
+        origin = min([origin, *asked])
         # Denser near the start, where skewed laws change fastest, and on both sides of each jump.
         tested = origin + (end - origin) * np.linspace(0, 1, _GRID_POINTS + 1)[1:] ** 1.4
-        reach = _MARGIN * asked.max(initial=0.0)
-        further = np.geomspace(end, reach, _GRID_POINTS // 2) if reach > end else np.empty(0)
-        changes = [time for time in options.change_times if origin < time < max(end, reach)]
-        return np.unique(
-            np.hstack([tested, further, asked, changes, np.multiply(changes, 1 - 1e-9)])
+        reach = start + _MARGIN * (asked.max(initial=start) - start)
+        further = start + np.geomspace(
+            end - start, max(reach, end) - start, _GRID_POINTS // 2 if reach > end else 0
         )
+        changes = [time for time in options.change_times if origin < time < max(end, reach)]
+        grid = np.hstack([tested, further, asked, changes, np.multiply(changes, 1 - 1e-9)])
+        return _within_supports(np.unique(grid), laws)
+
+
+def _within_supports(grid: Floats, laws: Sequence[Distribution]) -> Floats:
+    """With both sides of the jump where a support starts. Shares stop short of 1."""
+    starts, ends = np.array([law.quantile([0.0, 1.0]) for law in laws]).reshape(-1, 2).T
+    starts = starts[(grid[0] < starts) & (starts < grid[-1])]
+    grid = np.union1d(grid, np.outer(starts, [1 - 1e-5, 1 + 1e-5]))
+    return grid[grid < 1] if laws and (ends == 1).all() else grid
 
 
 def law_of_group(group: int, model: Model, points: Floats) -> Distribution:
@@ -100,7 +113,9 @@ def units_along(overlays: Sequence[Overlay], grids: Sequence[Floats]) -> Plotted
     """The axis that holds these grids, the units at risk at its ticks, and those censored."""
     curves = [known(each.curve) for each in overlays]
     first = min((each.times[0] for each in curves if len(each.times)), default=grids[0][0])
-    axis = _time_axis(first, max(float(each.last) for each in curves), max(map(max, grids)))
+    start = min(0.0, *(float(each.origin) for each in curves), *map(min, grids))
+    last, end = max(float(each.last) for each in curves), max(map(max, grids))
+    axis = _time_axis(first, last, end) if start == 0 else _linear_axis(start, end)
     yield "time_axis", axis
     ticks = np.array(axis["ticks"])
     for each, curve in zip(overlays, curves, strict=True):
@@ -134,8 +149,15 @@ def _time_axis(first: float, last: float, end: float) -> TimeAxis:
         ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
         start, end = rounded([start, end])
         return TimeAxis(scale="log", start=start, end=end, ticks=rounded(ticks))
+    return _linear_axis(0.0, end)
+
+
+def _linear_axis(start: float, end: float) -> TimeAxis:
+    span = end - start
     # Long numbers need more room.
-    most = _MOST_TICKS if 0.1 < end < 1e4 else _MOST_TICKS - 2
-    steps = 10.0 ** np.floor(np.log10(end) - 1) * np.array([1, 2, 2.5, 5, 10, 20, 25])
-    ticks = np.arange(0, end, steps[end / steps < most][0])
-    return TimeAxis(scale="linear", start=0.0, end=rounded([end])[0], ticks=rounded(ticks))
+    most = _MOST_TICKS if 0.1 < span < 1e4 else _MOST_TICKS - 2
+    steps = 10.0 ** np.floor(np.log10(span) - 1) * np.array([1, 2, 2.5, 5, 10, 20, 25])
+    step = steps[span / steps < most][0]
+    ticks = step * np.arange(np.ceil(start / step), end / step) + 0.0
+    start, end = rounded([start, end])
+    return TimeAxis(scale="linear", start=start, end=end, ticks=rounded(ticks))

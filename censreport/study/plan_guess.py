@@ -11,7 +11,7 @@ import numpy as np
 
 from censreport.data.settings import number_list
 from censreport.errors import InputError
-from censreport.families import FAMILIES, get_family
+from censreport.families import BUILT_IN, get_family
 from censreport.models import build_model
 from censreport.planning import Guess, Request, read_request
 from censreport.planning.request import OPTIMAL
@@ -41,7 +41,7 @@ def fitted_guess(
         raise InputError("fit must be what `censreport fit --json` printed.") from None
     if status != "converged" and found.get("cause") != LOCAL_MAXIMUM:
         raise InputError(f"The fit's status is {status}, so it cannot guide a plan. Give params.")
-    texts = [model] if model else [*options.get("models", ()), *FAMILIES]
+    texts = [model] if model else [*options.get("models", ()), *BUILT_IN]
     family = next((each for each in map(get_family, texts) if each.name == name), None)
     if family is None:
         raise InputError(

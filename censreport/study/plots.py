@@ -40,8 +40,6 @@ from censreport.study.regression_plots import regression_series
 from censreport.study.series import MOST_POINTS, outline, rounded, series
 
 MOST_MODELS = 4
-SUPPORT = (0.0, np.inf)
-"""Of the times that a sample may hold."""
 _MANY_ROWS = 10_000
 _REGIONS = (0.5, 0.9, 0.99)
 
@@ -110,9 +108,11 @@ def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
     by_method = dict(list(by_method.items())[:MOST_GROUPS]) if len(by_method) > 1 else {}
     grids = [each.grid([*drawn.values(), *by_method.values()], options) for each in groups]
     yield from units_along(groups, grids)
+    extents = np.array([each.model.family.extent for each in drawn.values()] or [(0.0, np.inf)])
+    support = (float(extents[:, 0].min()), float(extents[:, 1].max()))
     for group, (overlay, grid) in enumerate(zip(groups, grids, strict=True)):
         curve = known(overlay.curve)
-        yield from _observed(curve, group)
+        yield from _observed(curve, group, support)
         for place, estimate in drawn.items():
             if (law := estimate.distribution(group)) is not None:
                 yield from _fitted(law, curve, grid, group=group, fit=place)
@@ -124,7 +124,7 @@ def _curves(analysis: Analysis, leading: dict[int, Estimate]) -> Plotted:
     yield from paper_series("probability", groups + use_overlays(analysis), leading, options)
 
 
-def _observed(curve: Curve, group: int) -> Plotted:
+def _observed(curve: Curve, group: int, support: tuple[float, float]) -> Plotted:
     times, survival = curve.outline()
     yield "cdf", series(times, 1 - survival, group=group)
     edges, masses = plotting.histogram(curve)
@@ -134,13 +134,15 @@ def _observed(curve: Curve, group: int) -> Plotted:
     if curve.kind != "turnbull":
         margin = edges[1] - edges[0]
         times = np.linspace(max(edges[0] - margin, curve.origin), edges[-1] + margin, MOST_POINTS)
-        yield "kernel", series(times, plotting.kernel_density(curve, times, SUPPORT), group=group)
-    yield "ttt", series(*plotting.scaled_ttt(curve), group=group)
+        yield "kernel", series(times, plotting.kernel_density(curve, times, support), group=group)
+    # Time on test is counted from 0.
+    if curve.origin >= 0:
+        yield "ttt", series(*plotting.scaled_ttt(curve), group=group)
 
 
 def _fitted(law: Distribution, curve: Curve, grid: Floats, **about: Unpack[Whose]) -> Plotted:
     """Given survival to the first entry, as the nonparametric curve is."""
-    spent = law.cumhaz(curve.origin)
+    spent = law.cumhaz(curve.entered)
     yield "cdf", series(grid, -np.expm1(spent - law.cumhaz(grid)), **about)
     yield "density", series(grid, np.exp(law.logpdf(grid) + spent), **about)
     yield "hazard", series(grid, law.hazard(grid), **about)
@@ -158,7 +160,7 @@ def _bands(
         return
     yield "hazard_band", series(*outline(grid, bands.hazard), **about)
     # After a late first entry, the survival that is drawn is conditional and its band is not.
-    if not curve.origin:
+    if curve.entered == -np.inf:
         yield "survival_band", series(*outline(grid, bands.survival), **about)
 
 

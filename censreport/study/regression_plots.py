@@ -19,7 +19,7 @@ from censreport.models import Model
 from censreport.models.predictors import Predictors, describe, shown
 from censreport.models.regression import Regression
 from censreport.records.absent import known
-from censreport.records.plots import LifeAxis, Omitted, Plotted, StressScale, Whose
+from censreport.records.plots import LifeAxis, Omitted, Plotted, StressScale, TimeScale, Whose
 from censreport.study.analysis import Analysis
 from censreport.study.options import Options
 from censreport.study.overlays import (
@@ -103,6 +103,8 @@ def _moved_to(use: Overlay, estimate: Estimate) -> Overlay:
         return np.where((cumhaz > 0) & np.isfinite(cumhaz), law.time_at(cumhaz), cumhaz)
 
     rows = replace(spent, lower=age(spent.lower), upper=age(spent.upper), entry=age(spent.entry))
+    if model.family.is_signed:
+        rows = replace(rows, lower=np.where(spent.left_censored, -np.inf, rows.lower))
     return replace(use, rows=rows)
 
 
@@ -136,16 +138,21 @@ def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: in
     yield "life_axis", LifeAxis(fit=place, column=name, held=held, use=at_uses.tolist(), **scale)
     for percent in PERCENTILES:
         yield "life", series(across, lives(laws.point, percent), percent=percent)
-    for band in time_bounds(estimate, lambda points: lives(points, 50), level):
+    for band in time_bounds(estimate, lambda points: lives(points, 50), level, _band_scale(model)):
         yield "life_band", series(*outline(across, band))
     times = rows.last_seen
     if others:
         moved = along(laws.point, tested[rows.group])
         times = moved.time_at(laws.of_units(rows.group).cumhaz(times))
-    across, seen = at_data[rows.group], (rows.count > 0) & (times > 0)
+    across, seen = at_data[rows.group], (rows.count > 0) & (times > laws.axis.start)
     failed, censored = seen & ~rows.survived, seen & rows.survived
     yield "life_failed", series(across[failed], times[failed])
     yield "life_censored", series(across[censored], times[censored])
+
+
+def _band_scale(model: Model) -> TimeScale:
+    family = model.family
+    return "linear" if family.is_signed else "logit" if family.extent == (0, 1) else "log"
 
 
 def _stress_column(predictors: Predictors) -> str:
@@ -205,5 +212,8 @@ def _at_use(use: Overlay, estimate: Estimate, options: Options, place: int) -> P
     cumhaz = np.unique(np.hstack([asked[asked > 0], cumhaz, further]))
     survival = np.exp(-cumhaz)
     yield "use_survival", series(law.time_at(cumhaz), survival, **use.about | {"fit": place})
-    for band in time_bounds(estimate, lambda at: use.law(model, at).time_at(cumhaz), options.level):
+    scale = _band_scale(model)
+    for band in time_bounds(
+        estimate, lambda at: use.law(model, at).time_at(cumhaz), options.level, scale
+    ):
         yield "use_band", series(*outline(survival, band)[::-1], **use.about)

@@ -4,13 +4,17 @@ new_chart <- function(model, rows) {
   if (length(model$bounds)) {
     return(bounded_chart(model, rows))
   }
-  known <- list2env(summarise_times(rows), parent = environment(new_chart))
+  scale <- if (is_signed(model)) identity else log
+  known <- list2env(summarise_times(rows, scale), parent = environment(new_chart))
   centres <- model$centres
   free <- model$free
   copies <- split(seq_along(free), model$by_base)
   stretched <- model$base[free] %in% STRETCHED[[model$family]]
   steps <- rep(1, length(free))
   if (length(model$plan$regression)) steps[copies$coef] <- model$plan$regression$steps
+  locations <- model$support$locations
+  located <- model$base %in% c(locations, if (any(model$plan$regression$acts_on %in% locations)) "coef")
+  steps[located] <- steps[located] * exp(known$log_s)
 
   # Visits the parameters in order, since a centre may depend on those before it.
   to_working <- function(offsets) {
@@ -44,7 +48,7 @@ new_chart <- function(model, rows) {
   if ("end" %in% model$base) lower[copies$end] <- earliest_end(model, rows) - known$last
   list(
     to_working = to_working, to_offsets = to_offsets, lower = lower[free], upper = upper[free],
-    log_time = known$m
+    log_time = if (is_signed(model)) known$log_s else known$m
   )
 }
 

@@ -4,7 +4,7 @@
 # `origin`, the earliest entry, that it is conditional on surviving to, its `units`, and the `last`
 # time at which one was seen.
 empirical_curves <- function(rows) {
-  lapply(split(rows, rows$group), function(rows) {
+  lapply(split(from_minus_infinity(rows), rows$group), function(rows) {
     has_intervals <- any(rows$lower < rows$upper & rows$upper < Inf)
     curve <- if (has_intervals) turnbull(rows) else kaplan_meier(rows)
     c(curve, list(
@@ -17,24 +17,24 @@ empirical_curves <- function(rows) {
 # `ks`, `cvm` and `ad`: over groups, the largest of the first and the sums of the others.
 curve_distances <- function(model, working, curves) {
   law <- model_law(model, working)
-  each <- vapply(curves, group_distances, c(ks = 0, cvm = 0, ad = 0), law)
+  each <- vapply(curves, group_distances, c(ks = 0, cvm = 0, ad = 0), law, model$support$lower)
   list(ks = max(each["ks", ]), cvm = sum(each["cvm", ]), ad = sum(each["ad", ]))
 }
 
 # The curve G is joined up by lines in the fitted cdf F, from the origin to the last sighting, or
 # to F = 1 if G has reached 1.
-group_distances <- function(curve, law) {
+group_distances <- function(curve, law, start) {
   by_time <- order(curve$time, curve$cdf)
   reached <- max(0, curve$cdf)
   time <- c(curve$origin, curve$time[by_time], curve$last)
   g <- c(0, curve$cdf[by_time], reached)
-  begun <- time > 0
+  begun <- time > start
   at <- function(part, at_zero) {
     replace(rep(at_zero, length(time)), begun, law(time[begun], rep(curve$group, sum(begun)), part))
   }
   log_s <- at("sf", 0)
   log_s <- log_s - log_s[1]
-  log_f <- if (curve$origin > 0) log1mexp(log_s) else at("cdf", -Inf)
+  log_f <- if (curve$origin > -Inf) log1mexp(log_s) else at("cdf", -Inf)
   end <- length(time)
   if (reached > 1 - 1e-12) {
     g[g == reached] <- 1
@@ -104,7 +104,7 @@ turnbull <- function(rows) {
   to <- 2 * match(rows$upper, times)
   entered <- 2 * match(rows$entry, times)
   # Mass just before an entry costs the late units nothing, so an entry closes an interval too.
-  closing <- sort(unique(c(to, entered[rows$entry > 0])))
+  closing <- sort(unique(c(to, entered[rows$entry > -Inf])))
   opening <- sort(unique(from))
   opens <- c(NA, opening)[findInterval(closing, opening) + 1]
   innermost <- !is.na(opens) & !duplicated(opens)

@@ -6,9 +6,9 @@ STEP_LAWS <- c("exposure", "tampered-time", "tampered-hazard")
 # vary, and regression. `fixed` is a named vector in working coordinates.
 new_model <- function(family, plan = list(), fixed = NULL) {
   typed <- TYPED[[family]]
-  law <- if (is.null(typed)) c(LAWS, LIMIT_LAWS)[[family]] else typed$law
+  law <- if (is.null(typed)) c(LAWS, OTHER_LAWS, LIMIT_LAWS)[[family]] else typed$law
   if (is.null(law)) stop("the R reference has no family named ", family)
-  centres <- if (is.null(typed)) c(CENTRES, LIMIT_CENTRES)[[family]] else typed$centres
+  centres <- if (is.null(typed)) c(CENTRES, OTHER_CENTRES, LIMIT_CENTRES)[[family]] else typed$centres
   if (isTRUE(plan$regression$time_scale)) {
     law <- scaled_law(law)
     centres <- scaled_centres(centres)
@@ -23,9 +23,9 @@ new_model <- function(family, plan = list(), fixed = NULL) {
   working <- setNames(numeric(length(parameters)), parameters)
   working[names(fixed)] <- fixed
   list(
-    family = family, law = law, centres = centres, plan = plan, working = working, base = base,
+    family = family, law = confined(law, family), centres = centres, plan = plan, working = working, base = base,
     by_base = factor(base, names(copies)), free = !parameters %in% names(fixed),
-    reach = REACH[[family]]
+    reach = REACH[[family]], support = support_of(family)
   )
 }
 
@@ -69,7 +69,7 @@ range_of <- function(family, base) {
   typed <- TYPED[[family]]
   if (is.null(typed)) {
     lower <- ifelse(base == "meanlog", -Inf, ifelse(family == "genpareto" & base == "shape", -1, 0))
-    lower[base == "coef"] <- -Inf
+    lower[base %in% c("coef", SUPPORTS[[family]]$locations)] <- -Inf
     return(list(lower = lower, width = rep(Inf, length(base))))
   }
   lower <- c(typed$lower, coef = -Inf, 0)

@@ -7,10 +7,10 @@ log_likelihood <- function(model, rows) {
   take <- function(keep) as.list(rows[keep, ])
   bounded <- rows$lower < rows$upper & rows$upper < Inf
   exact <- take(rows$lower == rows$upper)
-  right <- take(rows$upper == Inf & rows$lower > 0)
-  left <- take(bounded & rows$lower == 0)
-  between <- take(bounded & rows$lower > 0)
-  late <- take(rows$entry > 0)
+  right <- take(has_survived(rows, model))
+  left <- take(is_left_censored(rows))
+  between <- take(bounded & !is_left_censored(rows))
+  late <- take(rows$entry != 0)
 
   function(working) {
     law <- model_law(model, working)
@@ -48,7 +48,7 @@ log_between <- function(law, rows) {
 # A spacing is the probability of an interval, so the objective is the likelihood of other rows:
 # the censored ones as they are, and each group's exact failures replaced by their spacings.
 log_spacings <- function(model, rows, ties) {
-  if (any(rows$entry > 0)) stop("spacings are not defined under left truncation")
+  if (any(rows$entry != 0)) stop("spacings are not defined under left truncation")
   if (!ties %in% c("density", "drop", "share")) stop("no rule for ties is named ", ties)
   exact <- rows$lower == rows$upper
   spacings <- rows[!exact, ]
@@ -59,7 +59,9 @@ log_spacings <- function(model, rows, ties) {
     add <- function(lower, upper, count) {
       rbind(spacings, data.frame(lower, upper, count, entry = 0, group = failures$group[1]))
     }
-    spacings <- add(c(0, times), c(times, Inf), if (ties == "share") c(tied, 1) else 1)
+    # A lower end of exactly 0 would stand for the start.
+    starts <- c(if (has_any_sign(rows)) -Inf else 0, replace(times, times == 0, 1e-300))
+    spacings <- add(starts, c(times, Inf), if (ties == "share") c(tied, 1) else 1)
     if (ties == "share") constant <- constant - sum(tied * log(tied))
     if (ties == "density") spacings <- add(times, times, tied - 1)
   }

@@ -12,6 +12,9 @@ SURVREG <- list(
   rayleigh = list(rows = rbind(scale = 1), shift = -log(2) / 2)
 )
 
+# survreg's name for each law on the whole line. The Gumbel is `extreme`, with the values negated.
+ON_THE_LINE <- c(normal = "gaussian", logistic = "logistic", sev = "extreme", gumbel = "extreme")
+
 # The name of the d and p functions in stats or actuar, their name for each of our parameters,
 # and the power of the time unit that each parameter carries.
 FITDISTCENS <- list(
@@ -26,10 +29,10 @@ FITDISTCENS <- list(
 # The regular ML maximum `point`, as a package finds it; NULL if none covers it or reaches it.
 package_fit <- function(point, rows) {
   model <- point$model
-  if (!is_plain(model) || !all(model$free) || any(rows$entry > 0)) {
+  if (!is_plain(model) || !all(model$free) || any(rows$entry != 0)) {
     return(NULL)
   }
-  rows <- rows[rows$lower > 0 | rows$upper < Inf, ]
+  rows <- rows[has_survived(rows, model) | rows$upper < Inf, ]
   attempt <- function(fit) {
     fit <- tryCatch(fit, error = function(error) NULL)
     same <- abs(fit$value - point$value) < PACKAGE_TOLERANCE * max(1, abs(point$value) / 1000)
@@ -40,6 +43,8 @@ package_fit <- function(point, rows) {
     by_survreg <- if (length(model$plan$regression)) survreg_regression else survreg_fit
     fit <- attempt(by_survreg(point, rows, start = NULL))
     if (is.null(fit)) attempt(by_survreg(point, rows, start = point$working)) else fit
+  } else if (model$family %in% names(ON_THE_LINE) && is.null(model$plan$regression)) {
+    attempt(survreg_on_the_line(point, rows))
   } else if (model$family %in% names(FITDISTCENS) && is.null(model$plan$regression)) {
     attempt(fitdistcens_fit(point, rows))
   }
@@ -74,6 +79,25 @@ survreg_fit <- function(point, rows, start) {
     working = drop(slopes %*% found) + shift,
     errors = sqrt(diag(slopes %*% fit$var %*% t(slopes))),
     value = fit$loglik[2] + unit_correction(rows, log_unit),
+    reference = "survival::survreg"
+  ))
+}
+
+survreg_on_the_line <- function(point, rows) {
+  summary <- summarise_times(rows, identity)
+  unit <- exp(summary$log_s) * if (point$model$family == "gumbel") -1 else 1
+  ends <- (cbind(earliest(rows), rows$upper) - summary$m) / unit
+  ends <- data.frame(left = pmin(ends[, 1], ends[, 2]), right = pmax(ends[, 1], ends[, 2]))
+  fit <- do.call(survival::survreg, list(
+    survival::Surv(left, right, type = "interval2") ~ 1,
+    data = ends, weights = rows$count, dist = ON_THE_LINE[[point$model$family]],
+    control = survival::survreg.control(maxiter = 200, rel.tolerance = 1e-13)
+  ))
+  found <- c(log(fit$scale * abs(unit)), summary$m + unit * coef(fit))
+  modifyList(point, list(
+    working = setNames(found, names(point$working)),
+    errors = unname(rev(sqrt(diag(fit$var)) * c(abs(unit), 1))),
+    value = fit$loglik[2] + unit_correction(rows, summary$log_s),
     reference = "survival::survreg"
   ))
 }

@@ -4,7 +4,8 @@
 
 MULTIPLIERS <- c(
   exponential = "rate", rayleigh = "scale", weibull = "scale", gompertz = "rate", chen = "lambda",
-  lomax = "shape", burr12 = "k", iep = "alpha", ier = "alpha", gie = "alpha"
+  lomax = "shape", burr12 = "k", iep = "alpha", ier = "alpha", gie = "alpha", kumaraswamy = "b",
+  `pareto I` = "shape"
 )
 PIVOTAL_DRAWS <- 20000
 

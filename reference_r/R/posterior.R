@@ -27,6 +27,7 @@ log_prior <- function(priors, natural) {
 # The search problem whose height is the log posterior density of the chart's offsets. The chart
 # only shifts each coordinate by a function of the earlier ones, apart from any sinh.
 posterior_problem <- function(model, rows, priors) {
+  model <- walled(model, rows)
   chart <- new_chart(model, rows)
   loglik <- log_likelihood(model, rows)
   stretched <- model$base[model$free] %in% STRETCHED[[model$family]]

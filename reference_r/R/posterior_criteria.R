@@ -43,11 +43,11 @@ unit_log_likelihoods <- function(working, model, rows) {
     if (any(used)) logs[used] <<- logs[used] + sign * law(time[used], rows$group[used], part)
   }
   bounded <- rows$lower < rows$upper & rows$upper < Inf
-  between <- bounded & rows$lower > 0
+  between <- bounded & !is_left_censored(rows)
   if (any(between)) logs[between] <- log_between(law, lapply(rows, `[`, between))
   add(rows$lower == rows$upper, rows$lower, "pdf")
-  add(rows$upper == Inf & rows$lower > 0, rows$lower, "sf")
+  add(has_survived(rows, model), rows$lower, "sf")
   add(bounded & !between, rows$upper, "cdf")
-  add(rows$entry > 0, rows$entry, "sf", -1)
+  add(rows$entry != 0, rows$entry, "sf", -1)
   logs
 }

@@ -19,11 +19,13 @@ is_spurious <- function(point, rows) {
   }
   law <- model_law(point$model, point$working)
   failures <- rows[rows$lower == rows$upper, ]
+  forth <- if (is_signed(point$model)) asinh else log
+  back <- if (is_signed(point$model)) sinh else exp
   any(vapply(split(failures, failures$group), function(own) {
-    logs <- sort(unique(log(own$lower)))
+    logs <- sort(unique(forth(own$lower)))
     fourth <- vapply(logs, function(at) c(sort(abs(logs - at)), rep(Inf, 4))[5], 0)
     reach <- pmin(mean(diff(logs)) / 2, fourth)
-    height <- function(at) law(exp(at), rep(own$group[1], length(at)), "pdf")
+    height <- function(at) law(back(at), rep(own$group[1], length(at)), "pdf")
     isTRUE(any(height(logs) > pmax(height(logs - reach), height(logs + reach)) + 1))
   }, TRUE))
 }
@@ -39,7 +41,10 @@ follow_spike <- function(fit, model, rows) {
     rungs = lapply(points, function(working) {
       list(objective = objective(working), rounding = rounding_at(working, model, rows))
     }),
-    infinite_start = length(threshold) && any(rows$lower == rows$upper) &&
+    infinite_start = any(rows$lower == rows$upper) && if (length(threshold)) {
       infinite_at_threshold(model, rows, points[[1]], threshold)
+    } else {
+      infinite_at_an_end(model, points[[1]])
+    }
   )
 }

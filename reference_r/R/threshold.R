@@ -26,6 +26,17 @@ infinite_at_threshold <- function(model, rows, working, name) {
   }, firsts, as.integer(names(firsts))))
 }
 
+# The same for any other end that is a parameter, as near to it as a float can come.
+infinite_at_an_end <- function(model, working) {
+  w <- lapply(split(unname(working), model$by_base), `[`, 1)
+  ends <- member_ends(model$family, w)
+  any(vapply(model$support$ends, function(side) {
+    end <- if (side < 0) ends$lower else ends$upper
+    gains <- diff(model$law(end - side * abs(end) * 10^-(4:6), w, "pdf"))
+    isTRUE(gains[1] > 1e-3 && gains[2] > gains[1] / 2)
+  }, TRUE))
+}
+
 waits_for_threshold <- function(model, w, t) {
   name <- TYPED[[model$family]]$threshold
   length(name) && any(t < exp(w[[name]]))

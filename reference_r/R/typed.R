@@ -15,14 +15,27 @@ TYPED_CANDIDATES <- 400
 TYPED_STARTS <- 6
 
 register_typed <- function(name, given) {
-  if (name %in% names(c(LAWS, LIMIT_LAWS))) stop("a formula cannot be named ", name)
+  if (name %in% names(c(LAWS, OTHER_LAWS, LIMIT_LAWS))) stop("a formula cannot be named ", name)
   parameters <- given$parameters
   ends <- function(values) setNames(as.numeric(values), parameters)
+  support <- given_support(given$support)
+  centres <- lapply(setNames(nm = parameters), function(p) if (p %in% support$locations) quote(m) else 0)
+  is_generated <- length(given$generators) > 0
+  law <- if (is_generated) generated_law(given) else typed_law(given)
   TYPED[[name]] <- list(
-    lower = ends(given$lower), upper = ends(given$upper),
-    centres = lapply(setNames(nm = parameters), function(parameter) 0),
-    threshold = given$threshold, law = delayed_law(typed_law(given), given$threshold)
+    lower = ends(given$lower), upper = ends(given$upper), support = support,
+    centres = if (is_generated) generated_centres(given, centres) else centres,
+    threshold = given$threshold, law = delayed_law(law, given$threshold)
   )
+}
+
+given_support <- function(given) {
+  if (length(given)) {
+    list(
+      lower = as.numeric(given$lower), upper = as.numeric(given$upper),
+      ends = unlist(given$ends), locations = unlist(given$locations)
+    )
+  }
 }
 
 # As `to_natural`, which is too slow for the inner loop.
@@ -133,6 +146,7 @@ typed_law <- function(given) {
   symbols <- paste0("$", given$parameters)
   naturals <- Map(natural_map, as.numeric(given$lower), as.numeric(given$upper))
   direction <- c(cdf = 1, sf = -1)
+  start <- min(as.numeric(given$support$lower), 0)
   exact <- arithmetic(0)
   slipped <- arithmetic(2 * .Machine$double.eps)
 
@@ -145,14 +159,16 @@ typed_law <- function(given) {
       return(log(rep_len(direction[[given$defines]] * at(slope, t), length(t))))
     }
     early <- at(calls$cdf, t) < 0.5
+    reach <- if (is.null(given$support)) t else step_within(given$support, values, t)
+    moved <- function(step) t + reach * expm1(step)
     smaller <- function(step) {
-      log(ifelse(early, at(calls$cdf, t * exp(step)), at(calls$sf, t * exp(step))))
+      log(ifelse(early, at(calls$cdf, moved(step)), at(calls$sf, moved(step))))
     }
     change <- tryCatch(
       numDeriv::grad(smaller, 0 * t, method.args = list(eps = 0.01, r = 3)),
       error = function(error) NaN
     )
-    smaller(0) + log(ifelse(early, change, -change) / t)
+    smaller(0) + log(ifelse(early, change, -change) / reach)
   }
 
   law <- function(t, w, part) {
@@ -167,7 +183,7 @@ typed_law <- function(given) {
       other <- if (part == "sf") "cdf" else "sf"
       large <- which(value > -log(2))
       if (length(large)) value[large] <- log1mexp(log_part(t, values, other, exact))[large]
-      value[t == 0] <- if (part == "sf") 0 else -Inf
+      value[t == start] <- if (part == "sf") 0 else -Inf
       value[t == Inf] <- if (part == "sf") -Inf else 0
     }
     # Otherwise the search would climb on rounding errors.
@@ -177,13 +193,25 @@ typed_law <- function(given) {
   law
 }
 
+# A length for numerical slopes: the distance to the nearer end, or on the whole line the least of
+# the parameters that are no locations.
+step_within <- function(support, values, t) {
+  ends <- c(as.list(as.numeric(c(support$lower, support$upper))), values[sprintf("$%s", names(support$ends))])
+  room <- Reduce(pmin, lapply(ends, function(end) abs(t - end)))
+  sizes <- values[!names(values) %in% sprintf("$%s", unlist(support$locations))]
+  ifelse(room < Inf, room, if (length(sizes)) Reduce(pmin, lapply(sizes, abs)) else 1)
+}
+
 # The best of a fixed spread of points. Each coordinate is centred on 0 or on a power of the times.
 typed_starts <- function(problem) {
   size <- sum(problem$model$free)
   spread <- outer(seq_len(TYPED_CANDIDATES), sqrt(first_primes(2 * size))) %% 1
+  support <- problem$model$support
+  is_placed <- problem$model$base[problem$model$free] %in% c(support$locations, names(support$ends))
   points <- lapply(seq_len(TYPED_CANDIDATES), function(row) {
-    power <- c(0, 0, 0, 1, -1, -2)[ceiling(6 * spread[row, seq_len(size)])]
-    power * problem$log_time + 5 * (spread[row, size + seq_len(size)] - 0.5)
+    power <- c(0, 0, 0, 1, -1, -2)[ceiling(6 * spread[row, seq_len(size)])] * !is_placed
+    offsets <- power * problem$log_time + 5 * (spread[row, size + seq_len(size)] - 0.5)
+    if (length(support$ends)) within_bounds(problem, offsets) else offsets
   })
   points[head(order(-vapply(points, problem$height, 0)), TYPED_STARTS)]
 }

@@ -116,7 +116,8 @@ def em_path(
 
 def em_step(model: Model, rows: Rows, points: Floats) -> Floats:
     """One E-step and one M-step for each replicate."""
-    expected = Likelihood(model, as_failures(list(spread(model, points, rows, _RULE))))
+    parts = list(spread(model, points, rows, _RULE))
+    expected = Likelihood(model, as_failures(parts, model.family))
     return maximise(expected, points, model.free, evaluations=_M_STEP_EVALUATIONS).point
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Rows
+from censreport.errors import InputError
 from censreport.estimation.batch import Fits, maximise_batch
 from censreport.estimation.common import throughout, warned
 from censreport.estimation.estimate import Estimate
@@ -19,6 +20,10 @@ from censreport.models import Model
 
 def midpoint(blank: Estimate, start: Mapping[str, float]) -> Estimate:
     rows = blank.sample.rows
+    if blank.model.family.is_signed and rows.count[rows.left_censored].any():
+        raise InputError(
+            "On the whole line, a failure before the first look has no midpoint. Use the method ml."
+        )
     found = maximise_rows(blank, _centred(rows), start, "likelihood of the midpoints")
     # Its curvature takes the midpoints for observed times, and so overstates the precision.
     estimate = throughout(found, lambda each: replace(each, covariance=None))

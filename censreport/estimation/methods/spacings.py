@@ -13,6 +13,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Rows
+from censreport.data.sample import as_bound
 from censreport.designs import Design
 from censreport.errors import InputError, unknown_name
 from censreport.estimation.batch import Fits, maximise_batch
@@ -40,7 +41,7 @@ _FORMULA = Formula(
 
 def maximum_spacings(blank: Estimate, start: Mapping[str, float]) -> Estimate:
     rows, ties = blank.sample.rows, str(blank.options["ties"])
-    if (rows.entry > 0).any():
+    if rows.late.any():
         raise InputError("Spacings are not defined for left-truncated data. Use the method ml.")
     if not (rows.exact & (rows.count > 0)).any():
         raise InputError(
@@ -92,10 +93,12 @@ def spacing_rows(rows: Rows, ties: str) -> tuple[Rows, Floats]:
     for group in np.unique(rows.group):
         times, previous, tied = _distinct_failures(rows.take(rows.group == group))
         first = (tied > 0).astype(float)
-        last = np.max(times * first, axis=-1, keepdims=True)
+        last = np.max(times, axis=-1, keepdims=True, where=tied > 0, initial=-np.inf)
+        has_last = last > -np.inf
+        last = np.where(has_last, last, 0.0)
         pieces = [
             (previous, times, tied if ties == "share" else first),
-            (last, np.full_like(last, np.inf), (last > 0).astype(float)),
+            (last, np.full_like(last, np.inf), has_last.astype(float)),
         ]
         if ties == "density":
             pieces.append((times, times, tied - first))
@@ -121,12 +124,13 @@ def _distinct_failures(rows: Rows) -> tuple[Floats, Floats, Floats]:
         closes = (np.diff(times, axis=-1, append=np.inf) > 0) & (count > 0)
     total = np.cumsum(count, axis=-1)
 
-    def at_previous_close(values: Floats) -> Floats:
-        running = np.maximum.accumulate(np.where(closes, values, 0.0), axis=-1)
-        return np.concatenate([np.zeros_like(running[..., :1]), running[..., :-1]], axis=-1)
+    def at_previous_close(values: Floats, start: float) -> Floats:
+        running = np.maximum.accumulate(np.where(closes, values, start), axis=-1)
+        return np.concatenate([np.full_like(running[..., :1], start), running[..., :-1]], axis=-1)
 
-    tied = np.where(closes, total - at_previous_close(total), 0.0)
-    return np.where(closes, times, 1.0), np.where(closes, at_previous_close(times), 0.0), tied
+    tied = np.where(closes, total - at_previous_close(total, 0.0), 0.0)
+    previous = at_previous_close(as_bound(times), -np.inf if rows.is_signed else 0.0)
+    return np.where(closes, times, 1.0), np.where(closes, previous, 0.0), tied
 
 
 SPACINGS = PointMethod(

@@ -147,12 +147,16 @@ def _average(
     for step in range(steps):
         parts = []
         for group, seen, hidden in groups:
-            parts.append(Spread(np.log(seen.lower), seen.count, seen.entry, group, 0))
+            parts.append(
+                Spread(model.family.law.axis.of(seen.lower), seen.count, seen.entry, group, 0)
+            )
             if hidden.count.size:
                 law, logits = model.distribution(points, group), _logits(hidden, generators)
-                drawn = log_times_within(law, hidden.lower, hidden.upper, logits)[..., 0]
+                drawn = log_times_within(law, hidden.earliest, hidden.upper, logits)[..., 0]
                 parts.append(Spread(drawn, hidden.count, hidden.entry, group, 0))
-        fitted, moved = _m_step(Likelihood(model, as_failures(parts)), points, model.free)
+        fitted, moved = _m_step(
+            Likelihood(model, as_failures(parts, model.family)), points, model.free
+        )
         points, stuck = np.where(moved[:, None], fitted, points), stuck + ~moved
         if step >= schedule.burn_in:
             total += np.column_stack(

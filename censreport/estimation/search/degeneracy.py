@@ -50,7 +50,7 @@ def has_too_few_cells(model: Model, rows: Rows) -> bool:
         return False
     ends = np.concatenate([rows.lower, rows.upper, rows.entry])
     groups = np.tile(rows.group if model.grouping else np.zeros_like(rows.group), 3)
-    inside = (ends > 0) & np.isfinite(ends)
+    inside = (ends != 0) & np.isfinite(ends)
     return len(np.unique(np.c_[ends, groups][inside], axis=0)) < model.free_count
 
 
@@ -59,12 +59,15 @@ def spike(model: Model, rows: Rows, point: Floats) -> float | None:
 
     A likelihood can grow without limit only by growing such a spike.
     """
+    axis = model.family.law.axis
     for group in range(len(model.laws)):
         own = rows.take((rows.count > 0) & ((rows.group == group) | (model.grouping is None)))
         times = np.unique(own.lower[own.exact])
-        gaps = np.diff(np.log(times), prepend=-np.inf, append=np.inf)
+        gaps = np.diff(axis.of(times), prepend=-np.inf, append=np.inf)
         nearest = np.minimum(np.minimum(gaps[:-1], gaps[1:]), 1.0)
-        sharpness = model.distribution(point, group).logpdf(times) + np.log(times * nearest)
+        sharpness = model.distribution(point, group).logpdf(times) + np.log(
+            axis.speed(times) * nearest
+        )
         if (sharpness > np.log(_SPIKE)).any():
             return float(times[np.argmax(sharpness)])
     return None
@@ -76,9 +79,9 @@ def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
     That is a peak on at most four failure times, which falls by a factor of e on both sides within
     half the mean gap between failures, in log time. A mixture has one on any close pair.
     """
-    found = np.zeros(len(points), dtype=bool)
+    found, axis = np.zeros(len(points), dtype=bool), model.family.law.axis
     for group, own in model.by_group(rows) if model.shares_laws else ():
-        logs = np.sort(np.log(np.where(own.exact & (own.count > 0), own.lower, np.inf)), axis=1)
+        logs = np.sort(axis.of(np.where(own.exact & (own.count > 0), own.lower, np.inf)), axis=1)
         with np.errstate(all="ignore"):
             logs = np.sort(np.where(np.diff(logs, prepend=-np.inf) > 0, logs, np.inf), axis=1)
             known = np.isfinite(logs)
@@ -90,7 +93,7 @@ def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
                 run = np.maximum(logs - runs[:, first], runs[:, first + _FEW] - logs)
                 reach = np.minimum(reach, run)
             law = model.distribution(points, group)
-            at, *sides = (law.logpdf(np.exp(logs + way * reach)) for way in (0, -1, 1))
+            at, *sides = (law.logpdf(axis.time(logs + way * reach)) for way in (0, -1, 1))
         found |= (known & (at > np.maximum(*sides) + 1)).any(axis=1)
     return found
 
@@ -98,5 +101,5 @@ def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
 def point_mass(model: Model, point: Floats) -> float | None:
     """The time on which the law has all but collapsed, if it has."""
     early, middle, late = model.distribution(point).quantile([0.1, 0.5, 0.9])
-    collapsed = len(model.laws) == 1 and 0 < middle < np.inf and late - early < 1e-3 * middle
+    collapsed = len(model.laws) == 1 and np.isfinite(middle) and late - early < 1e-3 * abs(middle)
     return float(middle) if collapsed else None

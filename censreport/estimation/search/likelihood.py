@@ -78,7 +78,13 @@ def _by_stand_in(
     """Search a small copy. None unless all the rows confirm what is found there."""
     model = blank.model
     scattered = not model.shares_laws and rows.group.max() >= _FEW_SETTINGS
-    if scattered or not is_huge(rows) or 2 * condensed(rows).count.size >= rows.count.size:
+    # Cells are formed in the logs of the times.
+    if (
+        scattered
+        or not is_huge(rows)
+        or rows.is_signed
+        or 2 * condensed(rows).count.size >= rows.count.size
+    ):
         copy = subsample(rows) if scattered else thinned(rows)
         if 2 * copy.count.size >= rows.count.size:
             return None

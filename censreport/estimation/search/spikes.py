@@ -85,7 +85,7 @@ def _is_real(model: Model, rows: Rows, spike: Spike) -> bool:
         own = replace(row, lower=row.lower - width)
         return float(Likelihood(model, own)(spike.top[None, :])[0][0])
 
-    widths = spike.time * 10.0 ** -np.arange(6.0, 15.0, 2.0)
+    widths = model.family.law.axis.speed(row.lower) * 10.0 ** -np.arange(6.0, 15.0, 2.0)
     means = [term(width) - np.log(width) for width in widths]
     return bool(np.abs(np.array(means) - term(0.0)).min() < 1)
 
@@ -117,12 +117,15 @@ class _Hunt:
         there = (groups == groups[chosen, None]) & (rows.last_seen == times[:, None])
         kept = np.union1d(_outline(rows, groups), chosen)
         # Units that leave at the same time can outweigh the failures, so they count in full.
-        peaks, self._offset = [], np.log(times)
+        axis = model.family.law.axis
+        peaks, self._offset = [], np.log(axis.speed(times))
         for at, own in enumerate(there):
             peaks.append(_merged(rows.take(own), at, len(times)))
             others = rows.lower[kept][(~own & (groups == groups[chosen[at]]) & rows.exact)[kept]]
             leaving = rows.count[own].sum() / rows.count[own & rows.exact].sum()
-            self._offset[at] += np.log(np.abs(np.log(others / times[at])).min(initial=1.0))
+            self._offset[at] += np.log(
+                np.abs(axis.of(others) - axis.of(times[at])).min(initial=1.0)
+            )
             # Those who survive the spike hold its mass, and so its height, down.
             self._offset[at] += np.log(leaving) + min(leaving - 1, _SHARP)
         self._few = replace(rows.take(kept), count=np.ones(kept.size))

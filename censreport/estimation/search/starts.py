@@ -13,12 +13,13 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.data import Rows
+from censreport.data.sample import from_start
 from censreport.estimation.search.newton import Objective
+from censreport.estimation.search.threshold import Wall, centre_of
 from censreport.families import Family
 from censreport.families.kernel import evaluate_jet
 from censreport.families.law import LOG_TIME, coordinate
 from censreport.families.roots import solve_increasing
-from censreport.families.threshold import Delayed
 from censreport.models import Likelihood, Model
 
 _GRID = (-3.0, -1.5, 0.0, 1.5, 3.0)
@@ -27,7 +28,7 @@ _SEPARATION = 1.0
 _MANY_STARTS = 64
 # A log-likelihood this far below the best, for each unit, is of no use even as a start.
 _UNFAIR = 10.0
-_THRESHOLD_SHARES = (0.1, 0.6, 0.95)
+_SHARES_FROM_A_WALL = (0.9, 0.4, 0.05)
 
 
 def _scored(model: Model, rows: Rows, objective: Objective) -> tuple[Floats, Floats]:
@@ -97,8 +98,11 @@ def _allowed(model: Model, points: Floats) -> Floats:
 
 
 def _anchor(rows: Rows) -> tuple[float, float]:
-    """The log of the middle failure time, and a rough log cumulative hazard there."""
-    times = np.where(rows.bracketed, (rows.lower + rows.upper) / 2, rows.lower)
+    """The middle failure time, and a rough log cumulative hazard there."""
+    rows = from_start(rows)
+    times = np.where(
+        rows.bracketed, (np.maximum(rows.lower, rows.entry) + rows.upper) / 2, rows.lower
+    )
     order = np.lexsort((rows.survived, times))
     times, count = times[order], rows.count[order]
     failed = np.where(rows.survived[order], 0.0, count)
@@ -108,25 +112,25 @@ def _anchor(rows: Rows) -> tuple[float, float]:
     middle = np.flatnonzero(counted)[-1]
     share = counted[: middle + 1] / at_risk[: middle + 1]
     # A time that an estimator has imputed can underflow to 0.
-    log_time = np.log(max(times[middle], np.finfo(float).tiny))
-    return float(log_time), float(np.log(-np.log1p(-share).sum()))
+    return float(times[middle] or np.finfo(float).tiny), float(np.log(-np.log1p(-share).sum()))
 
 
 def _candidates(model: Model, rows: Rows) -> Floats:
     """Points of the family, which ignore blocks and stress."""
-    held = model.at_use(model.held)
-    if not isinstance(model.family, Delayed) or not np.isnan(held[-1]):
-        return _members(model.family, held, rows)
-    first = rows.upper[rows.count > 0].min()
-    thresholds = np.log(first * np.array(_THRESHOLD_SHARES))
-    return np.vstack([_members(model.family, np.r_[held[:-1], at], rows) for at in thresholds])
+    family, held = model.family, model.at_use(model.held)
+    ends = {family.names.index(name): side for name, side in family.support.moving_ends.items()}
+    walls = [Wall(at, rows, family.parameters[at], ends[at]) for at in ends if np.isnan(held[at])]
+    each = np.tile(held, (len(_SHARES_FROM_A_WALL) if walls else 1, 1))
+    for wall in walls:
+        each[:, wall.column] = wall.away(_SHARES_FROM_A_WALL)
+    return np.vstack([_members(family, own, rows) for own in each])
 
 
 def _members(family: Family, held: Floats, rows: Rows) -> Floats:
     size = len(family.parameters)
-    log_time, target = _anchor(rows)
-    centre = np.zeros(size) if family.scale_direction is None else family.scale_direction * log_time
-    centre = np.where(np.isnan(held), centre, held)
+    time, target = _anchor(rows)
+    log_time = float(family.law.axis.of(time))
+    centre = np.where(np.isnan(held), centre_of(family, rows, time), held)
     free = np.flatnonzero(np.isnan(held))
     if not free.size:
         return centre[None, :]

@@ -1,8 +1,9 @@
-"""A free threshold, which must stay below the first failure.
+"""A free end of the support, such as a threshold, which must stay below the first failure.
 
 As it nears that failure, the likelihood has no bound if the density can be infinite at the start
 of life. The climb may begin only at gaps far below what a float can hold beside the failure time,
-so no search would see it. It is read from the law at the start of life instead.
+so no search would see it. It is read from the law at the start of life instead. An upper end
+mirrors all this, above the last time that a unit is known to have reached.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from censreport.arrays import Floats
+from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows
 from censreport.errors import InputError
 from censreport.estimation.estimate import Edge, Estimate
@@ -22,8 +24,12 @@ from censreport.estimation.search.bounded import peak_estimate
 from censreport.estimation.search.newton import Objective, Outcome, maximise
 from censreport.estimation.search.survey import best_peak
 from censreport.estimation.search.wording import without_limit
+from censreport.families import Family, Parameter
 from censreport.families.bounds import Box, ends_of
+from censreport.families.kernel import evaluate
+from censreport.families.law import LOG_TIME, coordinate_inputs
 from censreport.families.threshold import Delayed
+from censreport.grouping import grouped
 from censreport.models import Likelihood, Model
 
 # The nearest that a search brings the threshold to the first failure, as a share of that time.
@@ -33,6 +39,9 @@ _RUNGS = np.arange(-4.0, 13.0)
 # Ages, as shares of the first failure time, at which the start of life is read.
 _EARLY_AGES = np.array([1e-50, 1e-100, 1e-200])
 _SHAPES = (-6.0, -2.0, 0.0, 2.0, 6.0)
+# Where its range has no end, an end of the support is sought within this many spreads of the data.
+_ROOM = 8.0
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -42,27 +51,68 @@ class Wall:
     column: int
     rows: Rows
     """Those units. They may be a batch."""
+    parameter: Parameter
+    side: int
+    """-1 for the lower end of the support, and 1 for the upper."""
+
+    @property
+    def ends(self) -> Floats:
+        """What each row allows: for a failure in an interval, the far end of that interval."""
+        return self.rows.upper if self.side < 0 else self.rows.earliest
 
     @property
     def time(self) -> Floats:
-        """For a failure in an interval, the end of that interval."""
-        return np.asarray(np.where(self.rows.count > 0, self.rows.upper, np.inf).min(axis=-1))
+        inward = np.where(self.rows.count > 0, -self.side * self.ends, np.inf)
+        return np.asarray(-self.side * inward.min(axis=-1))
 
     @property
     def nearest(self) -> Floats:
-        return self.time * (1 - _NEAREST)
+        time = self.time
+        near = time * (1 + self.side * np.sign(time) * _NEAREST)
+        return np.where(time == 0, self.side * _NEAREST * self.parameter.unit, near)
+
+    @property
+    def limit(self) -> Floats:
+        """`nearest`, as a working coordinate."""
+        return self.parameter.working(
+            np.clip(self.nearest, self.parameter.lower, self.parameter.upper)
+        )
+
+    @property
+    def words(self) -> str:
+        return "the first failure time" if self.side < 0 else "the last time seen"
+
+    def is_met(self, points: Floats, lanes: Ints | slice = _ALL) -> Flags:
+        """For a batch, `lanes` are the samples that the points are for."""
+        limit = np.atleast_1d(self.limit)[lanes]
+        return np.asarray(self.side * (points[:, self.column] - limit) <= 0)
+
+    def of_sample(self, replicate: int) -> Wall:
+        return replace(self, rows=self.rows.replicates(replicate))
+
+    def away(self, shares: ArrayLike) -> Floats:
+        """Working coordinates, at shares of the way from the wall to the end of the range."""
+        time = float(self.time)
+        room = abs((self.parameter.lower if self.side < 0 else self.parameter.upper) - time)
+        room = room if room < np.inf else _ROOM * (self.rows.spread or abs(time) or 1.0)
+        return self.parameter.working(time + self.side * room * np.asarray(shares))
 
 
 def refuse_covariates(model: Model) -> None:
     """Each unit would have a threshold of its own, and no one first failure would bound them."""
     if isinstance(model.family, Delayed) and not model.shares_laws:
         raise InputError(f"{model.family.name} has a threshold, so it cannot take covariates.")
+    if not model.shares_laws and model.vary in model.family.support.moving_ends:
+        raise InputError(f"{model.vary} is an end of the support, so it cannot take covariates.")
 
 
 def walls_of(model: Model, rows: Rows) -> list[Wall]:
-    if not isinstance(model.family, Delayed):
-        return []
-    names = model.copies(model.family.threshold)
+    ends = model.family.support.moving_ends.items()
+    return [wall for name, side in ends for wall in _walls_of_end(model, rows, name, side)]
+
+
+def _walls_of_end(model: Model, rows: Rows, end: str, side: int) -> list[Wall]:
+    names = model.copies(end)
     if len(names) > 1 and model.block_labels:
         blocks = np.array([model.block_of(int(group)) for group in rows.group])
         parts = [rows.take(blocks == block) for block in range(len(names))]
@@ -70,7 +120,8 @@ def walls_of(model: Model, rows: Rows) -> list[Wall]:
         # Under step stress, life begins in the first step.
         parts = [rows]
     columns = [model.names.index(name) for name in names if name in model.names]
-    return [Wall(at, part) for at, part in zip(columns, parts, strict=False) if model.free[at]]
+    pairs = zip(columns, parts, strict=False)
+    return [Wall(at, part, model.parameters[at], side) for at, part in pairs if model.free[at]]
 
 
 def box_for(model: Model, walls: list[Wall]) -> Box | None:
@@ -81,7 +132,8 @@ def box_for(model: Model, walls: list[Wall]) -> Box | None:
     lower, upper = (-np.inf, np.inf) if model.box is None else (model.box.lower, model.box.upper)
     box = Box(np.full(shape, lower), np.full(shape, upper))
     for wall in walls:
-        box.upper[..., wall.column] = np.minimum(box.upper[..., wall.column], np.log(wall.nearest))
+        ends, inner = (box.upper, np.minimum) if wall.side < 0 else (box.lower, np.maximum)
+        ends[..., wall.column] = inner(ends[..., wall.column], wall.limit)
     return box
 
 
@@ -96,7 +148,10 @@ def fit_below(
     model, walls = blank.model, walls_of(blank.model, rows)
     walls = [wall for wall in walls if _is_within_reach(model, wall)]
     nearest = {model.names[wall.column]: float(wall.nearest) for wall in walls}
-    bounds = {name: (model.bounds.get(name, (-np.inf,))[0], end) for name, end in nearest.items()}
+    bounds = {}
+    for wall, (name, end) in zip(walls, nearest.items(), strict=True):
+        lower, upper = model.bounds.get(name, (-np.inf, np.inf))
+        bounds[name] = (lower, end) if wall.side < 0 else (end, upper)
     walled = replace(blank, model=replace(model, bounds={**model.bounds, **bounds}))
     objective, starts = Likelihood(model, rows), starts_for(walled.model)
     if walls and len(starts):
@@ -114,9 +169,14 @@ def fit_below(
     met = {name: times[name] for name in times if found.on_bound.get(name) == nearest[name]}
     if not met:
         return found
+    places = grouped((each for each in walls if each.parameter.name in met), lambda w: w.words)
+    where = " and ".join(
+        f"{' and '.join(each.parameter.name for each in own)} at {words}"
+        for words, own in places.items()
+    )
     reason = (
-        f"The {noun} is highest with {' and '.join(met)} at the first failure time, where it is "
-        "cut off. The usual standard errors do not hold there."
+        f"The {noun} is highest with {where}, where it is cut off. The usual standard errors do "
+        "not hold there."
     )
     reason = reason if found.attained else str(found.reason)
     return replace(found, on_bound=found.on_bound | met, covariance=None, reason=reason)
@@ -128,20 +188,17 @@ def point_of_no_bound(model: Model, wall: Wall, objective: Objective | None) -> 
     Of those on a grid, it is the one with the highest `objective`. `wall` is of one sample.
     """
     time = float(wall.time)
-    first = wall.rows.take((wall.rows.upper == time) & (wall.rows.count > 0))
+    first = wall.rows.take((wall.ends == time) & (wall.rows.count > 0))
     if not first.exact.any():
         return None
-    points = _grid(model, time)
-    points[:, wall.column] = -np.inf
-    heights = np.zeros((len(points), _EARLY_AGES.size))
+    is_delayed = isinstance(model.family, Delayed)
+    points = _grid(model, wall)
     with np.errstate(all="ignore"):
-        for exact, group, count in zip(first.exact, first.group, first.count, strict=True):
-            law = model.distribution(points, int(group))
-            heights += count * (law.logpdf if exact else law.logcdf)(time * _EARLY_AGES)
+        heights = (_after_threshold if is_delayed else _near_end)(model, wall, first, points)
         gains = np.diff(heights, axis=1)
     # The second step is twice as long, so a steady climb gains twice as much in it.
     points = points[(gains[:, 0] > 1e-6) & (gains[:, 1] > 1.5 * gains[:, 0])]
-    points[:, wall.column] = np.log(time * (1 - 1e-3))
+    points[:, wall.column] = wall.away(1e-3)
     points = points if model.box is None else model.box.clip(points)
     if not len(points) or objective is None:
         return next(iter(points), None)
@@ -149,8 +206,40 @@ def point_of_no_bound(model: Model, wall: Wall, objective: Objective | None) -> 
     return np.asarray(points[np.argmax(values)]) if np.isfinite(values).any() else None
 
 
+def _after_threshold(model: Model, wall: Wall, first: Rows, points: Floats) -> Floats:
+    """The terms of the rows at the wall, at ever smaller ages, under any stress."""
+    points = np.where(np.arange(points.shape[1]) == wall.column, -np.inf, points)
+    heights = np.zeros((len(points), _EARLY_AGES.size))
+    for exact, group, count in zip(first.exact, first.group, first.count, strict=True):
+        law = model.distribution(points, int(group))
+        heights += count * (law.logpdf if exact else law.logcdf)(wall.time * _EARLY_AGES)
+    return heights
+
+
+def _near_end(model: Model, wall: Wall, first: Rows, points: Floats) -> Floats:
+    """The same from the family's inner variable, which holds any distance from an end."""
+    family, depths = model.family, -np.log(_EARLY_AGES)
+    is_squeezed = wall.side < 0 and family.support.upper != np.inf
+    inputs = coordinate_inputs(model.at_use(points))
+    inputs[LOG_TIME] = -np.log(depths) if is_squeezed else wall.side * depths
+    law = family.inner_law
+    beyond = law.log_cdf if wall.side < 0 else law.log_survival
+    heights = np.zeros((len(points), depths.size))
+    for exact, count in zip(first.exact, first.count, strict=True):
+        heights += count * evaluate(law.log_pdf if exact else beyond, inputs)
+    return heights
+
+
 def threshold_cautions(estimate: Estimate) -> Iterator[str]:
-    if estimate.covariance is not None and walls_of(estimate.model, estimate.sample.rows):
+    model = estimate.model
+    walls = [] if estimate.covariance is None else walls_of(model, estimate.sample.rows)
+    if walls and not isinstance(model.family, Delayed):
+        yield (
+            f"The support is {model.family.support.words}. Standard errors assume a support that "
+            "does not depend on the parameters, and mislead unless the density falls slowly to 0 "
+            "at its end."
+        )
+    elif walls:
         yield (
             "The support starts at the threshold. Standard errors assume a support that does not "
             "depend on the parameters, and mislead unless the density rises slowly from 0 there, "
@@ -162,6 +251,12 @@ def _is_within_reach(model: Model, wall: Wall) -> bool:
     """Whether the study's bounds let the threshold come near the first failure."""
     parameter = model.parameters[wall.column]
     lower, upper = ends_of(parameter, model.bounds)
+    if wall.side > 0:
+        if upper <= wall.nearest:
+            raise InputError(
+                f"{parameter.name} cannot be at most {upper:g}: a unit had reached {wall.time:g}."
+            )
+        return bool(lower < wall.nearest)
     if lower >= wall.nearest:
         raise InputError(
             f"{parameter.name} cannot be at least {lower:g}: a unit had failed by {wall.time:g}."
@@ -169,13 +264,30 @@ def _is_within_reach(model: Model, wall: Wall) -> bool:
     return bool(upper > wall.nearest)
 
 
-def _grid(model: Model, time: float) -> Floats:
+def centre_of(family: Family, rows: Rows, time: float) -> Floats:
+    """The working coordinates of a member that lies about a time, and is as wide as the rows."""
+    centre = np.zeros(len(family.parameters))
+    if family.scale_direction is not None:
+        centre += family.scale_direction * np.log(
+            (rows.spread or 1.0) if family.is_signed else time
+        )
+    return (
+        centre if family.location_direction is None else centre + family.location_direction * time
+    )
+
+
+def _grid(model: Model, wall: Wall) -> Floats:
     """Members from the very flat to the very steep, about the time scale of the first failure."""
-    assert isinstance(model.family, Delayed)
-    base, size = model.family.base, len(model.family.base.parameters)
-    centre = np.zeros(size) if base.scale_direction is None else base.scale_direction * np.log(time)
-    members = centre + np.array(list(product(_SHAPES if size < 6 else _SHAPES[::2], repeat=size)))
-    points = model.from_family(np.c_[members, np.full(len(members), -np.inf)])
+    family, time = model.family, float(wall.time)
+    is_end = np.isin(family.names, list(family.support.moving_ends))
+    size = int(np.sum(~is_end))
+    shapes = np.array(list(product(_SHAPES if size < 6 else _SHAPES[::2], repeat=size)))
+    members = np.zeros((len(shapes), len(is_end)))
+    own = family.base if isinstance(family, Delayed) else family
+    members[:, ~is_end] = centre_of(own, wall.rows, time)[~is_end[: len(own.names)]] + shapes
+    points = model.from_family(members)
+    for each in [wall] if isinstance(family, Delayed) else walls_of(model, wall.rows):
+        points[:, each.column] = each.away(1e-3) if len(each.rows.count) else 0.0
     return points if model.box is None else model.box.clip(points)
 
 
@@ -183,7 +295,7 @@ def _profile_tops(model: Model, objective: Objective, walls: list[Wall], starts:
     """The tops of the threshold's profile, on rungs that close in on the first failure."""
     ladder, moving = np.tile(starts[0], (_RUNGS.size, 1)), model.free.copy()
     for wall in walls:
-        ladder[:, wall.column] = np.log(wall.time) + special.log_expit(_RUNGS)
+        ladder[:, wall.column] = wall.away(special.expit(-_RUNGS))
         moving[wall.column] = False
     found = maximise(objective, ladder, moving, tolerance=1e-6, evaluations=40, box=model.box)
     heights = np.r_[-np.inf, found.value, -np.inf]
@@ -196,8 +308,7 @@ def _regular_maximum(
     model, objective = walled.model, Likelihood(walled.model, rows)
     climbs = maximise(objective, starts, model.free, box=model.box)
     for wall in walls:
-        too_near = climbs.point[:, wall.column] >= np.log(wall.nearest)
-        climbs.outcome[too_near] = Outcome.UNFINISHED
+        climbs.outcome[wall.is_met(climbs.point)] = Outcome.UNFINISHED
     peak = best_peak(objective, climbs, model.free, None, model.box) if len(starts) else None
     return None if peak is None else peak_estimate(walled, rows, peak)
 
@@ -206,8 +317,9 @@ def _unbounded(
     blank: Estimate, wall: Wall, witness: Floats, local: Estimate | None, noun: str
 ) -> Estimate:
     name, time = blank.model.names[wall.column], float(wall.time)
-    edge = Edge({name: time}, time=time, is_at_wall=True)
+    edge = Edge({name: time}, time=time, wall=wall.words)
     reason = without_limit(noun, edge, local is not None)
     if local is None:
-        reason += " It is unbounded, with no regular local maximum at a threshold above 0."
+        where = " at a threshold above 0" * isinstance(blank.model.family, Delayed)
+        reason += f" It is unbounded, with no regular local maximum{where}."
     return replace(blank, status="unbounded", point=witness, edge=edge, local=local, reason=reason)

@@ -27,7 +27,7 @@ def highest_at(edge: Edge, noun: str) -> str:
 
 def without_limit(noun: str, edge: Edge, has_local: bool) -> str:
     if edge.is_at_wall:
-        how = f"{listing(edge.tends)} nears the first failure time, {edge.time:.6g}."
+        how = f"{listing(edge.tends)} nears {edge.wall}, {edge.time:.6g}."
     elif edge.time is not None:
         how = f"the density becomes infinite at the failure time {edge.time:.6g}."
     else:

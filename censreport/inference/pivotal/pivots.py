@@ -16,6 +16,7 @@ from scipy import special
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows
 from censreport.errors import InputError
+from censreport.families.axis import Axis
 from censreport.families.kernel import evaluate, evaluate_jet
 from censreport.families.law import LOG_TIME, coordinate
 from censreport.families.roots import solve_increasing
@@ -52,7 +53,9 @@ class Pivots:
         self.model, self.roles = model, roles_of(model)
         groups = range(len(self.roles.multipliers))
         own = [rows.take(rows.group == group) if model.grouping else rows for group in groups]
-        self._log_times, self._at_risk = zip(*map(_failures, own), strict=True)
+        self._log_times, self._at_risk = zip(
+            *(_failures(each, model.family.law.axis) for each in own), strict=True
+        )
         self.failures = [log_times.shape[1] for log_times in self._log_times]
         self.freedom = 2 * (sum(self.failures) - len(self.failures))
         if self.roles.inner is not None and not self.freedom:
@@ -196,17 +199,17 @@ def _rising_order(values: Floats) -> Ints | None:
     return None
 
 
-def _failures(rows: Rows) -> tuple[Floats, Floats]:
+def _failures(rows: Rows, axis: Axis) -> tuple[Floats, Floats]:
     """The logs of the ordered failure times, and the units that were in fact at risk at each."""
     used = np.atleast_2d(rows.count) > 0
-    if np.any(used & (rows.bracketed | (rows.entry > 0))):
+    if np.any(used & (rows.bracketed | rows.late)):
         raise InputError("The pivots need exact failure times, and no truncation.")
     order = np.atleast_2d(np.lexsort((rows.survived, rows.lower), axis=-1))
     times = np.take_along_axis(np.atleast_2d(rows.lower), order, -1)
     count = np.take_along_axis(np.atleast_2d(rows.count), order, -1)
     survived = np.take_along_axis(np.atleast_2d(rows.survived), order, -1)
     failed = np.where(survived, 0, count).astype(np.intp)
-    latest = np.maximum.accumulate(np.where(failed > 0, times, 0.0), axis=-1)
+    latest = np.maximum.accumulate(np.where(failed > 0, times, -np.inf), axis=-1)
     totals = failed.sum(axis=-1)
     if np.any((count > 0) & (times != latest)) or np.ptp(totals) or not totals[0]:
         raise InputError(
@@ -214,4 +217,4 @@ def _failures(rows: Rows) -> tuple[Floats, Floats]:
         )
     at_risk = np.cumsum(count[:, ::-1], axis=-1)[:, ::-1]
     each = np.repeat(np.arange(failed.size), failed.ravel()).reshape(len(failed), -1)
-    return np.log(times.take(each)), at_risk.take(each)
+    return axis.of(times.take(each)), at_risk.take(each)

@@ -87,7 +87,7 @@ def _multipliers(model: Model) -> list[str]:
     probes = _PROBE_OFFSETS[(np.arange(3)[:, None] + np.arange(size)) % 3]
     points = np.where(np.isnan(held), probes, held)
     with np.errstate(all="ignore"):
-        log_times = np.log(Distribution(family.law, points).time_at(_PROBE_HAZARDS))
+        log_times = family.law.axis.of(Distribution(family.law, points).time_at(_PROBE_HAZARDS))
         inputs = {**coordinate_inputs(points), LOG_TIME: log_times}
         jet = evaluate_jet(family.law.log_cumhaz, tuple(map(coordinate, range(size))), 1, inputs)
         found = []

@@ -31,7 +31,7 @@ _POINTS_AT_ONCE = 256
 def _entropy(laws: Laws, _: float) -> Floats:
     law = laws.at_use
     log_time, found = law.law.log_time, []
-    node = log_time + log(derivative(log_time, LOG_CUMHAZ))
+    node = law.law.axis.log_slope(log_time) + log(derivative(log_time, LOG_CUMHAZ))
     for first in range(0, len(law.point), _POINTS_AT_ONCE):
         points = law.point[first : first + _POINTS_AT_ONCE]
         terms = _WEIGHTS * evaluate(node, {**coordinate_inputs(points), LOG_CUMHAZ: _NODES})
