@@ -19,6 +19,7 @@ class FormulaKeywords(TypedDict, total=False):
     survival: str | None
     cumhaz: str | None
     range: Names | Mapping[str, str | tuple[float, float]] | None
+    support: str | tuple[float | str, float | str] | None
     quantile_formula: str | None
     formula_title: str | None
 
@@ -59,6 +60,7 @@ class ReadKeywords(TypedDict, total=False):
     decimal: str | None
     date_order: str | None
     encoding: str | None
+    allow_negative: bool | None
 
 
 class DrawKeywords(FormulaKeywords, ReadKeywords, total=False):

@@ -80,6 +80,7 @@ FORMULA = _of(
     Option("survival", TEXT, "FORMULA", "Your own family, by its survival function."),
     Option("cumhaz", TEXT, "FORMULA", "Your own family, by its cumulative hazard."),
     Option("range", ITEMS, "'a=-1..1'", "For a formula's parameter that is not just positive."),
+    Option("support", TEXT, "0..1", "A formula's support. An end may be inf, -inf or a parameter."),
     Option("quantile_formula", TEXT, "FORMULA", "The formula's quantile at p. It only saves time."),
     Option("formula_title", TEXT, "TEXT", "What to call your own family."),
 )
@@ -109,6 +110,7 @@ READING = _of(
     Option("decimal", TEXT, "MARK", "point or comma, where a file leaves it open."),
     Option("date_order", TEXT, "ORDER", "dmy, mdy or ymd, where a file leaves it open."),
     Option("encoding", TEXT, "NAME", "A text file's encoding, such as cp1250."),
+    Option("allow_negative", FLAG, "", "Keep negative values. A model such as normal implies it."),
 )
 ABOUT_DATA = _of(
     f"{_ANALYSES} read",
@@ -129,7 +131,7 @@ OPTIONS = (
     *_of("fit", Option("model", TEXT, "NAME",
         "See `censreport models`; or such as 'transmuted(weibull)'.")),
     *_of("compare verify report",
-        Option("models", LIST, "A,B,C", "The candidates. Default: all, or a formula alone.")),
+        Option("models", LIST, "A,B,C", "Names, or a set: all (the default), standard, unit.")),
     *_of("verify",
         Option("against", PATH, "FILE", "Claimed values: a CSV, or a fit saved from R as .rds.")),
     *_of("describe draw plan [plan]", Option("model", TEXT, "NAME", "The family.")),

@@ -155,6 +155,7 @@ def run_analysis(
     options = Options(models, covariates=reading.get("covariates"), **settings)
     if single and len(options.models) * len(options.methods) != 1:
         raise InputError("fit takes one model and one method. Use compare for several.")
+    reading.setdefault("allow_negative", options.allows_negative)
     return analyse(read(data, **reading), options)
 
 

@@ -28,7 +28,7 @@ def with_sides(table: Table, outcomes: Ints) -> Table:
         "needs both ends of the interval. Name their columns with --lower and --upper.",
     )
     time = table.numbers("time")
-    lower = np.where(outcomes == Outcome.LEFT, 0.0, time)
+    lower = np.where(outcomes == Outcome.LEFT, -np.inf, time)
     table = replace(table, headers={**table.headers, **dict.fromkeys(_ENDS, table.header("time"))})
     return _with_ends(table, lower, np.where(outcomes == Outcome.CENSORED, np.inf, time))
 
@@ -122,7 +122,7 @@ def _by_status(
         _refuse_wide_survivors(table, censored & is_wide & ~(is_worded & (lower == 0)))
     time = np.where(is_open, lower, upper)
     lower = np.where(censored | (has_one_time & (is_open | np.isnan(lower))), time, lower)
-    return np.where(left, 0.0, lower), np.where(censored, np.inf, time)
+    return np.where(left, -np.inf, lower), np.where(censored, np.inf, time)
 
 
 def _refuse_wide_survivors(table: Table, wide: Flags) -> None:

@@ -30,7 +30,7 @@ _ALSO_COVARIATES = ("block", "condition", "weights", "tested")
 
 
 def interpret(saved: Table, options: ReadOptions, covariates: str | None) -> Sample:
-    saved = replace(saved, decimal=options.decimal)
+    saved = replace(saved, decimal=options.decimal, allows_negative=options.allow_negative)
     if options.layout == "side-by-side":
         sample = _side_by_side(saved, options, covariates)
     else:

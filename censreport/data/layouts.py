@@ -12,7 +12,7 @@ from censreport.arrays import Flags, Floats, Ints
 from censreport.data.labels import read_groups
 from censreport.data.limits import LARGEST_COUNT
 from censreport.data.options import ROLES
-from censreport.data.sample import Layout, Rows, Sample
+from censreport.data.sample import Layout, Rows, Sample, as_bound
 from censreport.data.table import Table, argument, listing
 from censreport.data.vocabulary import mentions
 from censreport.errors import InputError
@@ -25,6 +25,10 @@ _MANY_AT_A_LIMIT = 5
 _ZERO_FAILURE = (
     "cannot be a failure time: lifetimes are positive. If the unit failed before the first look "
     "at it, give an interval from 0 to that time, in columns lower,upper."
+)
+_NEGATIVE = (
+    "is negative, and a time cannot be. Only a family on the whole line, such as normal, takes "
+    "negative values. Name one as the model, or give --allow-negative."
 )
 
 
@@ -42,8 +46,7 @@ def to_sample(table: Table) -> tuple[Sample, Ints]:
             )
     grouping, labels, group = read_groups(table)
     count = table.counts("count") if "count" in table.columns else np.ones(len(table))
-    entry = _times(table, "entry") if "entry" in table.columns else np.zeros(len(table))
-    rows = build(table, count, entry, group)
+    rows = build(table, count, _entries(table), group)
     units = np.bincount(rows.group, rows.count, minlength=len(labels))
     for label, size in zip(labels, units, strict=False):
         if size == 0:
@@ -99,9 +102,30 @@ def _layout_of(table: Table) -> tuple[Layout, _Builder]:
 
 def _times(table: Table, column: str) -> Floats:
     times = table.numbers(column)
-    table.refuse(times < 0, column, "is negative, and a time cannot be.")
+    _refuse_sign(table, times < 0, column, _NEGATIVE)
     table.refuse(np.isinf(times), column, "is not a finite time.")
     return times
+
+
+def _refuse_sign(table: Table, rows: Flags, column: str, problem: str) -> None:
+    if not table.allows_negative:
+        table.refuse(rows, column, problem)
+
+
+def _is_signed(table: Table) -> bool:
+    """Whether 0 is a value like any other, and not the start of time."""
+    columns = ("time", "lower", "upper", "entry") if table.allows_negative else ()
+    times = [table.numbers(name, allow_missing=True) for name in columns if name in table.columns]
+    return any(((each < 0) & np.isfinite(each)).any() for each in times)
+
+
+def _entries(table: Table) -> Floats:
+    if "entry" not in table.columns:
+        return np.zeros(len(table))
+    if not _is_signed(table):
+        return _times(table, "entry")
+    entry = table.numbers("entry", allow_missing=True)
+    return np.where(entry > -np.inf, as_bound(entry), 0.0)
 
 
 def _exact_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows:
@@ -109,7 +133,7 @@ def _exact_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> Rows
     failed: Flags = np.ones(len(table), dtype=bool)
     if "status" in table.columns:
         failed = table.numbers("status") == 1
-    table.refuse(failed & (time == 0), "time", _ZERO_FAILURE)
+    _refuse_sign(table, failed & (time == 0), "time", _ZERO_FAILURE)
     rows = Rows(time, np.where(failed, time, np.inf), count, entry, group)
     _check_entry(table, rows)
     if _has_detection_limits(time, failed):
@@ -138,14 +162,18 @@ def _interval_rows(table: Table, count: Floats, entry: Floats, group: Ints) -> R
         "lower",
         f"is missing, and so is {table.header('upper')!r}.",
     )
-    lower = np.where(np.isnan(lower) | np.isneginf(lower), 0.0, lower)
-    upper = np.where(np.isnan(upper), np.inf, upper)
-    table.refuse(lower < 0, "lower", "is negative, and a time cannot be.")
-    table.refuse(np.isinf(lower), "lower", "is not a finite time.")
+    upper, is_open = np.where(np.isnan(upper), np.inf, upper), ~(lower > -np.inf)
+    start = -np.inf if _is_signed(table) or (table.allows_negative and 0 in upper[is_open]) else 0.0
+    lower = np.where(is_open, start, lower)
+    _refuse_sign(table, lower < 0, "lower", _NEGATIVE)
+    table.refuse(np.isinf(lower) & ~(is_open & (upper < np.inf)), "lower", "is not a finite time.")
+    _refuse_sign(table, is_open & (upper < 0), "upper", _NEGATIVE)
     table.refuse(upper < lower, "upper", f"is less than the row's {table.header('lower')!r}.")
-    table.refuse(upper == 0, "upper", _ZERO_FAILURE)
+    _refuse_sign(table, upper == 0, "upper", _ZERO_FAILURE)
+    if start:
+        lower = np.where((lower < upper) & np.isfinite(upper), as_bound(lower), lower)
     # A left-censored unit was alive when it entered.
-    lower = np.where((lower == 0) & np.isfinite(upper), entry, lower)
+    lower = np.where((lower == start) & np.isfinite(upper) & (entry != 0), entry, lower)
     rows = Rows(lower, upper, count, entry, group)
     _check_entry(table, rows)
     return rows
@@ -191,10 +219,11 @@ def _previous_inspections(table: Table, entry: Floats, group: Ints) -> Floats:
     upper = _times(table, "upper")
     order = np.lexsort((upper, entry, group))
     follows = (np.diff(group[order]) == 0) & (np.diff(entry[order]) == 0)
-    lower = np.zeros(len(table))
-    lower[order[1:]] = np.where(follows, upper[order[:-1]], 0.0)
-    table.refuse((lower == upper) & (upper > 0), "upper", "is the time of another inspection too.")
-    table.note("Each interval starts at the inspection before, and the first at 0.")
+    lower = np.full(len(table), -np.inf)
+    lower[order[1:]] = np.where(follows, upper[order[:-1]], -np.inf)
+    table.refuse(lower == upper, "upper", "is the time of another inspection too.")
+    first = "has no lower end" if _is_signed(table) else "at 0"
+    table.note(f"Each interval starts at the inspection before, and the first {first}.")
     return lower
 
 
@@ -228,7 +257,7 @@ def with_removals(failures: Rows, removed: Floats) -> Rows:
 
 
 def _check_entry(table: Table, rows: Rows) -> None:
-    late = (rows.entry > rows.lower) | (rows.entry >= rows.upper)
+    late = rows.late & ((rows.entry > as_bound(rows.lower)) | (rows.entry >= rows.upper))
     table.refuse(late, "entry", "must be before the time at which the unit failed or was censored.")
 
 

@@ -34,6 +34,7 @@ class ReadOptions:
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    allow_negative: bool = False
 
     expected: ClassVar[tuple[str, ...]] = ()
     """The headers of a table that is no sample. Its rows may then hold any words."""
@@ -54,6 +55,7 @@ class ReadOptions:
             for name, value in given.items()
             if value is not None
         }
+        tidy["allow_negative"] = bool(given.get("allow_negative"))
         for name, choices in _CHOICES.items():
             if tidy.get(name, choices[0]) not in choices:
                 raise unknown_name(name.replace("_", "-"), tidy[name], choices)

@@ -64,7 +64,7 @@ def read(
 
 def _load(source: Any, options: ReadOptions, covariates: str | None) -> Sample:
     if isinstance(source, Sample):
-        options.refuse(source.name, "read already", *READ_OPTIONS)
+        replace(options, allow_negative=False).refuse(source.name, "read already", *READ_OPTIONS)
         return under_formula(source, covariates)
     if isinstance(source, str) and source == "-":
         stream = getattr(sys.stdin, "buffer", sys.stdin)
@@ -120,7 +120,7 @@ def _table_of(source: Any) -> Table:
     if hasattr(source, "num_censored"):
         # CensoredData has no public accessors.
         exact, left, right = source._uncensored, source._left, source._right
-        lower = np.concatenate([exact, np.zeros(len(left)), right, source._interval[:, 0]])
+        lower = np.concatenate([exact, np.full(len(left), -np.inf), right, source._interval[:, 0]])
         upper = np.concatenate([exact, left, np.full(len(right), np.inf), source._interval[:, 1]])
         if len(left) or len(source._interval):
             source = {"lower": lower, "upper": upper}

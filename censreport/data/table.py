@@ -69,6 +69,7 @@ class Table:
     """What may have been misread. Shared as the notes are."""
     origins: Sequence[int] | None = None
     """Where each row stood, from 0, if the rows have been rearranged."""
+    allows_negative: bool = False
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), []))

@@ -40,7 +40,7 @@ def expectation(model: Model, rows: Rows, rule: Rule) -> Callable[[Floats], Rows
         parts = [own.split(model.distribution(points, at), at) for at, own in enumerate(tests)]
         failed, survived = map(Rows.joined, zip(*parts, strict=True))
         if not is_inspected:
-            failed = as_failures(list(spread(model, points, failed, rule)))
+            failed = as_failures(list(spread(model, points, failed, rule)), model.family)
         return Rows.joined([failed, survived])
 
     return expected

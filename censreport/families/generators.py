@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from math import inf
 from typing import Any
 
 import sympy
@@ -12,7 +14,8 @@ from censreport.errors import InputError
 from censreport.families.cancellation import Printed
 from censreport.families.family import TIME, Family
 from censreport.families.parameter import Parameter
-from censreport.families.primitives import Expr
+from censreport.families.primitives import Expr, I, P
+from censreport.families.support import POSITIVE, UNIT_INTERVAL, Support
 from censreport.families.threshold import Delayed, delay
 from censreport.families.typed import MOST_PARAMETERS
 
@@ -23,6 +26,10 @@ class Generator:
     parameters: tuple[Parameter, ...]
     fields: Callable[..., dict[str, Any]]
     """The new family's formulas, from the base and a symbol for each added parameter."""
+    supports: Mapping[Support, Support] | None = None
+    """For one that changes time: the supports that it takes, and what becomes of each."""
+    has_law_in_r: bool = False
+    """If not, R is given the formula."""
 
 
 def _cdf(formula: Expr, complement: Expr | None = None) -> dict[str, Any]:
@@ -33,13 +40,12 @@ def _survival(formula: Expr) -> dict[str, Any]:
     return {"defines": "survival", "formula": formula}
 
 
-def _inverse(base: Family) -> dict[str, Any]:
-    """The law of 1 / X, whose cdf is S(1 / x)."""
-    turned = {TIME: 1 / TIME}
+def _at_time(base: Family, time: Expr, falls: bool = False) -> dict[str, Any]:
+    """The cdf is G(time), or S(time) where that `falls` as x rises."""
     return {
-        "defines": "survival" if base.defines == "cdf" else "cdf",
-        "formula": base.formula.xreplace(turned),
-        "complement": None if base.complement is None else base.complement.xreplace(turned),
+        "defines": "cdf" if (base.defines == "cdf") != falls else "survival",
+        "formula": base.formula.xreplace({TIME: time}),
+        "complement": None if base.complement is None else base.complement.xreplace({TIME: time}),
     }
 
 
@@ -53,13 +59,25 @@ def _transmuted(base: Family, weight: Expr) -> dict[str, Any]:
     return _cdf(base.cdf * (1 + weight * base.survival), base.survival * (1 - weight * base.cdf))
 
 
+def _odds(base: Family) -> Expr:
+    return base.cdf / base.survival
+
+
+_A, _B = Parameter("a"), Parameter("b")
+_known_to_r = partial(Generator, has_law_in_r=True)
+
 GENERATORS = {
     "exponentiated": Generator(
         "exponentiated",
         (Parameter("power", symbol="theta"),),
         lambda base, power: _cdf(base.cdf**power),
     ),
-    "inverse": Generator("inverse", (), _inverse),
+    "inverse": Generator(
+        "inverse",
+        (),
+        lambda base: _at_time(base, 1 / TIME, falls=True),
+        {POSITIVE: POSITIVE, UNIT_INTERVAL: Support(1.0, inf), Support(1.0, inf): UNIT_INTERVAL},
+    ),
     "marshall-olkin": Generator(
         "Marshall-Olkin",
         (Parameter("tilt", symbol="nu"),),
@@ -67,11 +85,35 @@ GENERATORS = {
     ),
     "kumaraswamy": Generator(
         "Kumaraswamy",
-        (Parameter("a"), Parameter("b")),
+        (_A, _B),
         lambda base, a, b: _survival((1 - base.cdf**a) ** b),
     ),
     "alpha-power": Generator("alpha-power", (Parameter("alpha"),), _alpha_power),
     "transmuted": Generator("transmuted", (Parameter("lambda", -1, 1),), _transmuted),
+    "beta": _known_to_r("beta", (_A, _B), lambda base, a, b: _cdf(I(base.cdf, a, b))),
+    "gamma": _known_to_r("gamma", (_A,), lambda base, a: _cdf(P(a, -sympy.log(base.survival)))),
+    "weibull": _known_to_r(
+        "Weibull", (_A, _B), lambda base, a, b: _survival(sympy.exp(-a * _odds(base) ** b))
+    ),
+    "odd-loglogistic": _known_to_r(
+        "odd log-logistic", (_A,), lambda base, a: _survival(1 / (1 + _odds(base) ** a))
+    ),
+    "topp-leone": _known_to_r(
+        "Topp-Leone", (_A,), lambda base, a: _cdf((1 - base.survival**2) ** a)
+    ),
+    "sine": _known_to_r("sine", (), lambda base: _cdf(sympy.sin(sympy.pi * base.cdf / 2))),
+    "power": _known_to_r(
+        "power",
+        (Parameter("power", symbol="theta"),),
+        lambda base, power: _at_time(base, TIME**power),
+        {each: each for each in (POSITIVE, UNIT_INTERVAL, Support(1.0, inf))},
+    ),
+    "unit": _known_to_r(
+        "unit",
+        (),
+        lambda base: _at_time(base, -sympy.log(TIME), falls=True),
+        {POSITIVE: UNIT_INTERVAL},
+    ),
 }
 
 
@@ -81,10 +123,16 @@ NAMES = (*GENERATORS, THRESHOLD)
 
 def generate(name: str, base: Family) -> Family:
     if isinstance(base, Delayed):
-        if name in (THRESHOLD, "inverse"):
+        if name == THRESHOLD or GENERATORS[name].supports is not None:
             raise InputError(f"{name} cannot take {base.name}, which has a threshold.")
         # The others change only the probabilities, so the threshold can stay outermost.
         return generate(THRESHOLD, generate(name, base.base))
+    supports = {POSITIVE: POSITIVE} if name == THRESHOLD else GENERATORS[name].supports
+    if supports is not None and base.support not in supports:
+        raise InputError(
+            f"{name} takes a family on {' or '.join(each.words for each in supports)}, but "
+            f"{base.name} has {base.support.words}."
+        )
     if name == THRESHOLD:
         family: Family = delay(base, _unused(THRESHOLD, base.names))
     else:
@@ -104,6 +152,9 @@ def _transformed(name: str, base: Family) -> Family:
         parameters=base.parameters + added,
         varies=base.varies,
         spelling=f"{name}({base.text})",
+        support=base.support if generator.supports is None else generator.supports[base.support],
+        notes=base.notes,
+        made_from=(name, base),
         **generator.fields(base, *(sympy.Symbol(each.name) for each in added)),
     )
 

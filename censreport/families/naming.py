@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
-from censreport.families.catalogue import FAMILIES
+from censreport.families.catalogue import BUILT_IN
 from censreport.families.family import Family
 from censreport.families.generators import NAMES, generate
 from censreport.families.threshold import Delayed
@@ -63,14 +63,14 @@ _BY_TEXT: dict[str, Family] = {}
 def _resolve(text: str, generators_left: int) -> Family:
     call = _CALL.fullmatch(text)
     if call is None:
-        if text.lower() in FAMILIES:
-            return FAMILIES[text.lower()]
+        if text.lower() in BUILT_IN:
+            return BUILT_IN[text.lower()]
         if "(" in text:
             raise InputError(
                 f"Cannot read the model {text!r}. Write a name, a generator as in "
                 "'marshall-olkin(weibull)', or a formula as in 'cdf(1 - exp(-a*x))'."
             )
-        unknown = unknown_name("model", text, FAMILIES)
+        unknown = unknown_name("model", text, BUILT_IN)
         raise InputError(f"{unknown} A generator adds a parameter, as in 'threshold(weibull)'.")
     head, body = call[1].lower(), call[2].strip()
     if head in KINDS:

@@ -1,4 +1,4 @@
-"""A family from a typed formula: `cdf(FORMULA; NAME=LOW..HIGH; quantile=FORMULA; title=TEXT)`."""
+"""A family from a typed formula: `cdf(FORMULA; NAME=LOW..HIGH; support=LOW..HIGH; title=TEXT)`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from censreport.families.family import PROBABILITY, TIME, Family
 from censreport.families.parameter import Parameter
 from censreport.families.parsing import parse_formula
 from censreport.families.primitives import Expr
-from censreport.families.validity import check_distribution
+from censreport.families.support import POSITIVE, UNIT_INTERVAL, WHOLE_LINE, Support
+from censreport.families.validity import NoDistribution, check_distribution, may_be_distribution
 
 KINDS = ("cdf", "survival", "cumhaz")
 MOST_PARAMETERS = 7
@@ -26,6 +27,7 @@ Ranges = str | Sequence[str] | Mapping[str, str | Sequence[float]]
 
 # Settings of a formula, and the names that stress models and limiting laws add.
 _RESERVED = ("quantile", "title", "acceleration", "factor", "end")
+_OTHER_SUPPORT = "If its support is not x > 0, give --support."
 _TITLE = re.compile(r"\w[\w '.-]{0,59}")
 
 
@@ -37,6 +39,7 @@ def formula(
     range: Ranges | None = None,
     quantile_formula: str | None = None,
     formula_title: str | None = None,
+    support: str | Sequence[float | str] | None = None,
 ) -> str:
     """The text that stands for a family of one's own wherever a model is named."""
     stated = zip(KINDS, (cdf, survival, cumhaz), strict=True)
@@ -48,7 +51,8 @@ def formula(
         range = [f"{name}={_ends_text(ends)}" for name, ends in range.items()]
     ranges = range if isinstance(range, list | tuple) else [range or ""]
     parts = [text, *(part for each in ranges for part in split_list(str(each)))]
-    settings = {"quantile": quantile_formula, "title": formula_title}
+    ends = None if support is None else Support.parse(_ends_text(support)).text
+    settings = {"support": ends, "quantile": quantile_formula, "title": formula_title}
     parts += [f"{key}={value}" for key, value in settings.items() if value is not None]
     # Each is read on its own first, so that a stray bracket is blamed on the right one.
     for each in (text, quantile_formula):
@@ -77,6 +81,11 @@ def typed_family(kind: str, body: str) -> Family:
         raise InputError(f"A title is up to 60 letters, digits, spaces and hyphens, not {title!r}.")
 
     expression, names = _in_time(text)
+    # Before there were supports, a parameter could have that name.
+    stated = None if "support" in names else settings.pop("support", None)
+    support = POSITIVE if stated is None else Support.parse(stated)
+    for name in support.moving_ends.keys() - names:
+        raise unknown_name("parameter in the support", name, names)
     for name in settings.keys() - names:
         raise unknown_name("parameter in a range", name, names)
     parameters = tuple(_parameter(name, settings.get(name)) for name in names)
@@ -86,10 +95,8 @@ def typed_family(kind: str, body: str) -> Family:
     if expression.is_Add and sympy.S.One in expression.args and len(expression.args) == 2:
         # Of 1 - u, it is u that keeps its digits.
         expression, by_cdf = 1 - expression, not by_cdf
-    # Checkpoints and tables tell families apart by name, so the name follows the definition.
-    definition = repr((by_cdf, sympy.srepr(expression), parameters, quantile))
     family = Printed(
-        name=f"own-{hashlib.sha256(definition.encode()).hexdigest()[:6]}",
+        name="own",
         title=title,
         parameters=parameters,
         defines="cdf" if by_cdf else "survival",
@@ -97,13 +104,71 @@ def typed_family(kind: str, body: str) -> Family:
         varies=names[0],
         quantile=None if quantile is None else _quantile(quantile, names),
         spelling=spelling,
+        support=support,
     )
     try:
-        check_distribution(family)
+        family = (
+            _on_its_support(family) if stated is None else _with_real_locations(family, settings)
+        )
     except (NotImplementedError, RecursionError, TypeError) as error:
         raise InputError(f"Cannot compile the formula {text!r}: {error}.") from None
-    scales = np.flatnonzero(0 if family.scale_direction is None else family.scale_direction)
-    return replace(family, varies=names[scales[0]]) if len(scales) == 1 else family
+    # Checkpoints and tables tell families apart by name, so the name follows the definition.
+    definition = repr((by_cdf, sympy.srepr(expression), family.parameters, quantile))
+    definition += "" if family.support == POSITIVE else family.support.text
+    name = f"own-{hashlib.sha256(definition.encode()).hexdigest()[:6]}"
+    return replace(family, name=name, varies=_varies(family))
+
+
+def _varies(family: Family) -> str:
+    """Its location, or else its scale, if one parameter is that. An end never is."""
+    inside = [name for name in family.names if name not in family.support.moving_ends]
+    for direction in (family.location_direction, family.scale_direction):
+        moved = [family.names[at] for at in np.flatnonzero(0 if direction is None else direction)]
+        if len(moved) == 1 and moved[0] in inside:
+            return moved[0]
+    return (inside or family.names)[0]
+
+
+def _with_real_locations(family: Printed, ranges: Mapping[str, str]) -> Printed:
+    """On the whole line, a parameter that only shifts x is real unless it is given a range."""
+    if family.support == WHOLE_LINE:
+        shifts = _shifts(family.formula, [name for name in family.names if name not in ranges])
+        real = (Parameter(p.name, -inf) if p.name in shifts else p for p in family.parameters)
+        family = replace(family, parameters=tuple(real))
+    check_distribution(family)
+    return family
+
+
+def _shifts(expression: Expr, names: Sequence[str]) -> set[str]:
+    """The parameters that stand only in sums with a multiple of x, as in x - mu or a + b*x."""
+    sums = [each for each in expression.atoms(sympy.Add) if each.as_poly(TIME) is not None]
+    linear = {each: sympy.Dummy() for each in sums if sympy.degree(each, TIME) == 1}
+    elsewhere = expression.xreplace(linear).free_symbols
+    slopes = {symbol for each in linear for symbol in each.diff(TIME).free_symbols}
+    return {name for name in names if sympy.Symbol(name) not in elsewhere | slopes}
+
+
+def _on_its_support(family: Printed) -> Printed:
+    """With none stated it is x > 0, or else the only usual one that makes it a distribution."""
+    try:
+        check_distribution(family)
+    except NoDistribution as error:
+        usual = [UNIT_INTERVAL, Support(1.0), WHOLE_LINE]
+        usual += [each for name in family.names for each in (Support(name), Support(0.0, name))]
+        found = [f for f in (replace(family, support=s) for s in usual) if may_be_distribution(f)]
+        # A law on the whole line is too easily a slip in one on the half line.
+        if len(found) != 1 or found[0].support == WHOLE_LINE:
+            hints = " or ".join(f"--support={each.support.text}" for each in found)
+            advice = f"It is one with {hints}." if found else _OTHER_SUPPORT
+            raise InputError(f"{error} {advice}") from None
+        support = found[0].support
+        note = (
+            f"The formula is a distribution on {support.words}, so that is taken as its support. "
+            f"Give --support {support.text} to state it."
+        )
+        check_distribution(found[0])
+        return replace(found[0], notes=(note,))
+    return family
 
 
 def _settings(parts: list[str]) -> dict[str, str]:

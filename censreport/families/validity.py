@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import sympy
 
-from censreport.arrays import Floats
+from censreport.arrays import Flags, Floats
 from censreport.errors import InputError
 from censreport.families.cancellation import Printed
 from censreport.families.distribution import Distribution
 from censreport.families.family import TIME, Family
-from censreport.families.graph import Node
+from censreport.families.graph import Node, exp
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, coordinate_inputs
 
@@ -21,19 +21,38 @@ _ROUNDING = 1e-6
 _BODY = np.linspace(-12.0, 12.0, 481)
 # Log times. Some tails are as slow as a power of log x.
 _TAIL = np.geomspace(12.0, 1e300, 600)
+_EVERYWHERE = np.concatenate([-_TAIL[::-1], _BODY, _TAIL])
 _PROBABILITIES = np.array([0.05, 0.3, 0.5, 0.8, 0.95])
+
+
+class NoDistribution(InputError):
+    """On this support. It may be one on another."""
+
+
+def may_be_distribution(family: Family) -> bool:
+    """A quick look, at the formula as typed and a few members."""
+    points = _members(family)[: _MEMBERS // 4]
+    typed = _on_grid(family.value_of(family.formula), points, LOG_TIME, _EVERYWHERE)
+    cdfs = typed if family.defines == "cdf" else 1 - typed
+    return not any(_fault(cdf, _EVERYWHERE) for cdf in cdfs) and _has_no_gap(family, points)
+
+
+def _has_no_gap(family: Family, points: Floats) -> bool:
+    """Whether the cdf leaves 0 and 1 at once. If not, the support is wider than the law."""
+    log_cumhaz = _on_grid(family.inner_law.log_cumhaz, points, LOG_TIME, np.array([-2.5, 2.5]))
+    return bool(np.isfinite(log_cumhaz).all(axis=1).any())
 
 
 def check_distribution(family: Printed) -> None:
     """Raises an error that says where the cdf is not 0 at the start, rising, and 1 at the end."""
-    points = _members(len(family.parameters))
-    log_times = np.concatenate([-_TAIL[::-1], _BODY, _TAIL])
+    points, log_times = _members(family), _EVERYWHERE
     typed = _on_grid(family.stated, points, LOG_TIME, log_times)
     typed = typed if family.defines == "cdf" else 1 - typed
     with np.errstate(all="ignore"):
-        compiled = np.exp(_on_grid(family.law.log_cdf, points, LOG_TIME, log_times))
+        compiled = np.exp(_on_grid(family.inner_law.log_cdf, points, LOG_TIME, log_times))
     # The formula as typed can overflow where the compiled one does not.
-    faults = [_fault(cdf, log_times) for cdf in np.where(np.isnan(typed), compiled, typed)]
+    times = _on_grid(family.value_of(TIME), points, LOG_TIME, log_times)
+    faults = list(map(_fault, np.where(np.isnan(typed), compiled, typed), times))
     for point, fault in zip(points, faults, strict=True):
         if fault is not None:
             remedy = (
@@ -41,20 +60,30 @@ def check_distribution(family: Printed) -> None:
                 if all(faults)
                 else "It is one at other values, so a parameter may need a range."
             )
-            raise InputError(
-                f"The formula is not a distribution: at {_named(family, point)}, {fault}. {remedy}"
+            where = "" if family.is_lifetime else f" on {family.support.words}"
+            raise (NoDistribution if all(faults) else InputError)(
+                f"The formula is not a distribution{where}: at {_named(family, point)}, {fault}. "
+                f"{remedy}"
             )
-    _refuse_threshold(family, points)
+    if family.is_lifetime:
+        _refuse_threshold(family, points)
     if family.quantile is not None:
         _check_quantile(family, points[: _MEMBERS // 4])
 
 
-def _members(size: int) -> Floats:
+def _members(family: Family) -> Floats:
     """Working points from the centre outward, none of them on a round value such as 1."""
-    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])[:size]
+    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])[: len(family.parameters)]
     numbers = np.arange(1, _MEMBERS + 1)[:, None]
     reach = _REACH * np.clip(2 * numbers / _MEMBERS, 0.15, 1.0)
-    return np.asarray((2 * (numbers * steps % 1) - 1) * reach)
+    points = (2 * (numbers * steps % 1) - 1) * reach
+    if family.chart.first is None or family.chart.last is None:
+        return np.asarray(points)
+    first, last = (
+        _on_grid(end, points, LOG_TIME, _BODY[:1])
+        for end in (family.chart.first, family.chart.last)
+    )
+    return np.asarray(points[(first < last)[:, 0]])
 
 
 def _on_grid(node: Node, points: Floats, variable: Node, values: Floats) -> Floats:
@@ -62,14 +91,15 @@ def _on_grid(node: Node, points: Floats, variable: Node, values: Floats) -> Floa
     return np.broadcast_to(found, (len(points), len(values)))
 
 
-def _fault(cdf: Floats, log_times: Floats) -> str | None:
+def _fault(cdf: Floats, times: Floats) -> str | None:
+    """Both are at `_EVERYWHERE`. The times are only for the words."""
     known = ~np.isnan(cdf)
-    cdf, log_times = cdf[known], log_times[known]
-    inside = np.abs(log_times) <= _BODY[-1]
-    body, times = cdf[inside], np.exp(log_times[inside])
+    cdf, inner = cdf[known], _EVERYWHERE[known]
+    inside = np.abs(inner) <= _BODY[-1]
+    body, times = cdf[inside], times[known][inside]
     if body.size < 2:
         return "it has no value at any time"
-    early, late = cdf[log_times <= np.log(times[0])], cdf[log_times >= np.log(times[-1])]
+    early, late = cdf[inner <= inner[inside][0]], cdf[inner >= inner[inside][-1]]
     if np.abs(early).min() > _ROUNDING:
         return f"the cdf is {body[0]:.3g} at x = {times[0]:.3g} and does not start from 0"
     outside = np.flatnonzero((body < -_ROUNDING) | (body > 1 + _ROUNDING))
@@ -94,17 +124,20 @@ def _refuse_threshold(family: Family, points: Floats) -> None:
             if (at_start < -_ROUNDING).any():
                 raise InputError(
                     f"In the formula, {inner} is negative near x = 0. A lifetime that starts at "
-                    "an unknown threshold is written threshold(MODEL), as in threshold(weibull)."
+                    "an unknown threshold is written threshold(MODEL), as in threshold(weibull). "
+                    "Or name the parameter at which it starts, as in --support 'theta..inf'."
                 )
 
 
 def _check_quantile(family: Family, points: Floats) -> None:
     log_cumhaz = np.log(-np.log1p(-_PROBABILITIES))
-    log_times = _on_grid(family.log_of(family.quantile), points, LOG_CUMHAZ, log_cumhaz)
-    with np.errstate(over="ignore"):
-        times = np.exp(log_times)
+    quantile = family.quantile
+    stated = family.value_of(quantile) if family.is_signed else exp(family.log_of(quantile))
+    times = _on_grid(stated, points, LOG_CUMHAZ, log_cumhaz)
     reached = Distribution(family.law, points).cdf(times)
-    wrong = np.argwhere(~(np.abs(reached - _PROBABILITIES) < _ROUNDING))
+    wrong = np.argwhere(
+        ~(np.abs(reached - _PROBABILITIES) < _ROUNDING) & ~_is_blurred(family, points, times)
+    )
     if wrong.size:
         member, at = wrong[0]
         raise InputError(
@@ -112,6 +145,16 @@ def _check_quantile(family: Family, points: Floats) -> None:
             f"and the probability {_PROBABILITIES[at]:g} it gives {times[member, at]:.6g}, where "
             f"the cdf is {reached[member, at]:.6g}."
         )
+
+
+def _is_blurred(family: Family, points: Floats, times: Floats) -> Flags:
+    """Where a quantile is so near an end of the support that its last bits decide the cdf."""
+    if family.is_lifetime:
+        return np.zeros(times.shape, dtype=bool)
+    law, slack = Distribution(family.law, points), 1e-13 * np.abs(times) + 1e-300
+    return np.asarray(
+        (law.cdf(times - slack) <= _PROBABILITIES) & (law.cdf(times + slack) >= _PROBABILITIES)
+    )
 
 
 def _named(family: Family, point: Floats) -> str:

@@ -149,7 +149,9 @@ def quantity_targets(
     Each of `kinds` is a kind, a call such as `lorenz(0.5)`, or a definition such as `cv=sd/mean`.
     A definition is left out where the model lacks a parameter that it names.
     """
-    for time in (time for time in at if not (isfinite(time) and time > 0)):
+    for time in (
+        time for time in at if not (isfinite(time) and (time > 0 or model.family.is_signed))
+    ):
         raise InputError(f"Reliability and hazard need a positive time, not {time:g}.")
     for share in (share for share in quantiles if not 0 < share < 1):
         raise InputError(f"A quantile needs a probability between 0 and 1, not {share:g}.")
@@ -210,11 +212,15 @@ def _derived(model: Model) -> list[Target]:
 
 def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
     own = QUANTITIES[call.kind]
+    if own.argument == "time" and call.numbers[0] <= 0 and not model.family.is_signed:
+        raise InputError(f"The time of {call.kind} must be positive, not {call.numbers[0]:g}.")
     scale = Parameter(call.name, own.lower, own.upper, stem=call.kind)
+    if own.is_on_support:
+        scale = replace(model.family.place(call.name), stem=call.kind)
 
     def value(points: Floats, weights: Floats | None) -> Floats:
         found = own.value(Laws(model, points, weights, place), *(call.numbers or [0.0]))
-        return scale.working(found) if own.is_natural else found
+        return scale.working(found) if own.is_natural or own.is_on_support else found
 
     def explained(points: Floats, weights: Floats | None) -> Value | None:
         law = model.law_at_use(points, weights, place)

@@ -16,7 +16,7 @@ from censreport.inference import METHODS
 from censreport.inference.specimens import Resamples
 from censreport.models import Model
 from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of, r_vector
-from censreport.rcheck.typed_formula import formula_request
+from censreport.rcheck.typed_formula import formula_request, name_in_r
 from censreport.records.absent import known
 
 Json = Mapping[str, Any]
@@ -103,9 +103,12 @@ def _specimens(kept: Resamples, *models: Model) -> list[Json]:
 
 
 def _sample(rows: Rows) -> Json:
-    sample = {"lower": rows.lower.tolist()}
+    def finite(times: Floats) -> list[float | None]:
+        return [None if math.isinf(time) else time for time in times.tolist()]
+
+    sample: dict[str, Any] = {"lower": finite(rows.lower)}
     if not rows.exact.all():
-        sample["upper"] = [None if math.isinf(time) else time for time in rows.upper.tolist()]
+        sample["upper"] = finite(rows.upper)
     for name, column, default in (
         ("count", rows.count, 1),
         ("entry", rows.entry, 0),
@@ -118,7 +121,7 @@ def _sample(rows: Rows) -> Json:
 
 def _model(model: Model) -> Json:
     if model.family.spelling is None:
-        return model.spec()
+        return model.spec() | {"family": name_in_r(model.family)}
     return model.spec() | {"formula": formula_request(model.family)}
 
 

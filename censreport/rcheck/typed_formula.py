@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
 from censreport.families import Family
+from censreport.families.generators import GENERATORS
 from censreport.families.primitives import W0, B, Expr, Gamma, I, P, Phi, PhiInverse, Wm1
 from censreport.families.threshold import Delayed
+from censreport.models.time_scale import TIME_SCALE
 
 _FUNCTIONS = {Phi: "pnorm", I: "pbeta", W0: "lambert_w0", Wm1: "lambert_wm1"} | {
     getattr(sympy, name): name for name in ("exp", "sin", "cos", "tan", "asin", "acos", "atan")
@@ -18,17 +21,60 @@ _FUNCTIONS = {Phi: "pnorm", I: "pbeta", W0: "lambert_w0", Wm1: "lambert_wm1"} | 
 _LOGS = {Gamma: "lgamma", B: "lbeta"}
 
 
+def name_in_r(family: Family) -> str:
+    """There `pareto` is the limit of the Burr XII law, and results keep that name."""
+    return "pareto I" if family.name == "pareto" else family.name
+
+
 def formula_request(family: Family) -> dict[str, Any]:
     base = family.base if isinstance(family, Delayed) else family
-    return ({"threshold": family.threshold} if isinstance(family, Delayed) else {}) | {
+    placed = {"threshold": family.threshold} if isinstance(family, Delayed) else _support(family)
+    ranges = {
         "parameters": list(family.names),
         # As text, since JSON has no infinity.
         "lower": [repr(float(each.lower)) for each in family.parameters],
         "upper": [repr(float(each.upper)) for each in family.parameters],
-        "defines": "cdf" if family.defines == "cdf" else "sf",
-        "cdf": _words(base.cdf),
-        "sf": _words(base.survival),
     }
+    return (
+        placed
+        | ranges
+        | (
+            (base.made_from and _generators(base))
+            or {
+                "defines": "cdf" if family.defines == "cdf" else "sf",
+                "cdf": _words(base.cdf),
+                "sf": _words(base.survival),
+            }
+        )
+    )
+
+
+def _support(family: Family) -> dict[str, Any]:
+    if family.is_lifetime:
+        return {}
+    lower, upper = (repr(float(end)) for end in family.extent)
+    pairs = zip(family.parameters, family.locations, strict=True)
+    return {
+        "support": {
+            "lower": lower,
+            "upper": upper,
+            "ends": family.support.moving_ends,
+            "locations": [each.name for each, moves in pairs if moves and each.lower == -inf],
+        }
+    }
+
+
+def _generators(family: Family) -> dict[str, Any] | None:
+    """Their names and that of the built-in base, if R has a law of its own for each."""
+    if family.spelling is None:
+        return {"base": name_in_r(family), "generators": []}
+    if family.made_from is None or not GENERATORS[family.made_from[0]].has_law_in_r:
+        return None
+    name, base = family.made_from
+    added = list(family.names[len(base.names) :])
+    if TIME_SCALE in family.names or (inner := _generators(base)) is None:
+        return None
+    return inner | {"generators": [*inner["generators"], {"name": name, "adds": added}]}
 
 
 def formula_words(formula: Expr) -> list[str]:

@@ -75,6 +75,13 @@ class Job:
 
     @cached_property
     def model(self) -> Model:
+        model = self._model_for(1.0)
+        if not model.family.is_signed:
+            return model
+        quartiles = model.distribution(model.working(self.cell.truth)).quantile([0.25, 0.75])
+        return self._model_for(float(quartiles[1] - quartiles[0]))
+
+    def _model_for(self, spread: float) -> Model:
         cell = self.cell
         return build_model(
             cell.model,
@@ -85,6 +92,7 @@ class Job:
             step_model=cell.step_model,
             grouping=self.design.grouping,
             group_labels=self.design.group_labels,
+            spread=spread,
         )
 
     @cached_property

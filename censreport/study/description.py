@@ -14,6 +14,7 @@ import numpy as np
 from censreport.errors import InputError
 from censreport.families import Distribution, Family, get_family
 from censreport.families.properties import Member, Value, density_ratio, orderings
+from censreport.families.properties.conditional import NEGATIVE
 from censreport.families.properties.value import infinite, undefined
 from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import (
@@ -101,12 +102,14 @@ def request_description(
     values = [parse_values(each) if isinstance(each, str) else dict(each) for each in listed]
     members = tuple(Member(family(**each)) for each in values)
     ordered = tuple({name: float(each[name]) for name in family.names} for each in values)
-    wanted = _with_defaults(_checked(given), members[0].distribution)
+    wanted = _with_defaults(_checked(given, family.is_signed), members[0].distribution)
     return DescriptionRequest(family, ordered, members, wanted, title)
 
 
-def _checked(given: Mapping[str, Any]) -> Wanted:
-    lists = {name: _numbers(name, value) for name, value in given.items() if value is not None}
+def _checked(given: Mapping[str, Any], is_signed: bool) -> Wanted:
+    lists = {
+        name: _numbers(name, value, is_signed) for name, value in given.items() if value is not None
+    }
     sizes = lists.pop("n", (Wanted.n,))
     if len(sizes) != 1 or sizes[0] % 1 or not 2 <= sizes[0] <= _LARGEST_N:
         raise InputError(f"n must be a whole number from 2 to {_LARGEST_N:,}, not {given['n']}.")
@@ -115,12 +118,13 @@ def _checked(given: Mapping[str, Any]) -> Wanted:
         if rank % 1 or not 1 <= rank <= wanted.n:
             raise InputError(f"rank must be a whole number from 1 to n = {wanted.n}, not {rank:g}.")
     ends = wanted.between
-    if ends and not (len(ends) == 2 and 0 <= ends[0] < ends[1]):
-        raise InputError("between takes two times, the first at least 0 and below the second.")
+    if ends and not (len(ends) == 2 and ends[0] < ends[1] and (is_signed or ends[0] >= 0)):
+        least = "" if is_signed else "at least 0 and "
+        raise InputError(f"between takes two times, the first {least}below the second.")
     return wanted
 
 
-def _numbers(name: str, given: Any) -> tuple[float, ...]:
+def _numbers(name: str, given: Any, is_signed: bool) -> tuple[float, ...]:
     try:
         listed = np.ravel(given.split(",") if isinstance(given, str) else given)
         values = tuple(map(float, listed))
@@ -128,7 +132,8 @@ def _numbers(name: str, given: Any) -> tuple[float, ...]:
         raise InputError(f"{name} takes numbers, not {given!r}.") from None
     if len(values) > _MOST_VALUES:
         raise InputError(f"{name} takes at most {_MOST_VALUES} values, not {len(values)}.")
-    holds, rule = _RULES.get(name, (math.isfinite, "finite"))
+    is_free = name not in _RULES or (is_signed and name in ("at", "age"))
+    holds, rule = (math.isfinite, "finite") if is_free else _RULES[name]
     for value in values:
         if name != "between" and not (math.isfinite(value) and holds(value)):
             raise InputError(f"{name} must be {rule}, but is {value:g}.")
@@ -137,11 +142,15 @@ def _numbers(name: str, given: Any) -> tuple[float, ...]:
 
 def _with_defaults(wanted: Wanted, law: Distribution) -> Wanted:
     quartiles = law.quantile([0.25, 0.5, 0.75])
-    if not (1e-300 < quartiles[0] < quartiles[1] < quartiles[2] < 1e300):
+    least = -1e300 if law.axis.is_signed else 1e-300
+    if not (least < quartiles[0] < quartiles[1] < quartiles[2] < 1e300):
         raise InputError("At these params, floating point cannot hold the quartiles apart.")
-    digits = 2 + max(0, math.floor(-math.log10(np.min(np.diff(quartiles) / quartiles[1:]))))
+    gaps = np.diff(quartiles)
+    sizes = np.maximum(np.abs(quartiles[1:]), gaps)
+    digits = 2 + max(0, math.floor(-math.log10(np.min(gaps / sizes))))
+    quartiles[np.abs(quartiles) < 1e-9 * gaps.min() * law.axis.is_signed] = 0.0
     early, middle, late = (float(f"{time:.{digits}g}") for time in quartiles)
-    t = float(f"{0.2 / middle:.1g}")
+    t = float(f"{0.2 / (max(-early, late) if law.axis.is_signed else middle):.1g}")
     defaults: dict[str, Any] = {
         "at": (middle,),
         "age": (late,),
@@ -179,7 +188,9 @@ def _member_record(values: Mapping[str, float], member: Member, wanted: Wanted) 
             reliability=law.survival,
             hazard=law.hazard,
             reversed_hazard=member.reversed_hazard,
-            aging_intensity=member.aging_intensity,
+            aging_intensity=(lambda _: NEGATIVE)
+            if law.quantile(0.0) < 0
+            else member.aging_intensity,
         ),
         "residual_life": _residual(member.residual, wanted),
         "reversed_residual_life": _residual(member.reversed_residual, wanted),
@@ -268,6 +279,12 @@ def _plots(laws: Sequence[Distribution]) -> dict[str, list[Series]]:
     )
     end = min(float(np.max(np.minimum(late, np.maximum(5 * median, quartile)))), 1e300)
     start = float(early.min()) if early.min() > end / 2 else 0.0
+    if laws[0].axis.is_signed:
+        first = np.array([law.quantile(0.25) for law in laws])
+        start = float(np.min(np.maximum(early, first - 3 * (quartile - first))))
+        end = float(np.max(np.minimum(late, quartile + 3 * (quartile - first))))
+    elif (last := max(float(law.quantile(1.0)) for law in laws)) == 1:
+        start, end = 0.0, last * (1 - 1e-3)
     plots: dict[str, list[Series]] = {"density": [], "cdf": [], "reliability": [], "hazard": []}
     for place, law in enumerate(laws):
         own = law.quantile([1e-4, 1e-3, *np.linspace(0.01, 0.99, 50)])

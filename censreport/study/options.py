@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED, TIES
-from censreport.families import FAMILIES, formula, get_family, split_list
+from censreport.families import FAMILIES, SETS, formula, get_family, split_list
 from censreport.families.bounds import bound_texts, parse_bounds
 from censreport.inference import INTERVALS, QUANTITIES, IntervalRequest, check_kinds
 from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
@@ -79,9 +79,8 @@ class Options:
         given = [self.models] if isinstance(self.models, str) else self.models
         texts = [text for each in given for text in split_list(str(each))]
         at_most(len(texts), MOST_MODELS, "models")
-        families = [
-            get_family(n) for text in texts for n in (FAMILIES if text == "all" else [text])
-        ]
+        families = [get_family(n) for text in texts for n in SETS.get(text, [text])]
+        is_signed = any(family.is_signed for family in families)
         # One formula may be spelled in two ways.
         models = list({family.name: family.text for family in families}.values())
         tidy = {
@@ -94,7 +93,9 @@ class Options:
             "bounds": bound_texts(parse_bounds(self.bounds)),
             "start": checked_values("start", self.start),
             "level": _numbers("level", [self.level], below=1)[0],
-            "at": tuple(dict.fromkeys(_numbers("at", self.at))),
+            "at": tuple(
+                dict.fromkeys(_numbers("at", self.at, above=-math.inf if is_signed else 0.0))
+            ),
             "quantiles": tuple(dict.fromkeys(_numbers("quantile", self.quantiles, below=1))),
             "change_times": _numbers("change-time", self.change_times),
             "use": self.uses or None,
@@ -105,6 +106,11 @@ class Options:
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._check()
+
+    @property
+    def allows_negative(self) -> bool:
+        """Whether any of the families takes values that no lifetime can have."""
+        return any(get_family(text).is_signed for text in self.models)
 
     def _check(self) -> None:
         check_lists(self)
@@ -242,11 +248,14 @@ def _priors(given: Any) -> tuple[str, ...]:
     return texts
 
 
-def _numbers(option: str, given: Any, below: float = math.inf) -> tuple[float, ...]:
+def _numbers(
+    option: str, given: Any, below: float = math.inf, above: float = 0.0
+) -> tuple[float, ...]:
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for value in values:
-        if not isinstance(value, Real) or not 0 < float(value) < below:
+        if not isinstance(value, Real) or not above < float(value) < below:
             wanted = "a positive number" if below == math.inf else f"between 0 and {below:g}"
+            wanted = "a number" if above < 0 else wanted
             raise InputError(f"{option} must be {wanted}, not {value}.")
     return tuple(map(float, values))
 

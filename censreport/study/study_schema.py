@@ -174,7 +174,9 @@ class AnalysisTable(_Part):
             path = folder / Path(data).expanduser()
         is_bundled = data in datasets() and not path.is_file()
         source = data if is_bundled else path.absolute() if data == "-" else path
-        return read(source, **{k: v for k, v in self.given().items() if k in _OF_DATA})
+        reading = {k: v for k, v in self.given().items() if k in _OF_DATA}
+        reading.setdefault("allow_negative", self.options(0).allows_negative)
+        return read(source, **reading)
 
     def options(self, seed: int) -> Options:
         given: dict[str, Any] = {"seed": seed} | self.given()

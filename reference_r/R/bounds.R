@@ -60,7 +60,7 @@ on_bounds <- function(model, working) {
 }
 
 rests_on_bound <- function(point, model) {
-  point$model$family == model$family && any(on_bounds(model, point$working))
+  point$model$family == model$family && any(on_bounds(point$model, point$working))
 }
 
 clipped_to_bounds <- function(values, ends) {

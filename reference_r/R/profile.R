@@ -140,9 +140,12 @@ recentred <- function(region, anchor, fallback, value) {
 
 # The extreme of `sign` times the target over one region, and whether it lies toward an edge.
 region_extreme <- function(region, target, weights, sign) {
+  at <- function(offsets) sign * target_values(target, region$model, region$to_working(offsets), weights)
+  # On the whole line a value is in the unit of the data, not on a log scale.
+  largest <- if (is_signed(region$model)) 1e100 else LARGEST_VALUE
   value <- function(offsets) {
-    found <- sign * target_values(target, region$model, region$to_working(offsets), weights)
-    if (is.na(found)) -LARGEST_VALUE else min(max(found, -LARGEST_VALUE), LARGEST_VALUE)
+    found <- at(offsets)
+    if (is.na(found)) -largest else min(max(found, -largest), largest)
   }
   best <- highest_on_rim(region, value)
   ends <- region$model$base[region$model$free] == "end"
@@ -150,7 +153,7 @@ region_extreme <- function(region, target, weights, sign) {
   on_edge <- on_edge & !on_bounds(region$model, region$to_working(best$offsets))
   retreat <- best$offsets - 0.1 * on_edge * (best$offsets - region$anchor)
   still_rising <- any(on_edge) && best$value - value(retreat) > 0.02
-  if (still_rising || best$value == LARGEST_VALUE) best[c("value", "settled")] <- list(Inf, TRUE)
+  if (still_rising || best$value == largest) best[c("value", "settled")] <- list(Inf, TRUE)
   c(best, far = any(on_edge | abs(best$offsets) > NEAR_AN_EDGE))
 }
 

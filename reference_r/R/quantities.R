@@ -6,11 +6,12 @@
 # rises by `power`, once an argument that `is_time` has been stretched too. Any
 # `constants` of the target are its further arguments.
 quantity_quantile <- list(
-  scale = "log", power = 1, value = function(model, w, p) log_time_at(model$law, w, log1p(-p))
+  scale = "log", power = 1, is_on_support = TRUE,
+  value = function(model, w, p) placed_quantile(model, w, log1p(-p))
 )
 quantity_median <- list(
-  scale = "log", power = 1,
-  value = function(model, w, none) log_time_at(model$law, w, log(0.5) + none)
+  scale = "log", power = 1, is_on_support = TRUE,
+  value = function(model, w, none) placed_quantile(model, w, log(0.5) + none)
 )
 quantity_reliability <- list(
   scale = "logit", power = 0, is_time = TRUE,
@@ -24,7 +25,10 @@ quantity_mean_residual_life <- list(
   scale = "log", power = 1, is_time = TRUE,
   value = function(model, w, t) log(mean_residual_life(model, w, t))
 )
-quantity_mean <- quantity_mean_residual_life
+quantity_mean <- list(
+  scale = "log", power = 1, is_on_support = TRUE,
+  value = function(model, w, none) on_support_scale(model, mean_on_support(model, w, none))
+)
 
 # The scales of what only some models have. NA stands for a parameter's own.
 MODEL_SCALES <- c(
@@ -162,6 +166,9 @@ NODES <- seq(-10, 10, by = NODE_STEP)
 mean_residual_life <- function(model, w, t) {
   if (model$family %in% names(RESIDUAL_LIVES)) {
     return(RESIDUAL_LIVES[[model$family]](t, w))
+  }
+  if (!identical(model$support, LIFETIMES)) {
+    return(mean_left_on_support(model, w, t))
   }
   if (waits_for_threshold(model, w, t)) {
     return(mean_life_from_threshold(model, w, t))

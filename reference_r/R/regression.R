@@ -46,10 +46,10 @@ regression_law <- function(law, w, regression) {
 residual_distances <- function(model, working, rows) {
   law <- model_law(model, working)
   residual <- function(t) {
-    inside <- t > 0 & t < Inf
-    replace(t, inside, pmin(pmax(-law(t[inside], rows$group[inside], "sf"), 1e-300), 1e300))
+    inside <- t > min(model$support$lower, 0) & t < Inf
+    replace(pmax(t, 0), inside, pmin(pmax(-law(t[inside], rows$group[inside], "sf"), 1e-300), 1e300))
   }
-  residuals <- lapply(rows[c("lower", "upper", "entry")], residual)
+  residuals <- lapply(from_minus_infinity(rows)[c("lower", "upper", "entry")], residual)
   if (anyNA(unlist(residuals))) {
     return(list(ks = NaN, cvm = NaN, ad = NaN))
   }
@@ -77,11 +77,14 @@ regression_values <- function(target, model, points) {
     if (isTRUE(twin$is_time)) target$at <- target$at * exp(-shift)
     target_values(target, model, points) + twin$power * shift
   }
-  median <- list(kind = "median")
+  log_median <- function(row) {
+    value <- quantity(list(kind = "median"), row)
+    if (support_scale(model) == "logit") plogis(value, log.p = TRUE) else value
+  }
   switch(target$kind,
     intercept = points[match(target$parameter, model$base), ] / target$slope + shift_at(target$row),
     activation_energy = drop(target$row %*% slopes),
-    acceleration_factor = quantity(median, regression$use) - quantity(median, target$row),
+    acceleration_factor = log_median(regression$use) - log_median(target$row),
     quantity(target, if (length(target$row)) target$row else regression$use)
   )
 }

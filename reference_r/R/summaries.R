@@ -6,7 +6,7 @@ summarise_targets <- function(fit, model, rows, best, estimate) {
   fit$tail <- (1 - fit$level) / if (fit$sides == "both") 2 else 1
   known <- vapply(fit$targets, has_twin, TRUE)
   refused <- list(values = list(), refused = "R has no twin of this quantity")
-  fit$targets <- fit$targets[known]
+  fit$targets <- lapply(fit$targets[known], with_support_scale, model)
   found <- switch(if (length(best)) "refitted" else fit$method,
     refitted = refitted_summaries(fit, model, rows, best),
     bayes = posterior_summaries(fit, model, rows, estimate),

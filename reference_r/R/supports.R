@@ -148,7 +148,7 @@ support_scale <- function(model) {
 }
 
 on_support_scale <- function(model, values) {
-  switch(support_scale(model), real = values, logit = qlogis(values), log = log(values))
+  onto_scale(support_scale(model), values)
 }
 
 with_support_scale <- function(target, model) {

@@ -14,7 +14,12 @@ from censreport.arrays import Floats
 from censreport.errors import InputError
 from censreport.families.distribution import Distribution
 from censreport.families.properties import conditional, measures, shape
-from censreport.families.properties.conditional import Residual, ReversedResidual, Truncated
+from censreport.families.properties.conditional import (
+    NEGATIVE,
+    Residual,
+    ReversedResidual,
+    Truncated,
+)
 from censreport.families.properties.order_statistics import (
     OrderStatistic,
     SampleMedian,
@@ -64,10 +69,14 @@ class Member:
 
     def cgf(self, t: float) -> Value:
         """log E exp(t X)."""
-        return self._log_generating(self._whole.upper_tail, t)
+        is_signed = self.distribution.axis.is_signed
+        tail = self._whole.lower_tail if is_signed and t < 0 else self._whole.upper_tail
+        return self._log_generating(tail, abs(t) if is_signed else t)
 
     def inverse_mgf(self, t: float) -> Value:
         """E exp(t / X)."""
+        if self.distribution.axis.is_signed:
+            return NEGATIVE
         return from_log(self._log_generating(self._whole.lower_tail, t))
 
     def shannon_entropy(self) -> Value:
@@ -85,7 +94,8 @@ class Member:
             return self.shannon_entropy()
         # f^order is integrable in a power tail just when this moment exists.
         tail = self._whole.upper_tail if order < 1 else self._whole.lower_tail
-        obstacle = tail.against_power(abs(1 - order) / order)
+        is_at_zero = order > 1 and self.distribution.axis.is_signed
+        obstacle = None if is_at_zero else tail.against_power(abs(1 - order) / order)
         if obstacle == math.inf:
             return infinite(f"the integral of f^{order:g} diverges", tail.side)
         if obstacle is not None:
@@ -169,13 +179,15 @@ class Member:
     def aging_intensity(self, time: ArrayLike) -> Floats:
         """The hazard over its average so far: t h(t) / H(t)."""
         law = self.distribution
+        if self._whole.can_be_negative:
+            return np.full(np.shape(time), np.nan)[()]
         with np.errstate(all="ignore"):
             cumhaz = law.cumhaz(time)
             # Where H underflows it equals F, whose log does not.
             rate = np.where(cumhaz < 1e-20, self.reversed_hazard(time), law.hazard(time) / cumhaz)
             return np.asarray(np.multiply(time, rate))[()]
 
-    def truncated(self, lower: float = 0.0, upper: float = math.inf) -> Truncated:
+    def truncated(self, lower: float | None = None, upper: float = math.inf) -> Truncated:
         return Truncated(self.distribution, lower, upper)
 
     def residual(self, age: float) -> Residual:
@@ -235,4 +247,4 @@ class Member:
             return Value(0.0)
         if (obstacle := tail.against_exponential(t)) is not None:
             return obstacle
-        return self._whole.window.log_mean(lambda u: t * np.exp(tail.side * u))
+        return self._whole.window.log_mean(lambda u: t * self.distribution.axis.time(tail.side * u))

@@ -58,28 +58,28 @@ class SampleRange:
 
     def joint_pdf(self, width: float, minimum: float) -> float:
         """The joint density of the range and the minimum."""
-        log_pdf = self._log_rest(width, np.log(minimum)) + self.law.logpdf(minimum)
+        log_pdf = self._log_rest(width, self.law.axis.of(minimum)) + self.law.logpdf(minimum)
         return float(np.exp(log_pdf))
 
     def pdf(self, width: float) -> Value:
         latest = float(self.law.quantile(1.0)) - width
-        if width <= 0 or latest <= 0:
+        if width <= 0 or latest <= self.law.quantile(0.0):
             return Value(0.0)
-        return _integral(self.law, 0.0, latest, lambda u: self._log_rest(width, u))
+        return _integral(self.law, -math.inf, latest, lambda u: self._log_rest(width, u))
 
     def cdf(self, width: float) -> Value:
         def log_rest(log_minimum: Floats) -> Floats:
             return math.log(self.n) + (self.n - 1) * self._log_within(width, log_minimum)
 
-        return _integral(self.law, 0.0, math.inf, log_rest) if width > 0 else Value(0.0)
+        return _integral(self.law, -math.inf, math.inf, log_rest) if width > 0 else Value(0.0)
 
     def _log_within(self, width: float, log_minimum: Floats) -> Floats:
         early = at_log_time(self.law, self.law.law.log_cumhaz, log_minimum)
-        return log_between(early, self.law.log_cumhaz(np.exp(log_minimum) + width))
+        return log_between(early, self.law.log_cumhaz(self.law.axis.time(log_minimum) + width))
 
     def _log_rest(self, width: float, log_minimum: Floats) -> Floats:
         inner = _times(self.n - 2, self._log_within(width, log_minimum))
-        last = self.law.logpdf(np.exp(log_minimum) + width)
+        last = self.law.logpdf(self.law.axis.time(log_minimum) + width)
         return math.log(self.n * (self.n - 1)) + inner + last
 
 
@@ -100,11 +100,11 @@ class SampleMedian:
             return Value(float(OrderStatistic(self.law, half + 1, self.n).pdf(time)))
 
         def log_rest(log_lower: Floats) -> Floats:
-            upper = 2 * time - np.exp(log_lower)
+            upper = 2 * time - self.law.axis.time(log_lower)
             above = _times(half - 1, self.law.logsf(upper)) + self.law.logpdf(upper)
             return math.log(self.n) + self._log_below(log_lower) + above
 
-        earliest = max(0.0, 2 * time - float(self.law.quantile(1.0)))
+        earliest = 2 * time - float(self.law.quantile(1.0))
         return _integral(self.law, earliest, time, log_rest)
 
     def cdf(self, time: float) -> Value:
@@ -114,10 +114,10 @@ class SampleMedian:
 
         def log_rest(log_lower: Floats) -> Floats:
             beyond_lower = half * at_log_time(self.law, self.law.law.log_survival, log_lower)
-            beyond_upper = half * self.law.logsf(2 * time - np.exp(log_lower))
+            beyond_upper = half * self.law.logsf(2 * time - self.law.axis.time(log_lower))
             return self._log_below(log_lower) + log_difference(beyond_lower, beyond_upper)
 
-        return _integral(self.law, 0.0, time, log_rest)
+        return _integral(self.law, -math.inf, time, log_rest)
 
     def _log_below(self, log_lower: Floats) -> Floats:
         half = self.n // 2

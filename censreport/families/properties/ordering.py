@@ -48,7 +48,7 @@ def orderings(first: Distribution, second: Distribution) -> Orders:
 
 def density_ratio(first: Distribution, second: Distribution, time: float) -> tuple[float, float]:
     """The first density over the second, and that ratio's slope in time."""
-    log_time = np.log([time])
+    log_time = first.axis.of([time])
     with np.errstate(all="ignore"):
         above, below = (_log_pdf(law, log_time)[0] for law in (first, second))
         if not np.isfinite(below):
@@ -60,7 +60,7 @@ def density_ratio(first: Distribution, second: Distribution, time: float) -> tup
             for law in (first, second)
         )
         ratio = np.exp(above - below)
-        return float(ratio), (ratio * (ours - theirs) / time).item()
+        return float(ratio), (ratio * (ours - theirs) / first.axis.speed(np.array(time))).item()
 
 
 def _log_pdf(law: Distribution, log_times: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,7 @@ from censreport.families.properties.window import OfLogTime, at_log_time, log_ti
 _SCANNED = np.concatenate([-np.geomspace(700, 8.1, 90), np.arange(-8, 9.22, 0.04)])
 NOISE = 1e-10
 """The relative error allowed for in a log density, so that rounding makes no turning point."""
+_WIDE_GAP = 0.2
 _JITTER_STEPS = 1e-7 * np.arange(8)
 _HAZARD_SHAPES = {
     (): "constant",
@@ -36,7 +36,8 @@ def scanned_log_times(law: Distribution) -> Floats:
     log_times = log_times[np.isfinite(log_times)]
     # Against an end of the support, times crowd closer than floats can tell apart.
     gaps = np.diff(log_times)
-    return log_times[1:][gaps > 1e-5 * np.max(gaps[np.abs(gaps) <= np.quantile(gaps, 0.9)])]
+    usual = np.max(gaps[np.abs(gaps) <= np.quantile(gaps, 0.9)])
+    return log_times[1:][gaps > 1e-5 * min(usual, _WIDE_GAP)]
 
 
 def log_hazard(law: Distribution, log_times: Floats) -> tuple[Floats, Floats]:
@@ -80,7 +81,7 @@ def hazard_shape(law: Distribution) -> HazardShape:
     directions, turns = runs(values[known], noise[known])
     places = _polish(lambda at: log_hazard(law, at)[0], log_times[known], directions, turns)
     words = ", then ".join(_HAZARD_SHAPES[(direction,)] for direction in directions)
-    return HazardShape(_HAZARD_SHAPES.get(directions, words), tuple(map(math.exp, places)))
+    return HazardShape(_HAZARD_SHAPES.get(directions, words), tuple(law.axis.time(places).tolist()))
 
 
 def modes(law: Distribution) -> tuple[float, ...]:
@@ -95,7 +96,7 @@ def modes(law: Distribution) -> tuple[float, ...]:
     directions, turns = runs(values, NOISE * (1 + np.abs(values)))
     places = _polish(log_pdf, log_times, directions, turns)
     peaks = [
-        (values[turn], math.exp(place))
+        (values[turn], float(law.axis.time(place)))
         for before, turn, place in zip(directions, turns, places, strict=False)
         if before > 0
     ]

@@ -38,7 +38,10 @@ class _Cliff:
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """The upper tail of Y, which is X for `side` 1 and 1/X for `side` -1."""
+    """The upper tail of Y, which is X for `side` 1 and 1/X for `side` -1.
+
+    Where X can be negative, it is -X for `side` -1.
+    """
 
     law: Distribution
     side: Literal[1, -1]
@@ -54,7 +57,14 @@ class Tail:
     @cached_property
     def rate(self) -> float:
         """The c of log P(Y > y) ~ -c y: 0 for a heavier tail, and infinite for a lighter one."""
-        return 0.0 if self.index < math.inf else self._read(_rate, self._median + _RATE_RUNGS)
+        if self.index < math.inf:
+            return 0.0
+        return self._stretch * self._read(_rate, self._median + _RATE_RUNGS)
+
+    @property
+    def _stretch(self) -> float:
+        """Far out, the exponential of the axis over Y."""
+        return 2.0 if self.law.axis.is_signed else 1.0
 
     def against_power(self, order: float) -> Value | None:
         """Why E Y^order has no finite value, or None if it has one."""
@@ -74,7 +84,7 @@ class Tail:
             cliff = self._cliff
             is_lost = cliff is not None and cliff.depth * (1 - t / self.rate) < _NEGLIGIBLE
             return self._lost if is_lost else None
-        variable = "x" if self.side > 0 else "1/x"
+        variable = "x" if self.side > 0 or self.law.axis.is_signed else "1/x"
         if math.isnan(self.rate):
             return self._lost
         if self.rate == 0:
@@ -82,7 +92,7 @@ class Tail:
         if t < self.rate * (1 + _SAME):
             # At the rate itself it converges only if y exp(t y) P(Y > y) falls.
             y = np.array([1e4, 1e6]) / t
-            if np.diff(np.log(y) + t * y - self._depth(np.log(y)))[0] < -1e-3:
+            if np.diff(np.log(y) + t * y - self._depth(np.log(self._stretch * y)))[0] < -1e-3:
                 return unknown("t is at the very end of the range in which it is finite")
         return infinite(f"the {self._name} tail falls at the rate {self.rate:.6g} in {variable}")
 
@@ -100,6 +110,8 @@ class Tail:
             return f"the {self._name} tail is heavier than every power"
         if self.side > 0:
             return f"S(x) falls like x^-{self.index:.6g}"
+        if self.law.axis.is_signed:
+            return f"F(x) falls like |x|^-{self.index:.6g}"
         return f"F(x) starts like x^{self.index:.6g}"
 
     @cached_property
@@ -114,7 +126,9 @@ class Tail:
     def _read(self, read: Callable[[Floats, Floats], float], log_y: Floats) -> float:
         """The density of log Y falls as the tail does, and may survive a cancellation in 1 - F."""
         log_time, depths = self.side * log_y, self._depth(log_y)
-        by_density = -at_log_time(self.law, self.law.law.log_pdf, log_time) - log_time
+        by_density = -at_log_time(
+            self.law, self.law.law.log_pdf, log_time
+        ) - self.law.axis.log_size(log_time)
         with np.errstate(all="ignore"):
             first, second = read(log_y, depths), read(log_y, by_density)
             agree = np.abs(by_density - depths) < 0.01 * depths + 50

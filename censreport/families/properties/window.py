@@ -61,7 +61,9 @@ def log_between(early: ArrayLike, late: ArrayLike) -> Floats:
 class Window:
     """The law of X given lower < X < upper."""
 
-    def __init__(self, law: Distribution, lower: float = 0.0, upper: float = math.inf) -> None:
+    def __init__(
+        self, law: Distribution, lower: float = -math.inf, upper: float = math.inf
+    ) -> None:
         self._law = law
         self._start, end = law.log_cumhaz([lower, upper])
         self.log_probability = float(log_between(self._start, end))

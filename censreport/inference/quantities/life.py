@@ -17,17 +17,16 @@ def _log_life_left(laws: Laws, age: float) -> Floats:
     return np.log(laws.at_use.mean_residual_life(age))
 
 
-def _log_quantile(laws: Laws, probability: float) -> Floats:
-    return np.log(laws.at_use.quantile(probability))
+def _quantile(laws: Laws, probability: float) -> Floats:
+    return laws.at_use.quantile(probability)
 
 
 _usual = partial(Quantity, in_analyses=True)
 _simulated = partial(_usual, in_simulations=True)
+_central = partial(_usual, is_time=True, is_on_support=True)
 
-MEDIAN = _usual(
-    "median life", lambda laws, _: np.log(laws.at_use.quantile(0.5)), is_time=True, short="median"
-)
-MEAN = _usual("mean life", lambda laws, _: np.log(laws.at_use.mean()), is_time=True, short="mean")
+MEDIAN = _central("median life", lambda laws, _: _quantile(laws, 0.5), short="median")
+MEAN = _central("mean life", lambda laws, _: laws.at_use.mean(), short="mean")
 RELIABILITY = _simulated("reliability", _log_odds, "time", upper=1.0, in_finding=True, symbol="R")
 HAZARD = _simulated(
     "hazard rate", lambda laws, t: np.log(laws.at_use.hazard(t)), "time", symbol="h"
@@ -37,10 +36,11 @@ MEAN_RESIDUAL_LIFE = _usual(
 )
 QUANTILE = _simulated(
     "quantile",
-    _log_quantile,
+    _quantile,
     "probability",
     in_finding=True,
     is_time=True,
+    is_on_support=True,
     symbol="B",
     in_percent=True,
 )

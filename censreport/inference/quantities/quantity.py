@@ -43,7 +43,7 @@ class Argument:
 
 
 _FIRST = {
-    "time": Argument("time", "positive", lambda time: time > 0),
+    "time": Argument("time", "a number", lambda time: True),
     "probability": Argument("probability", "between 0 and 1", lambda p: 0 < p < 1),
 }
 
@@ -65,6 +65,9 @@ class Quantity:
     in_finding: bool = False
     """Whether the finding quotes it after the median."""
     is_time: bool = False
+    is_on_support: bool = False
+    """Whether it is a place among the values. `value` then gives it as it is, and its range is the
+    family's."""
     symbol: str | None = None
     """What reports print before the argument, such as "R". With none, they print words."""
     short: str | None = None
