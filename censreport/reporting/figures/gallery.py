@@ -181,7 +181,7 @@ def _about_paper(found: Analysed, sheets: Sequence[Sheet]) -> str:
                 to_plain(setting_name(found, points[0]["label"])) if is_stated else "the reference"
             )
             words.append(f"The model moves each unit to its equivalent age at {where}.")
-        words.append("Estimates are at the reference setting.")
+        words.append("The family's parameters are at each term's mean or first level.")
     elif len({each["group"] for each in series if "group" in each}) < len(found.data["groups"]):
         words.append(f"Only the first {len(points)} {found.data['grouping']}s are drawn.")
     if sheets[0].paper.get("is_conditional"):

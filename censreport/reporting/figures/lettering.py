@@ -44,9 +44,10 @@ def letter(axes: Iterable[Axes], legends: Iterable[Legend] = ()) -> None:
     """Once the words are in place. It leaves alone those that it has set already."""
     _rename_ticks(axes, _as_plain)
     for text in _texts(axes, legends):
-        # Left to its font, Times would have lines twice as far apart as its size.
-        text.set_linespacing(1.2)
         words = text.get_text()
+        if "\n" in words:
+            # Left to its font, Times would have its lines too far apart.
+            text.set_linespacing(1.2)
         around = FORMULA.sub("", words)
         if around != words and _can_stand_beside_formulas(around, text):
             text.set(

@@ -172,13 +172,13 @@ def _kind(found: Analysed) -> SeriesKind:
 def _mark_censored(axes: Axes, marks: Sequence[Trace]) -> None:
     """Along the foot, a row for each group. Several at one time are counted, if there is room."""
     foot, size = axes.get_xaxis_transform(), 0.8 * type_size(axes)
-    rise = 0.8 * size * axes.figure.dpi / 72 / axes.bbox.height
+    rise = 0.95 * size * axes.figure.dpi / 72 / axes.bbox.height
     # They get a strip of their own, so that none lies on a failure.
     low, high = axes.get_ylim()
     axes.set_ylim(high - (high - low) / (1 - rise * (len(marks) + 0.2)), high)
     axes.axhspan(axes.get_ylim()[0], low, facecolor="white", edgecolor=GUIDE, lw=0.4, zorder=1.5)
     for row, each in enumerate(marks):
-        height = (row + 0.6) * rise
+        height = (row + 0.65) * rise
         style: dict[str, Any] = each.pen.points() | {
             "marker": ">",
             "markerfacecolor": each.pen.colour,

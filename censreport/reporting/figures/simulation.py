@@ -174,8 +174,15 @@ def _size_plots(
 def _size_plot(
     rows: list[SimulationRow], measure: MeasureName, aim: float | None, names: Names, axes: Axes
 ) -> None:
+    from matplotlib.transforms import ScaledTranslation
+
     methods = grouped(rows, partial(method_name, topics=[MEASURES[measure].about], names=names))
-    for (method, own), pen in zip(methods.items(), cycle(PENS)):
+    for at, ((method, own), pen) in enumerate(zip(methods.items(), cycle(PENS))):
+        # Each is moved aside by a point or two, or one method's bars would hide the others'.
+        aside = ScaledTranslation(
+            (at - (len(methods) - 1) / 2) / 50, 0, axes.figure.dpi_scale_trans
+        )
+        drawn = len(axes.lines), len(axes.collections)
         sizes = sorted(grouped(own, lambda row: row["n"]).items())
         means = [fmean(known(row[measure]) for row in same) for _, same in sizes]
         style = pen.points() | pen.line(1.0)
@@ -188,6 +195,8 @@ def _size_plot(
             elinewidth=0.5,
             **pen.points(),
         )
+        for each in (*axes.lines[drawn[0] :], *axes.collections[drawn[1] :]):
+            each.set_transform(axes.transData + aside)
     if aim is not None:
         axes.axhline(aim, color=GUIDE, linewidth=0.6, zorder=0)
     if max(row["n"] for row in rows) > 20 * min(row["n"] for row in rows):
