@@ -238,9 +238,12 @@ def test_every_output_states_the_conventions(tmp_path):
     methods, stated = ["probplot", "ls", "rank-x"], ("not rank regression", "i/(n + 1)", "i - 0.3")
     options = {"method": methods, "p_values": "none"}
     cr.report(TIED, tmp_path, ["weibull"], format="html", **options)
-    table = {"model": "exponential", "truth": "rate=1", "designs": "type=complete, n=9"}
-    study = {"simulation": [table | {"methods": methods, "replicates": 5}]}
-    cr.report(study, tmp_path / "study", format="html", workers=1)
+    study = tmp_path / "study.toml"
+    study.write_text(
+        '[[simulation]]\nmodel = "exponential"\ntruth = "rate=1"\nreplicates = 5\n'
+        f'designs = "type=complete, n=9"\nmethods = {methods}\n'
+    )
+    cr.report(study, tmp_path / "study", format="html")
     outputs = [
         " ".join(cr.fit(TIED, "weibull", method=m, p_values="none").summary() for m in methods),
         cr.compare(TIED, ["weibull", "exponential"], **options).summary(),
