@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from censreport.designs.registry import DESIGN_TYPES
 from censreport.records.designs import DesignSettings
@@ -10,7 +11,16 @@ from censreport.records.simulations import SimulationRecord
 from censreport.reporting.numbers import Number, brief
 from censreport.reporting.prose import equals
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Math, Named, Text, capitalised, continued, separated
+from censreport.reporting.text import (
+    Lines,
+    Math,
+    Named,
+    Text,
+    capitalised,
+    continued,
+    separated,
+    to_plain,
+)
 from censreport.words import listing
 
 _MOST_IN_WORDS = 4
@@ -23,7 +33,7 @@ _WORDS = {
     "censor_max": "latest censoring time",
 }
 _CAPTION = "The designs of the simulation."
-_BARS = "Bars separate the values of the groups."
+_LINES = "Where a design has several lines, each is for one group."
 _REPEATS = "In a list, 0*3 stands for three zeros."
 
 
@@ -41,10 +51,22 @@ def design_table(simulation: SimulationRecord, key: str) -> Table:
     common = separated((_setting(name, lines[0][1][name]) for name in shared), "; ")
     notes = [f"The first design in words: {continued(designs[0]['description'])}"]
     notes += [_REPEATS] if any("*" in str(line.get("removed")) for _, line in lines) else []
-    notes += [_BARS] if any(" | " in str(cell) for row in rows for cell in row[1:]) else []
     columns = [Column("Design"), *(Column(_heading(name)) for name in names)]
     caption = (_CAPTION, " Common to all: ", common, ".") if common else _CAPTION
-    return Table(key, caption, columns, rows, notes)
+    return _by_group(Table(key, caption, columns, rows, notes))
+
+
+def _by_group(table: Table) -> Table:
+    """Each group's values on a line of their own."""
+
+    def stacked(cell: Cell) -> Cell:
+        parts = [] if cell is None or isinstance(cell, Number) else to_plain(cell).split(" | ")
+        return Lines(tuple(parts)) if parts[1:] else cell
+
+    rows = [[row[0], *map(stacked, row[1:])] for row in table.rows]
+    if rows == table.rows:
+        return table
+    return table.set_as(replace(table, rows=rows, notes=[*table.notes, _LINES]))
 
 
 def _heading(key: str) -> Text:

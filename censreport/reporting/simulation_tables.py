@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -226,11 +227,23 @@ def _pivot(
 
     join: Callable[[Sequence[Text]], Text] = stacked if "method" in across else separated
 
+    def shown_as(row: SimulationRow, name: MeasureName) -> str | None:
+        number = measure_number(row, name, False, layout)
+        return number.shown if number else None
+
     def is_best(row: SimulationRow, name: MeasureName) -> bool:
         if level is None or not MEASURES[name].ranks:
             return False
-        every = {shortfall(each, name, level) for each in rivals[row["cell"], row["target"]]}
-        return len(every) > 1 and shortfall(row, name, level) == min(every)
+        every = rivals[row["cell"], row["target"]]
+        least = min(shortfall(each, name, level) for each in every)
+        # A value that prints as the best does is marked with it, unless it is cautioned.
+        best = {shown_as(each, name) for each in every if shortfall(each, name, level) == least}
+        marked = [
+            each
+            for each in every
+            if shown_as(each, name) in best and math.isfinite(shortfall(each, name, level))
+        ]
+        return len(marked) < len(every) and any(each is row for each in marked)
 
     # The cell with the most blocks sets the order, so that alpha[5] follows alpha[4].
     fullest_first = sorted(rows, key=lambda row: -len(row["truth"]))

@@ -12,8 +12,9 @@ import pytest
 
 from censreport.reporting import write_report
 from censreport.reporting.document import build_document
+from censreport.reporting.formats.html import to_html
 from censreport.reporting.layout import tex_layout
-from censreport.reporting.numbers import whole
+from censreport.reporting.numbers import inline, limit, whole
 from censreport.reporting.table import Column, Table
 from censreport.reporting.text import to_plain
 from censreport.reporting.values import subjects
@@ -141,6 +142,21 @@ def test_only_the_cells_in_which_replicates_went_wrong_are_listed(simulated):
     table = table_of(results, "simulation-1-4")
     assert [row[-1].value for row in table.rows] == [0.25]
     assert len(sheet(table)) == 2
+
+
+def test_methods_that_print_alike_are_both_marked_best(simulated):
+    results = copy.deepcopy(simulated)
+    study = results["simulations"][0]
+    first = study["rows"][0] | {"cautions": {}}
+    biases = {"ml": 0.1231, "em": 0.1234, "mps": -0.2}
+    study["rows"] = [first | {"method": method, "bias": bias} for method, bias in biases.items()]
+    study["tables"] = [{"measures": ["bias"], "mcse": False, "decimals": 2, "best": True}]
+    table = table_of(results, "simulation-1-1")
+    assert [row[-1].is_best for row in table.rows] == [True, True, False]
+
+
+def test_a_negative_bound_is_set_in_the_type_of_its_neighbour():
+    assert to_html((inline(-0.5), ", ", limit("infinity"))) == "\N{MINUS SIGN}0.5000, \N{INFINITY}"
 
 
 def test_a_page_may_break_between_the_runs_of_a_long_group():

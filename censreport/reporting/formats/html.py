@@ -16,12 +16,16 @@ from censreport.reporting.table import Cell
 from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
 
 _CAPITAL_GREEK = re.compile("<mi>(?=&#x003(9|A))")
+_BARE_NUMBER = re.compile(r"-[0-9.]+|-?\\infty")
+"""It is set in the type of the numbers beside it."""
 
 
 def to_html(text: Text) -> str:
     match text:
         case str():
             return html.escape(to_plain(text))
+        case Math() if _BARE_NUMBER.fullmatch(text.tex):
+            return text.tex.replace("-", "\N{MINUS SIGN}").replace(r"\infty", "\N{INFINITY}")
         case Math():
             return _mathml(text)
         case Code():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Literal
 
@@ -33,6 +34,10 @@ _PARTS: dict[_Part, Text] = {
     "p_value": Named(P_VALUE, "p_value"),
     "p_naive": Named(("Naive ", _P), "p_naive"),
 }
+_DISTANCES = (
+    "Kolmogorov\N{EN DASH}Smirnov (KS), Anderson\N{EN DASH}Darling (AD) and Cramér\N{EN DASH}"
+    "von Mises (CvM) distances"
+)
 _G_NOTE = (
     "G is the likelihood-ratio statistic against a model that gives each inspection a risk of "
     "its own. Its textbook p-value is from the chi-square law, which needs many failures at "
@@ -80,7 +85,8 @@ def distance_tables(found: Analysed) -> list[Block]:
                     name if part == "statistic" else heading, drop_order=part == "p_naive"
                 )
                 row[column] = _cell(part, value)
-    return [found.table("goodness-of-fit", _caption(found), rows, _notes(found, fits))]
+    table = found.table("goodness-of-fit", _caption(found), rows, _notes(found, fits))
+    return [replace(table, joint_caption=f"{_DISTANCES} from each sample's own curve.")]
 
 
 def single_fit_tables(found: Analysed, fit: FitRecord) -> list[Block]:
@@ -102,10 +108,7 @@ def _cell(part: str, value: float | None) -> Cell:
 
 
 def _caption(found: Analysed) -> str:
-    return (
-        "Kolmogorov\N{EN DASH}Smirnov (KS), Anderson\N{EN DASH}Darling (AD) and Cramér\N{EN DASH}"
-        f"von Mises (CvM) distances {found.distances_from}."
-    )
+    return f"{_DISTANCES} {found.distances_from}."
 
 
 def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
@@ -182,10 +185,8 @@ def nested_tables(found: Analysed) -> list[Block]:
         )
     if runs := [test for test in tests if test.get("draws")]:
         failed = sum(test["failed"] for test in runs)
-        notes.append(
-            f"Each bootstrap has {runs[0]['draws']:,} resamples; in all, {failed:,} failed and "
-            "are left out."
-        )
+        outcome = f"in all, {failed:,} failed and are left out" if failed else "none failed"
+        notes.append(f"Each bootstrap has {runs[0]['draws']:,} resamples; {outcome}.")
     explained, label = (test for test in tests if "reason" in test), found.names.model
     for reason, alike in grouped(explained, lambda test: test["reason"]).items():
         pairs = [(label(test["small"]), " in ", label(test["large"])) for test in alike]
