@@ -206,14 +206,18 @@ def _record_walls(fits: Fits, lanes: Ints, model: Model, walls: list[Wall]) -> N
             fits.status[met], fits.covariance[met] = BOUNDARY if bounded else FAILED, np.nan
 
 
-def _record_crawling(fits: Fits, lanes: Ints, ascent: Ascent, left: Flags, starts: Floats) -> Flags:
+def is_crawling(ascent: Ascent, starts: Floats) -> Flags:
     """A lane that has come a long way along a ridge and gains ever less is taken to be at an edge.
 
     Its law is close to the limit. A likelihood without bound still gains much at each step.
     """
     with np.errstate(invalid="ignore"):
         far = np.sum(np.abs(ascent.point - starts) > _CRAWLED, axis=1) >= 2
-    crawling = left & far & (ascent.outcome != Outcome.INVALID) & (ascent.gain < _CRAWLING_GAIN)
+    return np.asarray(far & (ascent.outcome != Outcome.INVALID) & (ascent.gain < _CRAWLING_GAIN))
+
+
+def _record_crawling(fits: Fits, lanes: Ints, ascent: Ascent, left: Flags, starts: Floats) -> Flags:
+    crawling = left & is_crawling(ascent, starts)
     done = lanes[crawling]
     fits.points[done], fits.objective[done] = ascent.point[crawling], ascent.value[crawling]
     fits.status[done] = BOUNDARY

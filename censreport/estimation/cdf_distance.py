@@ -18,7 +18,10 @@ from censreport.models import Model
 from censreport.models.terms import Samples
 
 PLOTTED = variable("plotted probability")
-HALFWAY = "the plotting positions are (i - 1/2)/n, or halfway up each Kaplan\N{EN DASH}Meier step"
+HALFWAY = (
+    "the plotting positions are (i \N{MINUS SIGN} 1/2)/n, or under censoring halfway up each step "
+    "of the product-limit estimate"
+)
 
 
 class Marks(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from censreport.arrays import Flags, Floats
 from censreport.data import Rows
+from censreport.data.sample import as_bound
 from censreport.errors import InputError
 from censreport.estimation.cells import Rule, as_failures, spread
 from censreport.families import Distribution
@@ -115,7 +116,8 @@ class _Inspections:
     def of(cls, rows: Rows, limits: _Limits) -> _Inspections:
         real = rows.count > 0
         last = np.max(rows.last_seen, axis=1, where=real, initial=-np.inf, keepdims=True)
-        ends = np.sort(np.hstack([np.where(real, x, last) for x in (rows.lower, rows.last_seen)]))
+        ends = np.hstack([np.where(real, x, last) for x in (rows.earliest, rows.last_seen)])
+        ends = np.sort(np.where(np.isfinite(ends), ends, last))
         order = np.argsort(np.hstack([ends, limits.time]), axis=1, kind="stable")
         units = np.take_along_axis(np.hstack([np.zeros_like(ends), limits.units]), order, axis=1)
         watched = np.empty_like(units)
@@ -126,7 +128,7 @@ class _Inspections:
 
     def split(self, law: Distribution, group: int) -> tuple[Rows, Rows]:
         ends, time = self.ends, self.limits.time
-        lower = np.pad(ends[:, :-1], ((0, 0), (1, 0)), constant_values=law.law.axis.start)
+        lower = np.pad(as_bound(ends[:, :-1]), ((0, 0), (1, 0)), constant_values=law.law.axis.start)
         count = self.watched * np.diff(law.cdf(ends), prepend=0.0)
         return (
             _rows(lower, ends, count, group),

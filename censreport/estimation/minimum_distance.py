@@ -15,7 +15,7 @@ import numpy as np
 
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows, Sample
-from censreport.estimation.batch import BOUNDARY, CONVERGED, Fits
+from censreport.estimation.batch import BOUNDARY, CONVERGED, Fits, is_crawling
 from censreport.estimation.common import converged_at, in_parts, throughout
 from censreport.estimation.estimate import Estimate
 from censreport.estimation.method import Goal, PointMethod, Settings, plain
@@ -117,6 +117,7 @@ class Distance(ABC):
             ascent = maximise(agreement, starts, model.free, edge_tolerance=1e-8)
             regular = ascent.outcome == Outcome.CONVERGED
             settled = regular | ((ascent.outcome == Outcome.FLAT) & ascent.concave)
+            settled |= is_crawling(ascent, starts)
             fits.points[:], fits.objective[:] = ascent.point, -agreement.distance(ascent.value)
             fits.status[:] = np.where(regular, CONVERGED, BOUNDARY)
             for lane in np.flatnonzero(~settled):

@@ -149,16 +149,17 @@ def _in_order(rows: Rows, subject: str) -> _Timeline:
         )
     kind = _EXACT * rows.exact + _WITHDRAWN * rows.survived
     order = np.lexsort((kind, rows.last_seen), axis=-1)
-    columns = rows.last_seen, rows.lower, rows.count, kind
+    columns = rows.last_seen, rows.earliest, rows.count, kind
     line = _Timeline(*(np.take_along_axis(column, order, axis=-1) for column in columns))
     seen = np.maximum.accumulate(np.where(line.count > 0, line.time, -np.inf), axis=1)
     earlier = line.before_tie(seen, -np.inf)
     overlaps = np.argwhere((line.kind == _FOUND) & (line.count > 0) & (earlier > line.lower))
     if overlaps.size:
         at = tuple(overlaps[0])
+        lower = line.lower[at] if rows.is_signed else max(line.lower[at], 0.0)
         raise InputError(
             f"{subject} needs inspections common to all units, but the interval "
-            f"({line.lower[at]:g}, {line.time[at]:g}] spans another observation, at "
+            f"({lower:g}, {line.time[at]:g}] spans another observation, at "
             f"{earlier[at]:g}. Use the method ml or em."
         )
     return line

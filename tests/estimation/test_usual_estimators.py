@@ -15,7 +15,9 @@ from censreport.data import read
 from censreport.designs import parse_design
 from censreport.errors import InputError
 from censreport.estimation import POINT_METHODS, estimate_model
+from censreport.estimation.batch import STATUSES
 from censreport.estimation.common import converged_at
+from censreport.estimation.minimum_distance import Distance
 from censreport.models import build_model
 from censreport.nonparametric.positions import ranks
 from censreport.rcheck import check
@@ -234,23 +236,39 @@ def test_a_batch_whose_samples_differ_in_length_gives_each_its_own_fit(method):
             assert_allclose(fits.points[lane], alone.point, atol=1e-6)
 
 
-def test_every_output_states_the_conventions(tmp_path):
-    methods, stated = ["probplot", "ls", "rank-x"], ("not rank regression", "i/(n + 1)", "i - 0.3")
-    options = {"method": methods, "p_values": "none"}
-    cr.report(TIED, tmp_path, ["weibull"], format="html", **options)
+CONVENTIONS = {"probplot": "not rank regression", "ls": "i/(n + 1)", "rank-x": "0.3)/(n + 0.4)"}
+
+
+def test_a_fit_and_a_comparison_state_the_conventions():
+    both = cr.compare(TIED, ["weibull", "lognormal"], method=[*CONVENTIONS], p_values="none")
+    for method, words in CONVENTIONS.items():
+        for found in (cr.fit(TIED, "weibull", method=method, p_values="none"), both):
+            assert words in " ".join(found.summary().split())
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "table",
+    [
+        '[[analysis]]\ndata = "oil-use"\np-values = "none"\nmodels',
+        '[[simulation]]\ntruth = "rate=1"\nreplicates = 5\ndesigns = "type=complete, n=9"\nmodel',
+    ],
+)
+def test_so_does_a_report(table, tmp_path):
     study = tmp_path / "study.toml"
-    study.write_text(
-        '[[simulation]]\nmodel = "exponential"\ntruth = "rate=1"\nreplicates = 5\n'
-        f'designs = "type=complete, n=9"\nmethods = {methods}\n'
-    )
-    cr.report(study, tmp_path / "study", format="html")
-    outputs = [
-        " ".join(cr.fit(TIED, "weibull", method=m, p_values="none").summary() for m in methods),
-        cr.compare(TIED, ["weibull", "exponential"], **options).summary(),
-        *((tmp_path / each / "report.html").read_text("utf-8") for each in ("", "study")),
-    ]
-    for output in outputs:
-        assert all(words in " ".join(output.split()) for words in stated)
+    study.write_text(f'{table} = "exponential"\nmethods = {[*CONVENTIONS]}\n')
+    cr.report(study, tmp_path / "out", format="html")
+    text = " ".join((tmp_path / "out/report.html").read_text("utf-8").split())
+    assert all(words in text for words in CONVENTIONS.values())
+
+
+def test_a_batch_follows_a_ridge_to_its_edge_without_the_full_search(monkeypatch):
+    alone = fit(stats.invweibull.ppf(ORDER / (N + 1), 2) + 1, "expweibull", "ad")
+    monkeypatch.delattr(Distance, "fit")
+    rows, start = alone.sample.rows.repeated(), np.log([1.5, 2.0, 1.5])
+    fits = POINT_METHODS["ad"].batch(alone.model, rows, start, {}, ())
+    assert alone.status == STATUSES[fits.status[0]] == "boundary"
+    assert fits.objective[0] == pytest.approx(alone.objective, abs=0.01)
 
 
 @pytest.mark.needs_r

@@ -48,7 +48,7 @@ class _Tails:
     def method(self, tail: str, short: str, twin: str, tex: str, text: str) -> PointMethod:
         name = f"{tail}{_NAME}"
         formula = Formula(
-            "Where the product-limit estimate rises by $m_j$ at the failure time $x_j$, and $p_j$ "
+            "Where the product-limit estimate rises by $m_j$ at the failure time $x_j$, and $q_j$ "
             f"is halfway up that step, the {name} estimate maximises",
             rf"\sum_j m_j \left({tex}\right)",
             f"sum m_j ({text})",
@@ -77,16 +77,16 @@ ANDERSON_DARLING = _Tails(left=True, right=True).method(
     "",
     "AD",
     "ad",
-    r"p_j \log F(x_j) + (1 - p_j) \log S(x_j)",
-    "p_j log F(x_j) + (1 - p_j) log S(x_j)",
+    r"q_j \log F(x_j) + (1 - q_j) \log S(x_j)",
+    "q_j log F(x_j) + (1 - q_j) log S(x_j)",
 )
 RIGHT_TAIL = _Tails(left=False, right=True).method(
     "right-tail ",
     "RAD",
     "ad_right",
-    r"F(x_j) + (1 - p_j) \log S(x_j)",
-    "F(x_j) + (1 - p_j) log S(x_j)",
+    r"F(x_j) + (1 - q_j) \log S(x_j)",
+    "F(x_j) + (1 - q_j) log S(x_j)",
 )
 LEFT_TAIL = _Tails(left=True, right=False).method(
-    "left-tail ", "LAD", "ad_left", r"p_j \log F(x_j) - F(x_j)", "p_j log F(x_j) - F(x_j)"
+    "left-tail ", "LAD", "ad_left", r"q_j \log F(x_j) - F(x_j)", "q_j log F(x_j) - F(x_j)"
 )

@@ -21,10 +21,10 @@ _DISTANCE = CdfDistance(
     "Cramér\N{EN DASH}von Mises distance", "the Cramér\N{EN DASH}von Mises estimator", _marks
 )
 _FORMULA = Formula(
-    "Where the product-limit estimate rises by $m_j$ at the failure time $x_j$, and $p_j$ is "
+    "Where the product-limit estimate rises by $m_j$ at the failure time $x_j$, and $q_j$ is "
     "halfway up that step, the Cramér\N{EN DASH}von Mises estimate minimises",
-    r"n \sum_j m_j \left(\left(F(x_j) - p_j\right)^2 + m_j^2 / 12\right)",
-    "n sum m_j ((F(x_j) - p_j)^2 + m_j^2/12)",
+    r"n \sum_j m_j \left(\left(F(x_j) - q_j\right)^2 + m_j^2 / 12\right)",
+    "n sum m_j ((F(x_j) - q_j)^2 + m_j^2/12)",
 )
 
 CRAMER_VON_MISES = _DISTANCE.method(

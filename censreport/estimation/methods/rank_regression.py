@@ -55,8 +55,8 @@ def _regression(on: str, divisor: str, twin: str) -> PointMethod:
         twin=twin,
         cost=5,
         formulas=(MEAN_RANK, _PAPER, formula),
-        convention="the plotting positions are the median ranks (i - 0.3)/(n + 0.4), with "
-        "Johnson's adjustment for any censoring",
+        convention="the plotting positions are the median ranks "
+        "(i \N{MINUS SIGN} 0.3)/(n + 0.4), with Johnson's adjustment for any censoring",
     )
 
 
