@@ -71,6 +71,7 @@ class AnalysisKeywords(FormulaKeywords, ReadKeywords, total=False):
     design: Settings | None
     unit: str | None
     rescale: float | None
+    resolution: float | None
     covariates: str | None
     use: Settings | Sequence[Settings] | None
     start: Values | None

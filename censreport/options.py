@@ -117,6 +117,9 @@ ABOUT_DATA = _of(
     Option("design", SETTINGS, "TEXT", "How the test was run, such as 'type=type1, stop=5'."),
     Option("unit", TEXT, "TEXT", "The label of the time unit."),
     Option("rescale", NUMBER, "FACTOR", "Multiply the times before fitting."),
+    Option(
+        "resolution", NUMBER, "STEP", "Times were rounded to this step, so each is an interval."
+    ),
     Option("covariates", TEXT, "FORMULA", "Regress log life on columns: 'arrhenius(temp) + lot'."),
 )
 STYLING = _of(

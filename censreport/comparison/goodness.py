@@ -32,7 +32,7 @@ from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.specimens import Resamples, Specimen, specimens_of
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood
-from censreport.nonparametric.curves import product_limit
+from censreport.nonparametric.curves import nonparametric, product_limit
 from censreport.records.absent import ABSENT, present
 from censreport.records.comparisons import FitTest
 from censreport.records.runs import Refits
@@ -123,6 +123,14 @@ def statistics_of(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
         if not experiment.model.shares_laws:
             values[:, usable] = _of_residuals(experiment.model.residuals(points, rows), rows)
             return values
+        if rows.bracketed.any() and not inspected:
+            values[:, usable] = np.column_stack(
+                [
+                    _of_intervals(experiment, rows.replicates(at), point)
+                    for at, point in enumerate(points)
+                ]
+            )
+            return values
         curves = [product_limit(own) for own in _groups(rows, experiment.design)]
         values[:3, usable] = distance_statistics(curves, experiment.laws(points))
         if inspected:
@@ -139,6 +147,15 @@ def _of_residuals(residuals: Rows, rows: Rows) -> Floats:
             for curve in residual_curves(residuals, bool(rows.bracketed.any()))
         ]
     )
+
+
+def _of_intervals(experiment: Experiment, rows: Rows, point: Floats) -> Floats:
+    """Rounded times give intervals that are tied, and that overlap the survivals."""
+    try:
+        curves = [nonparametric(own) for own in _groups(rows, experiment.design)]
+    except ArithmeticError:
+        return np.full(3, np.nan)
+    return np.array(distance_statistics(curves, experiment.laws(point)))
 
 
 def _groups(rows: Rows, design: Design) -> list[Rows]:
@@ -210,6 +227,6 @@ def _warnings(sample: Sample, refits: Refits, resampled_ks: Floats) -> tuple[str
         if ((failures.count - 1) / sizes / 2).max() > _COARSE * np.nanmedian(resampled_ks):
             warnings.append(
                 "Many failure times are tied and resamples have no ties, so the p-values are too "
-                "small. If the times were rounded, give them as inspection data."
+                "small. If the times were rounded, give the step as the option resolution."
             )
     return tuple(warnings)

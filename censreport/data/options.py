@@ -43,7 +43,9 @@ class ReadOptions:
     def parse(cls, given: Mapping[str, Any]) -> ReadOptions:
         for name in given:
             if name not in READ_OPTIONS:
-                raise unknown_name("option", name, ("unit", "rescale", "design", *READ_OPTIONS))
+                raise unknown_name(
+                    "option", name, ("unit", "rescale", "resolution", "design", *READ_OPTIONS)
+                )
         for role in ROLES:
             if not isinstance(given.get(role), str | int | None):
                 raise InputError(

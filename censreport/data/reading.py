@@ -21,6 +21,7 @@ from censreport.data.interpreting import interpret
 from censreport.data.layouts import with_removals
 from censreport.data.limits import LARGEST_FILE, check_shape, read_at_most
 from censreport.data.options import READ_OPTIONS, ReadOptions
+from censreport.data.rounding import with_resolution
 from censreport.data.sample import Sample
 from censreport.data.settings import number_list, parse_settings, scale_times, settings_by_group
 from censreport.data.table import Cells, Labelled, Table, build_table, cell_text, shorten
@@ -33,6 +34,7 @@ def read(
     *,
     unit: str | None = None,
     rescale: float | None = None,
+    resolution: float | None = None,
     design: str | Mapping[str, object] | None = None,
     covariates: str | None = None,
     **options: Unpack[ReadKeywords],
@@ -42,6 +44,7 @@ def read(
     `source` is a path, `-` for standard input, the name of a bundled data set, an open file, a
     DataFrame, a mapping of columns, a sequence of times, a `scipy.stats.CensoredData` or a Sample.
     `rescale` multiplies every time, those of `design` too, and `unit` labels the result.
+    `resolution` is the step to which the times were rounded, in the source's own unit.
     `covariates` is a regression's formula, such as "temp + load", whose columns are then kept.
     `options` name columns or settle how a file is read, as `time="Hours"` and `sheet="Lot 2"` do.
 
@@ -55,10 +58,15 @@ def read(
         sample = _load(source, ReadOptions.parse(options), covariates)
     except MemoryError:
         raise InputError("The data do not fit in memory. Keep only the columns needed.") from None
+    if resolution is None and sample.rounding is not None:
+        resolution = sample.rounding.step
+    sample = sample.as_recorded
     if design is not None:
         sample = _count_units_not_groups(replace(sample, design=parse_settings(design)))
     if rescale is not None:
         sample = _rescaled(sample, rescale)
+    if resolution is not None:
+        sample = with_resolution(sample, resolution, rescale or 1.0)
     return sample if unit is None else replace(sample, unit=unit)
 
 

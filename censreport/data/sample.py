@@ -154,6 +154,17 @@ class Covariates:
     """The columns that were saved as categories, whatever their labels."""
 
 
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """Times were rounded to `origin` plus a whole number of steps."""
+
+    step: float
+    origin: float
+    recorded: Rows
+    """The rows before their failures were widened to intervals, in the same order."""
+    layout: Layout
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample(HasGroups):
     """One data set: its rows, and what is known about where they came from.
@@ -185,6 +196,16 @@ class Sample(HasGroups):
     measured: str | None = None
     """What the values are, such as "strength", where a header says that they are no times."""
 
+    rounding: Rounding | None = None
+
+    @property
+    def as_recorded(self) -> Sample:
+        """With rounded times as they were given."""
+        if self.rounding is None:
+            return self
+        rows = replace(self.rounding.recorded, group=self.rows.group)
+        return replace(self, rows=rows, layout=self.rounding.layout, rounding=None)
+
     @property
     def units(self) -> Floats:
         """What each row adds to `n`. A weighted row is one observation, as in `survreg`."""
@@ -203,7 +224,7 @@ class Sample(HasGroups):
         """One group, as a sample of its own."""
         rows = self.rows.take(self.rows.group == group)
         rows = replace(rows, group=np.zeros_like(rows.group))
-        return replace(self, rows=rows, grouping=None, group_labels=(), design=None)
+        return replace(self, rows=rows, grouping=None, group_labels=(), design=None, rounding=None)
 
     def describe(self) -> str:
         """Such as "38 units: 11 failed, 27 right-censored"."""

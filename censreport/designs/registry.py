@@ -17,6 +17,7 @@ from censreport.designs.independent import CENSORING_KEYS, build_interval, build
 from censreport.designs.inspection import build_inspection, shows_inspections
 from censreport.designs.keys import Keys
 from censreport.designs.monitored import Monitored
+from censreport.designs.rounded import Rounded
 from censreport.designs.schemes import Scheme, read_scheme, stopped_at_failure
 from censreport.designs.settings import design_at_settings
 from censreport.designs.weighted import weighted_design
@@ -148,7 +149,8 @@ def parse_design(design: str | Mapping[str, object], *, like: Sample | None = No
 def design_of(sample: Sample) -> Design:
     """The sample's stated design, checked against its rows; or else the one that is assumed."""
     if sample not in _DESIGNS:
-        _DESIGNS[sample] = _design_of(sample)
+        design, rounding = _design_of(sample.as_recorded), sample.rounding
+        _DESIGNS[sample] = design if rounding is None else Rounded.of(design, rounding)
     return _DESIGNS[sample]
 
 
