@@ -10,8 +10,10 @@ RANDOM_STARTS <- 12
 
 search_widely <- function(fit, rows) {
   model <- requested_model(fit)
-  own <- search_model(model, rows, "ml", "density")
-  problem <- new_problem(model, rows, "ml", "density")
+  # Where there is a spike, only the regular maxima compete.
+  search <- if (isTRUE(fit$local)) search_regular else search_model
+  own <- search(model, rows, fit$twin, "density")
+  problem <- new_problem(model, rows, fit$twin, "density")
   set.seed(1)
   starts <- lapply(rep(c(1, 3), RANDOM_STARTS / 2), function(spread) {
     within_bounds(problem, rnorm(sum(model$free), sd = spread))
@@ -19,17 +21,19 @@ search_widely <- function(fit, rows) {
   # Only a climb that beats the search so far is worth the cost of settling.
   top <- highest(lapply(starts, climb, problem = problem))
   best <- own$best
-  if (top$value > best$value + SAME_HEIGHT) best <- local_maxima(problem, list(top$offsets))[[1]]
+  if (top$value > best$value + SAME_HEIGHT) {
+    top <- local_maxima(problem, list(top$offsets))[[1]]
+    if (!isTRUE(fit$local) || (is_regular(top) && !is_spurious(top, rows))) best <- top
+  }
 
   answer <- list(
     highest = best$value,
-    regular = is_regular(best) && best$model$family == model$family,
-    law = best$model$family, working = as.list(best$working),
-    rounding = rounding_at(best$working, best$model, rows)
+    regular = is_regular(best) && best$model$family == model$family && !is_spurious(best, rows),
+    law = best$model$family, working = as.list(best$working)
   )
   if (length(fit$estimate)) {
     estimate <- inside_support(given_working(model, unlist(fit$estimate)), model, rows)
-    answer$at_estimate <- log_likelihood(model, rows)(estimate)
+    answer$at_estimate <- objective_function(model, rows, fit$twin, "density")(estimate)
   }
   answer
 }

@@ -41,19 +41,20 @@ class Outcome:
     family: str
     about: str
     status: Status
-    loglik: float | None
+    height: float | None
+    """Of the objective, at the maximum, the supremum or the local maximum that stands for them."""
     r: dict[str, Any]
 
     @property
     def r_lead(self) -> float:
         """How far R's search ends above the fit."""
-        return -math.inf if self.loglik is None else float(self.r["highest"]) - self.loglik
+        return -math.inf if self.height is None else float(self.r["highest"]) - self.height
 
     @property
     def fault(self) -> str | None:
         if "error" in self.r:
             return f"R gave no answer: {self.r['error']}"
-        if self.status in ("converged", "boundary"):
+        if self.height is not None and self.status != "unidentified":
             return f"R is higher by {self.r_lead:.2g}" if self.r_lead > TOLERANCE else None
         # R's maximum is not global if, by R's own likelihood, the fit has a point above it.
         refuted = float(self.r.get("at_estimate", "-inf")) > float(self.r["highest"]) + TOLERANCE
@@ -116,16 +117,24 @@ def fitted(name: str, sample: Sample) -> Estimate:
     return estimate_model(build_model(name, sample), sample)
 
 
-def examine(seeds: list[int]) -> list[Outcome]:
-    cases = [hard_sample(seed) for seed in seeds]
-    estimates = [fitted(name, sample) for name, sample, _ in cases]
+def height_of(estimate: Estimate) -> float | None:
+    return None if estimate.standing.status == "unbounded" else estimate.standing.objective
+
+
+def searched_in_r(estimates: list[Estimate]) -> list[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as folder:
         request = Path(folder, "request.json")
         request.write_text(json.dumps(build_request(estimates)))
         command = ["Rscript", str(Path(__file__).with_suffix(".R")), str(request)]
-        answers = json.loads(subprocess.check_output(command))
+        return list(json.loads(subprocess.check_output(command)))
+
+
+def examine(seeds: list[int]) -> list[Outcome]:
+    cases = [hard_sample(seed) for seed in seeds]
+    estimates = [fitted(name, sample) for name, sample, _ in cases]
+    answers = searched_in_r(estimates)
     return [
-        Outcome(seed, name, about, estimate.status, estimate.loglik, answer)
+        Outcome(seed, name, about, estimate.status, height_of(estimate), answer)
         for seed, (name, _, about), estimate, answer in zip(
             seeds, cases, estimates, answers, strict=True
         )
@@ -138,7 +147,7 @@ def summarise(outcomes: list[Outcome]) -> bool:
     print("|---|--:|--:|--:|--:|")
     for status in get_args(Status):
         own = [outcome for outcome in outcomes if outcome.status == status]
-        leads = [each.r_lead for each in own if each.loglik is not None and "error" not in each.r]
+        leads = [each.r_lead for each in own if each.height is not None and "error" not in each.r]
         lower = sum(lead < -TOLERANCE for lead in leads)
         compared = f"{max(leads):.1g} | {lower}" if leads else " | "
         faults = sum(outcome.fault is not None for outcome in own)
