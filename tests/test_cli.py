@@ -104,7 +104,7 @@ def test_a_report_prints_the_results_that_it_writes(run, tmp_path):
     options = "--models=weibull,gie --draws=19 --format=html --json"
     status, out, _ = run("report", "oil-type2-r7", "--out", tmp_path, *options.split())
     assert (status, parsed(out)) == (0, parsed((tmp_path / "results.json").read_text("utf-8")))
-    assert "R confirms both fits" in (tmp_path / "report.html").read_text("utf-8")
+    assert "tests of fit of both fits" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_help_imports_no_numerical_library():

@@ -84,6 +84,8 @@ def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
     for model, check in checks:
         if check["verdict"] == "differs":
             tell(f"R differs on {model}. {check['reason']}")
+        elif "numbers" in check and (disputed := check["numbers"]["disputed"]):
+            tell(f"R confirms the {model} fit, but not all that follows. {disputed[0]['reason']}")
     if "claims" in results:
         from censreport.reporting.sections.claims import tally
 

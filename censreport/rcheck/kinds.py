@@ -20,16 +20,21 @@ class Kind:
     """Whether a dispute over it condemns the fit. A bound or a p-value is disputed alone."""
     is_given: bool = False
     """Whether it is an input or a setting, which nobody computed."""
+    heading: str | None = None
+    """Under which a sentence counts it, if it is among a fit's main results."""
 
     def allowed(self, value: float) -> float:
         return self.absolute + self.relative * abs(value)
 
 
 GIVEN = Kind("inputs and settings", is_given=True)
-BOUNDS = Kind("interval bounds", is_of_fit=False)
-_ERRORS = Kind("standard errors", relative=TOLERANCES.se)
-_LOGLIK = Kind("log-likelihoods", TOLERANCES.loglik, 0.0)
-_CRITERIA = Kind("criteria", 2 * TOLERANCES.loglik, 0.0)
+BOUNDS = Kind("interval bounds", is_of_fit=False, heading="intervals")
+_ESTIMATES = Kind("estimates", heading="estimates")
+_ERRORS = Kind("standard errors", relative=TOLERANCES.se, heading="standard errors")
+_LOGLIK = Kind("log-likelihoods", TOLERANCES.loglik, 0.0, heading="likelihood")
+_CRITERIA = Kind("criteria", 2 * TOLERANCES.loglik, 0.0, heading="criteria")
+_DISTANCES = Kind("distances", TOLERANCES.ks, TOLERANCES.distance, heading="tests of fit")
+_P_VALUES = Kind("bootstrap p-values", relative=1e-9, is_of_fit=False, heading="tests of fit")
 _RANKS = Kind("ranks", relative=0.0)
 _COUNTS = Kind("counts", relative=1e-12)
 _TEXTBOOK = Kind("textbook p-values", TOLERANCES.p_value, 0.0, is_of_fit=False)
@@ -56,15 +61,15 @@ _PATTERNS = {
     "blocks.common.loglik": _LOGLIK,
     "blocks.common.criteria": _CRITERIA,
     "criteria": _CRITERIA,
-    "parameters.*.estimate": Kind("estimates"),
-    "quantities.*.estimate": Kind("derived quantities"),
+    "parameters.*.estimate": _ESTIMATES,
+    "quantities.*.estimate": replace(_ESTIMATES, words="derived quantities"),
     **dict.fromkeys(("*.*.se", "covariance"), _ERRORS),
     **dict.fromkeys(("*.*.lower", "*.*.upper", "*.*.intervals"), BOUNDS),
     **dict.fromkeys(("*.*.weights", "*.weights"), Kind("weights of the blocks")),
     **dict.fromkeys(("edge", "*.*.tends_to"), Kind("limits on an edge")),
-    "gof.ks.statistic": Kind("distances", TOLERANCES.ks, 0.0),
-    "gof.*.statistic": Kind("distances", TOLERANCES.ks, TOLERANCES.distance),
-    "gof.*.p_value": Kind("bootstrap p-values", relative=1e-9, is_of_fit=False),
+    "gof.ks.statistic": replace(_DISTANCES, relative=0.0),
+    "gof.*.statistic": _DISTANCES,
+    "gof.*.p_value": _P_VALUES,
     **dict.fromkeys(("gof.*.p_naive", "gof.*.df"), _TEXTBOOK),
     "regression": Kind("coefficients"),
     "blocks": Kind("estimates that ignore the blocks"),

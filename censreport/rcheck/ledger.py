@@ -17,6 +17,7 @@ from censreport.records.absent import ABSENT, optional, present
 from censreport.records.checks import DisputeRecord, NumbersRecord, UncheckedRecord
 
 NO_TWIN = "R does not work this out"
+SUMMARIES = ("parameters", "quantities")
 _GIVEN = "given, and not computed"
 _ARITHMETIC = 1e-9
 
@@ -105,11 +106,17 @@ class Ledger:
     def record(self, with_values: Callable[[Path], bool] = lambda _: True) -> NumbersRecord:
         by_verdict = grouped(self.entries.values(), lambda each: each.verdict)
         confirmed, unchecked = by_verdict.get("agrees", []), by_verdict.get("unchecked", [])
+        by_heading = grouped(self.entries.values(), lambda each: each.kind.heading)
         is_whole = all(each.kind.is_given for each in unchecked)
         verdict: Literal["agrees", "partial", "unchecked"] = "agrees" if is_whole else "partial"
         return NumbersRecord(
             verdict="differs" if self.disputed else verdict if confirmed else "unchecked",
             confirmed=list(dict.fromkeys(each.kind.words for each in confirmed)),
+            headings={
+                heading: all(each.verdict == "agrees" for each in alike)
+                for heading, alike in by_heading.items()
+                if heading is not None
+            },
             disputed=[*map(_dispute, self.disputed)],
             unchecked=self._omissions(unchecked),
             values={
@@ -161,10 +168,14 @@ def _compared(entry: Entry, twin: Twin) -> Entry:
 
 
 def _dispute(entry: Entry) -> DisputeRecord:
+    part, *within = map(str, entry.path)
+    is_summary = part in SUMMARIES
     return present(
         DisputeRecord(
             kind=entry.kind.words,
             path=written(entry.path),
+            name=within[0] if is_summary else ABSENT,
+            side=within[-1] if is_summary and within[-1] in ("lower", "upper") else ABSENT,
             value=entry.ours,
             r=optional(entry.theirs),
             reason=entry.reason or "",

@@ -13,14 +13,13 @@ from scipy import special
 from censreport.comparison.nested import NO_GAIN
 from censreport.grouping import grouped
 from censreport.inference import METHODS
-from censreport.rcheck.ledger import NO_TWIN, Ledger
+from censreport.rcheck.ledger import NO_TWIN, SUMMARIES, Ledger
 from censreport.rcheck.result import Path, RCheck
 from censreport.records.analyses import Context
 from censreport.records.checks import CheckRecord, NumbersRecord
 from censreport.records.fits import FitRecord, is_local
 
 _OF_CHECK = ("r_check", "r_tolerances", "r_numbers")
-_SUMMARIES = ("parameters", "quantities")
 
 
 class Vouched(NamedTuple):
@@ -51,7 +50,7 @@ def _ledger(fit: FitRecord, check: RCheck) -> Ledger:
     ledger.compare(check.twins)
     for path in [path for path in ledger.entries if path[0] == "data"]:
         ledger.mark_given(path)
-    for part, summaries in zip(_SUMMARIES, (fit["parameters"], fit["quantities"]), strict=True):
+    for part, summaries in zip(SUMMARIES, (fit["parameters"], fit["quantities"]), strict=True):
         for name, summary in summaries.items():
             if summary.get("fixed"):
                 ledger.mark_given((part, name, "estimate"))
@@ -124,4 +123,4 @@ def _finished(check: RCheck, ledger: Ledger) -> CheckRecord:
     if faults and check.verdict != "differs":
         check = replace(check, verdict="differs", reason=faults[0])
     # R's values of the summaries are in their own part.
-    return check.record() | {"numbers": ledger.record(lambda path: path[0] not in _SUMMARIES)}
+    return check.record() | {"numbers": ledger.record(lambda path: path[0] not in SUMMARIES)}

@@ -46,6 +46,10 @@ class SummaryCheckRecord(Explained):
 class DisputeRecord(TypedDict):
     kind: ReadOnly[str]
     path: ReadOnly[str]
+    name: ReadOnly[NotRequired[str]]
+    """Of the parameter or the quantity that it belongs to."""
+    side: ReadOnly[NotRequired[str]]
+    """Of a bound."""
     value: ReadOnly[float]
     r: ReadOnly[NotRequired[float]]
     reason: ReadOnly[str]
@@ -66,6 +70,8 @@ class NumbersRecord(TypedDict):
     verdict: ReadOnly[PartVerdict]
     confirmed: ReadOnly[Sequence[str]]
     """The kinds of which R confirms any, in words."""
+    headings: ReadOnly[Mapping[str, bool]]
+    """For each main kind of result, such as "estimates", whether R confirms every one."""
     disputed: ReadOnly[Sequence[DisputeRecord]]
     unchecked: ReadOnly[Sequence[UncheckedRecord]]
     values: ReadOnly[Mapping[str, float]]

@@ -1,6 +1,7 @@
 """R is set beside the record that a report prints, and no number of it goes unaccounted for."""
 
 import copy
+import re
 from dataclasses import replace
 from functools import reduce
 from operator import getitem
@@ -10,6 +11,7 @@ import pytest
 import censreport as cr
 from censreport.rcheck import checking
 from censreport.rcheck.ledger import numbers_in, written
+from censreport.reporting import check_view
 from censreport.study.analysis import verify_all
 
 pytestmark = pytest.mark.needs_r
@@ -145,6 +147,36 @@ def test_a_disputed_bound_or_p_value_is_named_alone(checked, path):
     found = check(in_first_fit(analysis, path, lambda x: x * 0.99))["fits"][0]["r_check"]
     assert (found["verdict"], found["numbers"]["verdict"]) == ("agrees", "differs")
     assert [each["path"] for each in found["numbers"]["disputed"]] == [written(path)]
+
+
+def said_of(record):
+    return " ".join(check_view(record, True).text(width=1000).split())
+
+
+def test_the_words_name_a_disputed_bound_and_leave_the_fit_standing(checked):
+    analysis, check = checked["edge"]
+    assert "dispute" not in said_of(check(analysis)).replace("unless disputed", "")
+    path = ("parameters", "rate", "intervals", "profile", "upper")
+    right = reduce(getitem, path, analysis.fits[0].record)
+    said = said_of(check(in_first_fit(analysis, path, lambda x: x * 0.9)))
+    named = rf"R disputes 1 number: the upper of the profile bounds for rate .*R has {right:.4g}"
+    assert re.search(named[:-1], said)
+    assert "relied on" not in said
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("complete", "the likelihood, estimates, standard errors, intervals, criteria and tests"),
+        ("bayes", "of the fit. It does not confirm all of the estimates, standard errors"),
+    ],
+)
+def test_the_words_say_just_what_was_confirmed(checked, case, words):
+    analysis, check = checked[case]
+    said = said_of(check(analysis))
+    assert words in said
+    assert ("does not confirm" in said) == (case == "bayes")
+    assert ("the loss needs does not exist" in said) == (case == "bayes")
 
 
 def test_a_new_kind_of_number_is_listed_without_anyone_declaring_it(checked):

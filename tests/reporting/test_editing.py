@@ -70,14 +70,13 @@ def test_neither_of_two_tied_models_of_one_size_is_called_the_simpler(censored):
 
 
 def test_the_finding_says_where_r_confirms_a_fit_but_not_its_intervals(tables_only):
-    assert "R differs" not in finding_of(tables_only)
+    assert "R disputes" not in finding_of(tables_only)
     results = copy.deepcopy(tables_only)
     check = results["analyses"][0]["fits"][0]["r_check"]
-    reason = "The upper bound is 2, but R's is 3"
-    check["intervals"] = {"verdict": "differs", "reason": reason, "compared": 1}
-    check["intervals"] |= {"largest": {}, "unchecked": []}
+    bound = {"kind": "profile bounds", "name": "mean", "side": "upper", "value": 2.0, "r": 3.0}
+    check["numbers"] = {"headings": {"intervals": False}, "disputed": [bound], "unchecked": []}
     assert check["verdict"] == "agrees"
-    assert re.search(f"R differs on some of the derived numbers .*{reason}", finding_of(results))
+    assert re.search("R disputes 1 number: the upper .* is 2.*, where R has 3", finding_of(results))
 
 
 def test_bayes_fits_are_said_to_be_ranked_by_what_ranked_them():

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Final, Literal, cast
+from typing import Literal, cast
 
 from censreport.records.checks import TolerancesRecord
 from censreport.records.fits import FitRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Bullets, Paragraph
 from censreport.reporting.numbers import Number, decimals, significant, tiny
+from censreport.reporting.sections import vouched
 from censreport.reporting.sections.summary_checks import abridged, summary_check_tables
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
-from censreport.reporting.text import Code, Named, Strong, Text, joined, stopped
+from censreport.reporting.text import Code, Named, Strong, Text, joined
 from censreport.study.fit_record import summaries_in
 from censreport.words import counted, listing
 
 CONFIRMED = ("agrees", "r-lower")
-_PARTS: Final = ("intervals", "numbers")
 _Pair = tuple[float | None, float | None]
 _VERDICTS = {"r-lower": "R lower"}
 
@@ -28,50 +28,29 @@ def with_verdict(found: Analysed, *verdicts: str) -> list[FitRecord]:
 
 
 def summary(found: Analysed) -> Text:
-    disputes = _disputes(found)
-    return (_on_fits(found), disputes) if disputes else _on_fits(found)
-
-
-def _disputes(found: Analysed) -> Text:
-    """R may confirm a fit, and still differ on an interval or another number that follows."""
-    fits = [
-        fit
-        for fit in with_verdict(found, *CONFIRMED)
-        if any(
-            fit["r_check"][part]["verdict"] == "differs"
-            for part in _PARTS
-            if part in fit["r_check"]
-        )
-    ]
-    if not fits:
-        return ""
-    whose = joined([found.told_apart(fit) for fit in fits])
-    reason = (
-        fits[0]["r_check"]["intervals"].get("reason") if "intervals" in fits[0]["r_check"] else ""
-    )
-    return (
-        (" ", Strong(("But R differs on some of the derived numbers (", whose, ")."))),
-        (" ", found.prose(stopped(reason), fits[0])) if reason else "",
-    )
-
-
-def _on_fits(found: Analysed) -> Text:
     confirmed, differing = with_verdict(found, *CONFIRMED), with_verdict(found, "differs")
-    total = len(found.fits)
     if not confirmed and not differing:
         return (Strong("These results are unchecked: "), "R has not confirmed them.")
-    if len(confirmed) == total:
-        every = {1: "the fit", 2: "both fits"}.get(total, f"all {total} fits")
-        if _from_formula(found):
-            return f"R confirms {every}.{_weaker(found)}"
-        return f"An independent implementation in R confirms {every}."
-    words: list[Text] = [f"R confirms {len(confirmed)} of the {counted(total, 'fit')}."]
+    unchecked = len(found.fits) - len(confirmed) - len(differing)
+    is_plain = not (differing or unchecked or _from_formula(found))
+    what, caveat = extent(found)
+    words: list[Text] = [f"{'An independent implementation in R' if is_plain else 'R'} confirms "]
+    words += [f"{what}.{caveat}", vouched.on_disputes(found, confirmed)]
     if differing:
         names = joined([found.label(fit) for fit in differing])
         words += [" ", Strong(("R differs on ", names, ", which should not be relied on."))]
-    if unchecked := total - len(confirmed) - len(differing):
+    if unchecked:
         words.append(f" {unchecked} {'is' if unchecked == 1 else 'are'} unchecked.")
     return (*words, _weaker(found)) if _from_formula(found) else tuple(words)
+
+
+def extent(found: Analysed) -> tuple[str, str]:
+    """What R confirms, as the object of that verb; and a sentence on what it does not."""
+    confirmed, total = with_verdict(found, *CONFIRMED), len(found.fits)
+    every = {1: "the fit", 2: "both fits"}.get(total, f"all {total} fits")
+    if len(confirmed) < total:
+        every = f"{len(confirmed)} of the {counted(total, 'fit')}"
+    return vouched.extent(found, confirmed, every) if confirmed else (every, "")
 
 
 def _from_formula(found: Analysed) -> list[str]:
@@ -92,6 +71,7 @@ def blocks(found: Analysed, in_full: bool = True) -> list[Block]:
         result.append(_verdict_table(found, in_full))
     if with_verdict(found, *CONFIRMED, "differs") and in_full:
         result += summary_check_tables(found)
+        result += vouched.blocks(found, with_verdict(found, *CONFIRMED, "differs"))
         chosen = [f for f in found.fits if f is found.best or f in with_verdict(found, "differs")]
         if (table := _estimate_table(found, chosen)).rows:
             result.append(table)

@@ -15,7 +15,6 @@ from censreport.reporting.sections import confirmation, data
 from censreport.reporting.sections.comparison import conventions
 from censreport.reporting.sections.estimates import function_notes
 from censreport.reporting.sections.procedures import sentences_on_tests, uncertainty_sentences
-from censreport.reporting.sections.summary_checks import summary_checks
 from censreport.reporting.table import MODEL_COLUMN, Cell, Column, Table, TableRow
 from censreport.reporting.text import Code, Math, Text, to_plain
 from censreport.words import listing
@@ -76,8 +75,8 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
             yield "A model whose likelihood has no interior maximum was ranked by its supremum."
     yield from sentences_on_tests(found)
     yield f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
-    if confirmed := len(confirmation.with_verdict(found, *confirmation.CONFIRMED)):
-        yield from _checked_in_r(found, confirmed, versions["R"])
+    if confirmation.with_verdict(found, *confirmation.CONFIRMED):
+        yield from _checked_in_r(found, versions["R"])
 
 
 def _ranking(found: Analysed) -> str:
@@ -110,21 +109,15 @@ def _fitting(found: Analysed) -> str:
     return f"{subject} fitted by {listing(methods)}."
 
 
-def _checked_in_r(found: Analysed, confirmed: int, version: str) -> Iterator[str]:
-    total = len(found.fits)
-    share = "every fit" if confirmed == total else f"{confirmed} of the {total} fits"
+def _checked_in_r(found: Analysed, version: str) -> Iterator[str]:
     typed = sum(bool(fit.get("r_check", {}).get("from_formula")) for fit in found.fits)
     checker = "R" if typed else "An independent implementation in R"
-    yield f"{checker} {version} confirmed {share}."
+    yield f"{checker} {version} confirmed {confirmation.extent(found)[0]}."
     if typed:
         yield (
             "For a family given as a formula, R worked from the same formula, so it checks the "
             "computation but not the formula."
         )
-    checks = [check for _, check in summary_checks(found)]
-    agreed = sum(check["compared"] for check in checks if check["verdict"] in ("agrees", "partial"))
-    if agreed:
-        yield f"It also reproduced {agreed:,} estimates, standard errors and bounds."
 
 
 def provenance_blocks(found: Analysed) -> list[Block]:

@@ -45,6 +45,7 @@ def summary_check_tables(found: Analysed) -> list[Block]:
         (fit, f"Not checked: {omission['reason']}")
         for fit, check in checks
         for omission in check["unchecked"]
+        if "numbers" not in fit["r_check"]  # Which has a table of its own.
     ]
     notes = found.remarks(omissions, among=len(checks))
     in_view = (c for fit, c in checks if found.names.as_typed or fit in found.tabled)
