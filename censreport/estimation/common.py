@@ -19,13 +19,17 @@ _ROWS_AT_ONCE = 4096
 
 
 def in_parts(
-    model: Model, rows: Rows, start: Floats, fit: Callable[[Rows, Floats, Ints], Fits]
+    model: Model,
+    rows: Rows,
+    start: Floats,
+    fit: Callable[[Rows, Floats, Ints], Fits],
+    most_rows: int = _ROWS_AT_ONCE,
 ) -> Fits:
     """Apply `fit(rows, starts, replicate numbers)` to the replicates that have their failures."""
     replicates, width = rows.count.shape
     starts = np.broadcast_to(start, (replicates, len(model.parameters)))
     possible = np.flatnonzero(has_failures(model, rows))
-    fits, together = Fits.none(model, replicates), max(1, _ROWS_AT_ONCE // width)
+    fits, together = Fits.none(model, replicates), max(1, most_rows // width)
     for first in range(0, len(possible), together):
         lanes = possible[first : first + together]
         fits.enter(lanes, fit(rows.replicates(lanes), starts[lanes], lanes))

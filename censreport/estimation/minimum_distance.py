@@ -27,6 +27,9 @@ from censreport.families.kernel import Jet
 from censreport.models import Likelihood, Model
 from censreport.models.terms import CHUNK, Samples
 
+# A few lanes are slow to settle, and their last steps cost no more in a large part than in a small.
+_ROWS_AT_ONCE = 200_000
+
 
 class Misfit(Protocol):
     """A distance for a batch of samples. Its arrays have an entry for each."""
@@ -126,7 +129,7 @@ class Distance(ABC):
                 fits.enter(np.array([lane]), Fits.of(found))
             return fits
 
-        return in_parts(model, rows, start, fit)
+        return in_parts(model, rows, start, fit, _ROWS_AT_ONCE)
 
 
 @dataclass(frozen=True)
