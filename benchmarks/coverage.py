@@ -19,6 +19,8 @@ from censreport.inference.resampling import Experiment
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.runner import run
 
+# few_failures.py measures the calibrated interval.
+KINDS = [kind for kind in INTERVALS if kind != "calibrated"]
 RESAMPLES = 199
 KEPT_DRAWS = 2000
 PRIOR = "gamma(shape=1,rate=0.1)"
@@ -73,8 +75,9 @@ def coverages(cell: Cell, at: float, options: argparse.Namespace) -> dict[tuple[
     found = {}
     for method in ("ml", "pivotal", "bayes"):
         priors = tuple(f"{name}={PRIOR}" for name in names) if method == "bayes" else ()
+        kinds = tuple(kind for kind in kinds_of(method) if kind in KINDS)
         estimator = Estimator(
-            method, kinds_of(method), at=(at,), priors=priors, resamples=RESAMPLES, draws=KEPT_DRAWS
+            method, kinds, at=(at,), priors=priors, resamples=RESAMPLES, draws=KEPT_DRAWS
         )
         try:
             rows = run(Job(cell, estimator), options.replicates, options.keep, options.workers)
@@ -143,7 +146,7 @@ def main() -> None:
                     f"`{kind}`",
                     *(coverage_cell(rows.get((kind, target))) for _, target, rows in columns),
                 ]
-                for kind in INTERVALS
+                for kind in KINDS
             ],
         )
 

@@ -5,12 +5,28 @@ import shutil
 
 import pytest
 
+from censreport.study import few_failures
+
 PROGRAMS = {
     "needs_r": ("Rscript",),
     "needs_tex": ("pdflatex",),
     "needs_office": ("soffice", "libreoffice"),
     "needs_browser": ("chromium", "chromium-browser", "google-chrome"),
 }
+
+
+def pytest_addoption(parser):
+    parser.addoption("--calibrate", action="store_true", help="as if each test were so marked")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Most samples here are small, and calibrating them all would take many minutes."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not (item.get_closest_marker("calibrates") or item.config.getoption("calibrate")):
+            patch.setattr(few_failures, "FEW", 0)
+            patch.setattr(few_failures, "FEW_FOR_ONE_SIDE", 0)
+        return (yield)
 
 
 def pytest_runtest_setup(item):

@@ -13,6 +13,7 @@ from censreport.data import Sample
 from censreport.estimation import DEFAULT_METHOD, Estimate, estimate_model
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.draws import Drawn
+from censreport.inference.fitted import Alone
 from censreport.inference.methods import (
     DRAWING_METHODS,
     check_kinds,
@@ -21,7 +22,7 @@ from censreport.inference.methods import (
     require_suited,
 )
 from censreport.inference.specimens import KEPT, Resamples
-from censreport.inference.summarising import summarise
+from censreport.inference.summarising import summarise, summarise_alone
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, parameter_targets, quantity_targets
 from censreport.models import Likelihood, Model
@@ -90,6 +91,16 @@ def infer(
     estimate = replace(estimate, warnings=(*estimate.warnings, *found.warnings, *model.notes))
     details = {key: each for key, each in found.details.items() if key != KEPT}
     return Inference(estimate, found.by_name, details, None, asked, found.details.get(KEPT))
+
+
+def with_intervals(found: Inference, alone: Alone) -> Inference:
+    """With further kinds of interval after its own. `alone` is the same fit, asking for those."""
+    more = summarise_alone(alone)
+    summaries = {
+        key: replace(own, intervals={**own.intervals, **more.by_name[key].intervals})
+        for key, own in found.summaries.items()
+    }
+    return replace(found, summaries=summaries, details=found.details | more.details)
 
 
 def suited(request: IntervalRequest, method: str) -> IntervalRequest:

@@ -13,6 +13,7 @@ from censreport.inference.fitted import Alone
 from censreport.inference.intervals import INTERVALS, KIND_ON_EDGE, USUAL_KIND, find_bounds
 from censreport.inference.summary import IntervalRequest, Summary
 from censreport.inference.targets import Target, parameter_targets
+from censreport.inference.turning import straightened
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,17 @@ def summarise(estimate: Estimate, targets: Sequence[Target], request: IntervalRe
     if not is_asked:
         by_profile = estimate.status == "boundary" and POINT_METHODS[estimate.method].has_profile
         request = replace(request, kinds=(KIND_ON_EDGE if by_profile else USUAL_KIND,))
-    alone = Alone.of(estimate, targets, request, is_asked)
+    return summarise_alone(Alone.of(estimate, targets, request, is_asked))
+
+
+def summarise_alone(alone: Alone) -> Summaries:
+    estimate, targets = alone.estimate, alone.targets
     summaries, found = list(alone.summaries), find_bounds(alone) if alone.wanted else {}
     for at in alone.wanted:
         intervals = {kind: each.interval(alone, kind, at) for kind, each in found.items()}
         summaries[at] = replace(summaries[at], intervals=intervals)
+    if not alone.is_asked and USUAL_KIND in found:
+        summaries = straightened(alone, summaries)
     accounts = [account() for account in dict.fromkeys(each.account for each in found.values())]
     return Summaries(
         {t.key: _unless_it_runs(estimate, t, s) for t, s in zip(targets, summaries, strict=True)},

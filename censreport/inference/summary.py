@@ -87,9 +87,11 @@ class Summary:
     tends_to: float | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
     is_infinite: bool = False
+    stated: Interval | None = None
+    """What `lower` and `upper` hold, if not the first interval."""
 
     def to_dict(self) -> BareSummary:
-        first = next(iter(self.intervals.values()), Interval())
+        first = self.stated or next(iter(self.intervals.values()), Interval())
         record = BareSummary(
             estimate=self.estimate,
             se=self.se,

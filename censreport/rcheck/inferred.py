@@ -98,7 +98,8 @@ class Inferred:
         return found
 
     def why_not_asked(self, kind: str) -> str | None:
-        if INTERVALS[kind].resamples and self.resamples is None:
+        # A searched bound has resamples of its own, which are not kept.
+        if INTERVALS[kind].resamples and (INTERVALS[kind].is_searched or self.resamples is None):
             return "R does not repeat this bootstrap"
         if INTERVALS[kind].is_searched and not self.profile:
             return "R was not asked to follow this fit's profiles"

@@ -23,6 +23,13 @@ class Refits(TypedDict):
     """Of the bounds, by target, kind of interval and side."""
 
 
+class Calibration(Refits):
+    """Each bound has `draws` resamples of its own, and the counts are of them all."""
+
+    cutoffs: ReadOnly[Mapping[str, Mapping[str, float]]]
+    """By target and side, the root of twice the profile's fall at the bound."""
+
+
 class DrawnTarget(Explained):
     r_hat: ReadOnly[NotRequired[float | None]]
     ess: ReadOnly[NotRequired[float | None]]
@@ -56,6 +63,7 @@ class Run(TypedDict):
 
 class Runs(TypedDict):
     bootstrap: ReadOnly[NotRequired[Refits]]
+    calibration: ReadOnly[NotRequired[Calibration]]
     bayes: ReadOnly[NotRequired[Run]]
     lindley: ReadOnly[NotRequired[Run]]
     pivotal: ReadOnly[NotRequired[Run]]

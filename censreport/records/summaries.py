@@ -22,7 +22,7 @@ NO_BOUNDS = IntervalRecord(lower=None, upper=None)
 
 
 class BareSummary(IntervalRecord):
-    """`lower` and `upper` are those of the first interval."""
+    """`lower` and `upper` are those of the first interval, unless `reason` says otherwise."""
 
     estimate: ReadOnly[float | None]
     se: ReadOnly[float | None]

@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from censreport.families.naming import known_family
 from censreport.models.grouped import POOLED
-from censreport.records.absent import known
 from censreport.records.analyses import AnalysisRecord, OptionsRecord
 from censreport.records.data import DataRecord
 from censreport.records.fits import FitRecord, run_of
@@ -18,6 +16,7 @@ from censreport.records.plots import Plots
 from censreport.records.results import Provenance
 from censreport.records.runs import Run
 from censreport.records.summaries import SummaryRecord
+from censreport.reporting.leading import as_read
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import percent
 from censreport.reporting.prose import in_terms_of, set_prose
@@ -25,11 +24,12 @@ from censreport.reporting.table import Table, TableRow, tabulated
 from censreport.reporting.text import Math, Named, Text, joined, stopped, to_plain
 from censreport.study.fit_record import summaries_in
 from censreport.study.fit_tests import leading_models
+from censreport.study.ranking import CLOSE as CLOSE
+from censreport.study.ranking import is_attained as is_attained
+from censreport.study.ranking import is_familiar, simplest_of, tied_for_best
 
 FitWithRun: TypeAlias = tuple[FitRecord, Run]
 """A fit by a method that draws, and its account of the draws."""
-CLOSE = 2.0
-"""The customary gap in AIC within which models tie."""
 STATUS_WORDS = {
     "boundary": "has no interior maximum",
     "unbounded": "has an unbounded likelihood",
@@ -139,10 +139,10 @@ class Analysed:
     def plots(self) -> Plots:
         return self.analysis.get("plots", {})
 
-    @property
+    @cached_property
     def fits(self) -> Sequence[FitRecord]:
         """Best first."""
-        return self.analysis["fits"]
+        return [as_read(fit, self.options) for fit in self.analysis["fits"]]
 
     @cached_property
     def by_method(self) -> list[FitRecord]:
@@ -162,23 +162,14 @@ class Analysed:
 
     @cached_property
     def tied(self) -> list[FitRecord]:
-        """The best fit, and those that the data cannot tell from it.
-
-        Rounding keeps out a model that adds a parameter to the best and gains nothing by it.
-        """
-        return [fit for fit in self.ranked if round(known(fit["criteria"]["delta"]), 3) < CLOSE]
+        return tied_for_best(self.fits)
 
     @cached_property
     def simplest(self) -> FitRecord | None:
-        """Among the tied fits that have estimates: a familiar one, with the fewest parameters."""
-        usable = filter(is_attained, self.tied)
-        return min(
-            usable, key=lambda f: (not self.is_familiar(f), f["free_parameters"]), default=None
-        )
+        return simplest_of(self.tied)
 
     def is_familiar(self, fit: FitRecord) -> bool:
-        family = known_family(fit["model"])
-        return family is not None and family.is_familiar
+        return is_familiar(fit)
 
     @cached_property
     def tabled(self) -> list[FitRecord]:
@@ -286,11 +277,6 @@ def pooled_in(fit: FitRecord) -> SummaryRecord | None:
 
 def formula(record: FormulaRecord) -> Math:
     return Math(record["tex"], record["text"], display=True)
-
-
-def is_attained(fit: FitRecord) -> bool:
-    """Whether every parameter has a value: at a regular maximum, or on a study's bound."""
-    return fit["status"] == "converged" or ("on_bound" in fit and "edge" not in fit)
 
 
 def has_numbers(fit: FitRecord) -> bool:

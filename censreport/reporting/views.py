@@ -81,6 +81,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
     fit = analysis["fits"][index]
     options = analysis["options"] | {"models": [fit["model"]], "methods": [fit["method"]]}
     found = _at_a_prompt(analysis | {"fits": [fit], "options": options, "nested": []})
+    (fit,) = found.fits
     heading = (found.model_cell(fit), f" distribution by {found.method_title(fit['method'])}")
     blocks: list[Block] = [_about_data(found), Paragraph((Strong(heading), f": {fit['status']}."))]
     blocks.append(Equation(formula(fit["cdf"])))

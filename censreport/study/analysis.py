@@ -19,6 +19,7 @@ from censreport.records.data import Reading
 from censreport.records.fits import FitRecord
 from censreport.records.layout import Presentation
 from censreport.study.data_record import data_record, design_record, stress_record
+from censreport.study.few_failures import for_few_failures
 from censreport.study.fit_record import lone_fit
 from censreport.study.fit_tests import leading_models, nested_models, tests_of_fit
 from censreport.study.fitted_properties import fitted_properties
@@ -148,6 +149,8 @@ def analyse(
         }
         null = attempt.common.estimate if attempt.common else None
         fits.append(RankedFit(attempt.found, plain(record), tests[at].resamples, null))
+    records = for_few_failures([a for a, _ in tried], [f.record for f in fits], sample, options)
+    fits = [replace(fit, record=record) for fit, record in zip(fits, records, strict=True)]
     nested = nested_models(fitted, sample, options)
     context = Context(
         title=optional(title),

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from censreport.comparison import akaike_weights, differences
+from censreport.families.naming import known_family
 from censreport.grouping import grouped
 from censreport.inference import METHODS
+from censreport.records.absent import known
 from censreport.records.comparisons import RankedCriteria, Ranking
-from censreport.records.fits import LoneFit
+from censreport.records.fits import FitRecord, LoneFit
 
+CLOSE = 2.0
+"""The customary gap in AIC within which models tie."""
 _TIED_DECIMALS = 6
 
 
@@ -42,6 +46,31 @@ def standings(fits: Sequence[LoneFit]) -> list[Standing]:
         return each.rank is None, turns[fit["method"]], merit, each.at
 
     return sorted(found, key=order)
+
+
+def tied_for_best(fits: Sequence[FitRecord]) -> list[FitRecord]:
+    """Of fits that come best first: the best, and those that the data cannot tell from it.
+
+    Rounding keeps out a model that adds a parameter to the best and gains nothing by it.
+    """
+    ranked = (fit for fit in fits if fit["method"] == fits[0]["method"] and fit["rank"] is not None)
+    return [fit for fit in ranked if round(known(fit["criteria"]["delta"]), 3) < CLOSE]
+
+
+def simplest_of(fits: Sequence[FitRecord]) -> FitRecord | None:
+    """Among those that have estimates: a familiar one, with the fewest parameters."""
+    usable = filter(is_attained, fits)
+    return min(usable, key=lambda fit: (not is_familiar(fit), fit["free_parameters"]), default=None)
+
+
+def is_familiar(fit: LoneFit) -> bool:
+    family = known_family(fit["model"])
+    return family is not None and family.is_familiar
+
+
+def is_attained(fit: LoneFit) -> bool:
+    """Whether every parameter has a value: at a regular maximum, or on a study's bound."""
+    return fit["status"] == "converged" or ("on_bound" in fit and "edge" not in fit)
 
 
 def _merit(fit: LoneFit, key: Ranking) -> tuple[float, bool]:

@@ -91,6 +91,7 @@ def test_a_key_that_no_type_has_is_found():
         ("doctor", catalogues.Checkup),
     ],
 )
+@pytest.mark.calibrates
 def test_each_command_prints_its_type(line, kind, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("claims.csv").write_text("model,quantity,value\nweibull,shape,1\n")

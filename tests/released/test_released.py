@@ -16,6 +16,8 @@ from censreport.reporting import Writer, write_report
 from censreport.reporting.document import build_document
 from censreport.study import load_results
 
+pytestmark = pytest.mark.calibrates
+
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 # These keys must stay, but their values are drawn at random or measure rounding error.
 FREE = {"p_value", "gof_bootstrap", "bootstrap", "nested", "r_check", "r_tolerances", "provenance"}

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from censreport.inference.fitted import Fitted
-from censreport.inference.intervals import bootstrap, drawn, profile, wald
+from censreport.inference.intervals import bootstrap, calibrated, drawn, profile, wald
 from censreport.inference.intervals.kind import Found, IntervalKind
 
 INTERVALS: dict[str, IntervalKind] = {
     "log-wald": wald.LOG_WALD,
     "wald": wald.WALD,
     "profile": profile.PROFILE,
+    "calibrated": calibrated.CALIBRATED,
     "boot-normal": bootstrap.NORMAL,
     "boot-p": bootstrap.PERCENTILE,
     "boot-t": bootstrap.STUDENTIZED,
@@ -20,7 +21,7 @@ INTERVALS: dict[str, IntervalKind] = {
     "hpd": drawn.HIGHEST_DENSITY,
     "credible": drawn.EQUAL_TAILED,
 }
-USUAL_KIND, KIND_ON_EDGE = "log-wald", "profile"
+USUAL_KIND, KIND_ON_EDGE, KIND_FOR_FEW = "log-wald", "profile", "calibrated"
 
 
 def any_resamples(kinds: Iterable[str]) -> bool:

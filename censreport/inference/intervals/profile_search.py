@@ -40,8 +40,10 @@ class Reached:
     waypoint: Floats
     """One on the way there, from which a search can still move freely."""
     root: Floats
-    scale: Floats
+    rate: Floats
     """The distance in which the root grows by 1 there."""
+    scale: Floats
+    """The same, kept to a size that is safe for a stride."""
     is_regular: Flags
     """Whether that point is a plain maximum over the other parameters."""
 
@@ -72,7 +74,7 @@ def follow(
     inner, outer = origin.copy(), np.full(count, np.inf)
     inner_fall, allowed = highest - lanes.heights(points)[0], root**2 / 2
     wanted = origin + np.minimum(root * error, _LONGEST_FIRST_STRIDE)
-    heading, scale = np.zeros_like(points), error.copy()
+    heading, scale, rates = np.zeros_like(points), error.copy(), np.full(count, np.nan)
     pull, setbacks, last_rate, fadings = np.zeros((4, count))
     is_regular = np.zeros(count, dtype=bool)
     waypoints, seen, seen_fall = points.copy(), origin.copy(), inner_fall.copy()
@@ -160,11 +162,12 @@ def follow(
         wanted[at] = np.where(usable, newton, np.where(found, cautious, retreat))
         # The penalty stiffens as the profile steepens, and softens where that stays flat.
         natural = np.where(slope > 0, root[at] / slope, np.inf)
+        rates[at] = np.where(found, natural, rates[at])
         natural = np.clip(natural, scale[at] / 10, np.maximum(error[at], stride / 4))
         scale[at] = np.where(found, natural, scale[at])
         pull[at] = np.where(found, slope, pull[at])
         at = at[~(np.any(endings, axis=0) | is_lost)]
     roots = np.sqrt(2 * np.maximum(inner_fall, 0))
     return Reached(
-        bounds, points, inner, waypoints, roots, np.maximum(scale, error / 10), is_regular
+        bounds, points, inner, waypoints, roots, rates, np.maximum(scale, error / 10), is_regular
     )

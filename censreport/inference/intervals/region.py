@@ -123,7 +123,7 @@ class Region:
         # The profile of a parameter that ran away has already been followed to that end.
         is_open = fitted.gone[lanes.sample, lanes.target] == lanes.side
         ends = np.full(len(root), np.inf)
-        found = Reached(ends, tops.copy(), origin, starts.copy(), 0 * root, +error, is_open)
+        found = Reached(ends, tops.copy(), origin, starts.copy(), 0 * root, +ends, +error, is_open)
         at = np.flatnonzero(~is_open)
         if at.size:
             found.enter(at, followed(at, starts[at]))

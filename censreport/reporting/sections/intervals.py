@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from string import ascii_lowercase
@@ -11,12 +11,14 @@ from typing import Literal
 
 from censreport.grouping import grouped
 from censreport.inference import INTERVALS
+from censreport.inference.intervals import KIND_FOR_FEW
 from censreport.inference.methods import DRAWING_METHODS
 from censreport.records.fits import FitRecord, run_of
 from censreport.records.reasons import INFINITE, INFINITY, ONE_SIDED, cause_of
 from censreport.records.summaries import NO_BOUNDS, BareSummary, IntervalRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.layout import SMALL_TYPE, tex_layout, with_room
+from censreport.reporting.leading import as_filed
 from censreport.reporting.numbers import (
     Number,
     brief,
@@ -82,6 +84,8 @@ def summary_table(
     notes = [*_about_symbols(found, entries), *notes, *_about_methods(found, entries, kinds)]
     layout = _Layout(found, heading, entries, kinds)
     flat = found.table(key, caption, layout.flat(), [*notes, *layout.footnotes()])
+    if KIND_FOR_FEW in kinds and not found.options["intervals"]:
+        flat = found.table(key, caption, *layout.filed(notes)).set_as(flat)
     if found.names.as_typed:
         return flat
     if not found.several_models and entries:
@@ -146,6 +150,18 @@ class _Layout:
                 }
             )
         return rows
+
+    def filed(self, notes: Sequence[Text]) -> tuple[list[TableRow], list[Text]]:
+        """Rows and notes, in which an interval that was not asked for adds columns and no row."""
+        found = self.found
+        pairs = [as_filed(entry.summary, found.options, found.digits) for entry in self.entries]
+        entries = [replace(e, summary=own) for e, (own, _) in zip(self.entries, pairs, strict=True)]
+        plain = _Layout(found, self.heading, entries, kinds_in(own for own, _ in pairs))
+        more = (cells for own, cells in pairs for _ in own["intervals"] or [""])
+        rows: list[TableRow] = [
+            {**row, **cells} for row, cells in zip(plain.flat(), more, strict=True)
+        ]
+        return rows, [*notes, *plain.footnotes()]
 
     def arrangements(self) -> Iterator[list[TableRow]]:
         """The widest first."""
@@ -365,5 +381,5 @@ def _about_methods(found: Analysed, entries: Sequence[Entry], kinds: Sequence[st
     notes = about_draws(found, (entry.fit for entry in entries))
     declared = [INTERVALS[kind] for kind in kinds]
     if terms := [f"{kind.short} is {kind.spelled}" for kind in declared if kind.spelled]:
-        notes.append(stopped(listing(terms)))
+        notes.append(stopped(capitalised(listing(terms))))
     return notes

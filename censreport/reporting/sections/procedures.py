@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from censreport.grouping import grouped
 from censreport.inference import INTERVALS, METHODS
-from censreport.inference.intervals import KIND_ON_EDGE
+from censreport.inference.intervals import KIND_FOR_FEW, KIND_ON_EDGE
 from censreport.inference.methods import DRAWING_METHODS
 from censreport.records.fits import FitRecord
 from censreport.records.runs import Refits
@@ -22,6 +22,7 @@ def uncertainty_sentences(found: Analysed) -> Iterator[str]:
     yield from _standard_errors(
         found, [f for f in found.fits if f["method"] not in DRAWING_METHODS]
     )
+    yield from _calibration(found)
     yield from _bootstrap(found)
     yield from _pivotal(found, drawn_with(found.fits, "multipliers"))
     yield from _priors(found, drawn_with(found.by_method, "priors"))
@@ -36,6 +37,7 @@ def uncertainty_sentences(found: Analysed) -> Iterator[str]:
 
 def _intervals(found: Analysed, fits: Sequence[FitRecord]) -> str:
     kinds = kinds_in(summary for fit in fits for summary in fit["parameters"].values())
+    kinds = [kind for kind in kinds if found.options["intervals"] or kind != KIND_FOR_FEW]
     named = listing(INTERVALS[kind].words.format(noun=interval_noun(found)) for kind in kinds)
     return f"{found.level} {named}" if kinds else ""
 
@@ -58,6 +60,24 @@ def _standard_errors(found: Analysed, fits: Sequence[FitRecord]) -> Iterator[str
         yield f"A fit on a boundary has {found.level} profile-likelihood {interval_noun(found)}."
 
 
+def _calibration(found: Analysed) -> Iterator[str]:
+    fits = [fit for fit in found.fits if "calibration" in fit]
+    if not fits:
+        return
+    runs, noun = [fit["calibration"] for fit in fits], interval_noun(found)
+    if not found.options["intervals"]:
+        models = f"{listing(map(found.family, fits))} model{'s' if fits[1:] else ''}"
+        whose = f" for the {models}" if found.several_models else ""
+        words = INTERVALS[KIND_FOR_FEW].words.format(noun=noun)
+        yield f"Since failures are few, we first give{whose} {words}."
+    yield (
+        f"The cut-off of each calibrated bound rests on {runs[0]['draws']:,} samples, drawn under "
+        f"the same design from the best fit at that bound. {_outcome(runs)}"
+    )
+    if "r_tolerances" in found.analysis:
+        yield "The check in R does not cover calibrated bounds."
+
+
 def _bootstrap(found: Analysed) -> Iterator[str]:
     runs = [fit["bootstrap"] for fit in found.fits if "bootstrap" in fit]
     if not runs:
@@ -71,7 +91,8 @@ def _bootstrap(found: Analysed) -> Iterator[str]:
 
 
 def _outcome(runs: Sequence[Refits]) -> str:
-    total, boundary, failed = (sum(run[k] for run in runs) for k in ("draws", "boundary", "failed"))
+    ends = [sum(run[k] for run in runs) for k in ("converged", "boundary", "failed")]
+    total, (_, boundary, failed) = sum(ends), ends
     troubles = (
         [f"{boundary:,} reached a boundary and were kept at their limits"] if boundary else []
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from censreport.inference import INTERVALS
 from censreport.records.fits import FitRecord
@@ -11,6 +10,7 @@ from censreport.records.reasons import LOG_LIFE
 from censreport.records.summaries import CoefficientRecord
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Block, Paragraph
+from censreport.reporting.leading import as_filed
 from censreport.reporting.numbers import brief, decimals, p_value, probability, significant
 from censreport.reporting.prose import spaced
 from censreport.reporting.sections.goodness import P_VALUE, ratio_cells
@@ -106,10 +106,7 @@ def coefficient_table(
             "Term": term,
             "Estimate": significant(summary["estimate"], found.digits),
             "SE": significant(summary["se"], found.digits),
-            **{
-                side.capitalize(): significant(summary[side], found.digits)
-                for side in sides_of(found)
-            },
+            **_bounds(found, summary),
             Math("z", "z"): decimals(summary.get("z"), 2) or "",
             P_VALUE: probability(summary.get("p_value")) or "",
             "Note": _remark(summary),
@@ -121,14 +118,23 @@ def coefficient_table(
     bounded = f" and {found.level} {kind} {interval_noun(found)}" if kinds else ""
     caption = f"Regression coefficients{which}, with standard errors (SE){bounded}."
     table = found.table("coefficients", caption, rows, _notes(found, fits))
+    filed: list[TableRow] = []
+    for row, (*_, summary) in zip(rows, entries, strict=True):
+        own, more = as_filed(summary, found.options, found.digits)
+        filed.append({**row, **_bounds(found, own), **more})
+    sheet = found.table("coefficients", caption, filed, table.notes)
     if found.names.as_typed or not kinds:
-        return table
+        return sheet.set_as(table)
     paired = [
         {key: cell for key, cell in row.items() if key not in ("Lower", "Upper", "Note")}
         | {**interval_cells(found, summary), "Note": row["Note"]}
         for row, (*_, summary) in zip(rows, entries, strict=True)
     ]
-    return replace(found.table("coefficients", caption, paired, table.notes), sheets=(table,))
+    return sheet.set_as(found.table("coefficients", caption, paired, table.notes))
+
+
+def _bounds(found: Analysed, summary: CoefficientRecord) -> TableRow:
+    return {side.capitalize(): significant(summary[side], found.digits) for side in sides_of(found)}
 
 
 def _remark(summary: CoefficientRecord) -> str:

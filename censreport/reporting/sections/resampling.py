@@ -16,8 +16,9 @@ from censreport.study.fit_record import summaries_in
 from censreport.words import counted
 
 _R_HAT = Math(r"\hat{R}", "R-hat")
-_PURPOSES: dict[Literal["bootstrap", "gof_bootstrap"], str] = {
+_PURPOSES: dict[Literal["bootstrap", "calibration", "gof_bootstrap"], str] = {
     "bootstrap": "intervals",
+    "calibration": "each calibrated bound",
     "gof_bootstrap": "tests of fit",
 }
 

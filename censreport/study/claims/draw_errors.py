@@ -53,8 +53,13 @@ class DrawErrors:
         record, tail = self.fit.record, self.options.interval_request().tail
         size: float | None
         if INTERVALS[kind].resamples:
-            size = record.get("bootstrap", {}).get("draws")
-            if own := record.get("bootstrap", {}).get("mcse", {}).get(name, {}).get(kind):
+            run = (
+                record.get("calibration")
+                if INTERVALS[kind].is_searched
+                else record.get("bootstrap")
+            )
+            size = run["draws"] if run else None
+            if run and (own := run.get("mcse", {}).get(name, {}).get(kind)):
                 errors = {**own} | {"length": math.hypot(*own.values())}
                 return {side: Chance(error, known(size)) for side, error in errors.items()}
         else:

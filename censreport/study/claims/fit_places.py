@@ -91,7 +91,9 @@ class _FitValues:
         """Those that were asked for too, since a fit with no maximum may not have given them."""
         suited = kinds_of(self.record["method"])
         asked = [kind for kind in self.errors.options.intervals if kind in suited]
-        given = [kind for each in self.summaries.values() for kind in each["intervals"]]
+        # What comes unasked after the default would make a claim that names no kind ambiguous.
+        most = None if run_of(self.record) else 1
+        given = [kind for each in self.summaries.values() for kind in [*each["intervals"]][:most]]
         return list(dict.fromkeys(asked + given))
 
     def estimates(self, loss: str | None) -> Named:
