@@ -18,6 +18,9 @@ class FormulaKeywords(TypedDict, total=False):
     cdf: str | None
     survival: str | None
     cumhaz: str | None
+    pdf: str | None
+    pmf: str | None
+    discrete: bool | None
     range: Names | Mapping[str, str | tuple[float, float]] | None
     support: str | tuple[float | str, float | str] | None
     quantile_formula: str | None

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from censreport.families.properties import Member
+from censreport.families.properties.counts import CountMember
 
 _Numbers = Numbers | str | None
 
@@ -33,7 +34,7 @@ _Numbers = Numbers | str | None
 class Description(Reported):
     """The properties of some members of a family."""
 
-    members: tuple[Member, ...]
+    members: tuple[Member | CountMember, ...]
     """One for each set of parameters, with every property as a method."""
     _record: DescriptionRecord
 

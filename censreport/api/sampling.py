@@ -87,6 +87,8 @@ def draw(
         grouping=plan.grouping,
         group_labels=plan.group_labels,
     )
+    if refusal := plan.cannot_draw_from(truth.family):
+        raise InputError(refusal)
     point = truth.working(checked_values("params", params))
     laws = truth.sampling_laws(point, len(plan.parts))
     return draw_sample(plan, laws, seed, change_times=stress.change_times)

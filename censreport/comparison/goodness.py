@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from censreport.arrays import Floats, Ints
+from censreport.comparison.counts import CHI_SQUARE, chi_square, count_tests, ks_distance
 from censreport.comparison.distances import DISTANCES, distance_statistics, distances, no_test
 from censreport.comparison.monte_carlo import (
     TOO_MANY_LOST,
@@ -39,13 +40,13 @@ from censreport.records.runs import Refits
 
 # Ties matter once they can add this share to a typical KS distance.
 _COARSE = 0.25
-RESAMPLED = (*DISTANCES, "g")
+RESAMPLED = (*DISTANCES, "g", CHI_SQUARE)
 """The tests that get a bootstrap p-value, in the order of `statistics_of`."""
 
 
 class GoodnessOfFit(NamedTuple):
     tests: Mapping[str, FitTest]
-    """ "ks", "ad", "cvm", "w_star" and "a_star", and for inspection data "g"."""
+    """ "ks", "ad", "cvm", "w_star" and "a_star", and "g" or "chi_square" where they apply."""
     refits: Refits | None = None
     warnings: tuple[str, ...] = ()
     resamples: Resamples | None = None
@@ -55,6 +56,8 @@ def textbook_tests(estimate: Estimate) -> dict[str, FitTest]:
     """The statistics and their textbook p-values alone."""
     design = Experiment.of(estimate).design
     inspected = {"g": _g_test(estimate, design)} if _is_inspected(design) else {}
+    if estimate.model.family.is_discrete:
+        return count_tests(estimate) | inspected
     return distances(estimate) | inspected | normalised_distances(estimate)
 
 
@@ -80,6 +83,9 @@ def goodness_of_fit(
     tests = textbook_tests(estimate)
     if reason := why_not_resampled(estimate):
         return unresampled(tests, reason)
+    is_discrete = estimate.model.family.is_discrete
+    if is_discrete and not estimate.model.shares_laws:
+        return GoodnessOfFit(tests)
     experiment, laws = Experiment.of(estimate), fitted_laws(estimate)
     rng = np.random.default_rng(seed)
     start = refit_start(estimate)
@@ -93,7 +99,9 @@ def goodness_of_fit(
             tests[name] = tests[name] | {"p_value": float(p_value), "mcse": float(error)}
     refits = refits_of(status)
     kept = Resamples(specimens, dict(zip(names, resampled, strict=True))).unless_large()
-    return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, resampled[0]), kept)
+    # Resampled counts tie as the data do.
+    untied_ks = resampled[0][: 0 if is_discrete else None]
+    return GoodnessOfFit(tests, refits, _warnings(estimate.sample, refits, untied_ks), kept)
 
 
 def resampled_statistics(
@@ -116,14 +124,15 @@ def resampled_statistics(
 def statistics_of(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
     """One row for each test and one column for each sample; NaN where there is no fitted law."""
     inspected = _is_inspected(experiment.design)
-    values = np.full((3 + inspected, len(fits.status)), np.nan)
+    is_discrete = experiment.model.family.is_discrete
+    values = np.full((3 + inspected + is_discrete, len(fits.status)), np.nan)
     usable = np.flatnonzero(fits.usable)
     if usable.size:
         rows, points = rows.replicates(usable), fits.points[usable]
         if not experiment.model.shares_laws:
             values[:, usable] = _of_residuals(experiment.model.residuals(points, rows), rows)
             return values
-        if rows.bracketed.any() and not inspected:
+        if rows.bracketed.any() and not (inspected or is_discrete):
             values[:, usable] = np.column_stack(
                 [
                     _of_intervals(experiment, rows.replicates(at), point)
@@ -131,8 +140,13 @@ def statistics_of(experiment: Experiment, rows: Rows, fits: Fits) -> Floats:
                 ]
             )
             return values
-        curves = [product_limit(own) for own in _groups(rows, experiment.design)]
-        values[:3, usable] = distance_statistics(curves, experiment.laws(points))
+        groups, laws = _groups(rows, experiment.design), experiment.laws(points)
+        curves = [product_limit(own) for own in groups]
+        if is_discrete:
+            values[0, usable] = ks_distance(curves, laws)
+            values[-1, usable] = chi_square(groups, laws)
+        else:
+            values[:3, usable] = distance_statistics(curves, laws)
         if inspected:
             loglik = Likelihood(experiment.model, rows)(points)[0]
             values[3, usable] = _g_statistic(rows, experiment.design, loglik)

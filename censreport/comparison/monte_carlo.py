@@ -54,4 +54,4 @@ def why_not_resampled(estimate: Estimate) -> str | None:
         return f"The method {estimate.method} is not refitted to resamples."
     if estimate.status not in ("converged", "boundary"):
         return f"There is no law to resample from, because the fit is {estimate.status}."
-    return Experiment.of(estimate).design.cannot_draw
+    return Experiment.of(estimate).cannot_draw

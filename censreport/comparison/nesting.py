@@ -9,12 +9,14 @@ from math import isclose
 
 import sympy
 
-from censreport.families import FAMILIES, Family
+from censreport.families import Family
+from censreport.families.catalogue import BUILT_IN
 from censreport.families.primitives import Expr
 from censreport.models import Model
 from censreport.records.reasons import INFINITY
 
 _alpha, _lambda, _rate, _scale, _shape = sympy.symbols("alpha lambda rate scale shape")
+_prob = sympy.Symbol("prob")
 _WEIBULL_SCALE_OF_RAYLEIGH = sympy.sqrt(2) * _scale
 
 # The larger family's parameters, in its own order, from those of the smaller.
@@ -35,6 +37,8 @@ INTERIOR: Mapping[tuple[str, str], tuple[Expr | int, ...]] = {
     ("genexp", "expweibull"): (1, 1 / _lambda, _alpha),
     ("invexp", "invweibull"): (1, _scale),
     ("invexp", "gie"): (1, _scale),
+    ("geometric", "negbinomial"): (1, 1 / _prob - 1),
+    ("geometric", "discrete-weibull"): (1 - _prob, 1),
 }
 
 
@@ -71,7 +75,7 @@ def _setting(model: Model) -> tuple[object, ...]:
 def _forms(small: Family, large: Family) -> dict[str, Expr] | None:
     if small is large:
         return {name: sympy.Symbol(name) for name in large.names}
-    built_in = all(FAMILIES.get(family.name) is family for family in (small, large))
+    built_in = all(BUILT_IN.get(family.name) is family for family in (small, large))
     forms = INTERIOR.get((small.name, large.name)) if built_in else None
     return (forms and dict(zip(large.names, map(sympy.sympify, forms), strict=True))) or None
 

@@ -16,11 +16,16 @@ from censreport.data.sample import Layout
 from censreport.designs.evidence import Evidence
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
+from censreport.families import Family
 from censreport.families.distribution import Lifetime
 from censreport.records.designs import DesignSettings
 
 MOST_DRAWS = 10_000_000
 _NO_FILE = "This design is drawn only to resample a fit."
+_TIES = (
+    "Counts cannot be drawn under a design that withdraws units or stops at a given failure, since "
+    "tied failures have no order. Complete, Type-I, random and inspection designs can be drawn."
+)
 _SMALLEST_UNIFORM = 2.0**-54
 
 
@@ -50,6 +55,14 @@ class Design(ABC):
         return None
 
     @property
+    def needs_order(self) -> bool:
+        """Whether what it does next depends on which failure came first."""
+        return any(part.needs_order for part in self.parts if part is not self)
+
+    def cannot_draw_from(self, family: Family) -> str | None:
+        return _TIES if family.is_discrete and self.needs_order else self.cannot_draw
+
+    @property
     @abstractmethod
     def width(self) -> int:
         """The uniforms that one replicate consumes."""
@@ -75,7 +88,10 @@ class Design(ABC):
             raise InputError(f"The design needs {len(self.parts)} laws, not {len(laws)}.")
         if uniforms.ndim != 2 or uniforms.shape[1] != self.width:
             raise ValueError(f"uniforms must be (replicates, {self.width}), not {uniforms.shape}.")
-        return self._draw(laws, np.maximum(uniforms, _SMALLEST_UNIFORM))
+        rows = self._draw(laws, np.maximum(uniforms, _SMALLEST_UNIFORM))
+        if (np.isnan(rows.lower).any(axis=-1) & ~np.isnan(rows.lower).all(axis=-1)).any():
+            raise InputError("The law's tail is too long to draw from. Type its survival function.")
+        return rows
 
     def to_dict(self) -> DesignSettings:
         """Plain values that `parse_design` reads back."""

@@ -60,6 +60,10 @@ class Monitored(Design):
         return "complete" if self.type == "complete" else "progressive"
 
     @property
+    def needs_order(self) -> bool:
+        return self.units > self.scheme.m
+
+    @property
     def _most_failures(self) -> int:
         return self.scheme.m + (self.scheme.last if self.not_before else 0)
 

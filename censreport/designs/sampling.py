@@ -14,7 +14,7 @@ from censreport.designs.grouped import side_by_side
 from censreport.designs.registry import parse_design
 from censreport.designs.withdrawal import WITHDRAWALS, Survivors
 from censreport.errors import InputError, unknown_name
-from censreport.families.distribution import Lifetime
+from censreport.families.distribution import Distribution, Lifetime
 
 
 def draw_sample(
@@ -34,7 +34,8 @@ def draw_sample(
         laws = [*laws] * len(design.parts)
     sample = _as_sample(design, design.draw(laws, _generator(seed).random((1, design.width))))
     rows = sample.rows
-    if not (np.isfinite(rows.lower) & (rows.upper != 0)).all():
+    is_discrete = isinstance(laws[0], Distribution) and laws[0].law.axis.is_discrete
+    if not (np.isfinite(rows.lower) & ((rows.upper != 0) | is_discrete)).all():
         raise InputError("The law gives times too large or too small for a float to hold.")
     return replace(sample, name=name, unit=unit, change_times=tuple(change_times))
 

@@ -19,7 +19,7 @@ class OutsideSupport(InputError):
 
 def require_support(model: Model, rows: Rows) -> None:
     family, rows = model.family, rows.take(rows.count > 0)
-    outside = _outside(model, rows)
+    outside = _no_counts(model, rows) if family.is_discrete else _outside(model, rows)
     if outside.any():
         values = np.where(rows.bracketed & (rows.lower >= 0), rows.upper, rows.lower)
         values = np.where(np.isfinite(values), values, rows.upper)[outside]
@@ -56,6 +56,14 @@ def _outside(model: Model, rows: Rows) -> Flags:
         if on_end.any() and (end != 0 or model.family.is_signed) and _has_density_at(model, end):
             impossible &= ~on_end
     return np.asarray(impossible)
+
+
+def _no_counts(model: Model, rows: Rows) -> Flags:
+    first, last = model.family.extent
+    least = np.maximum(
+        np.where(rows.exact, np.ceil(rows.lower), np.floor(rows.earliest) + 1), first
+    )
+    return np.asarray((least > np.minimum(rows.upper, last)) | (rows.last_seen < 0))
 
 
 def _has_density_at(model: Model, end: float) -> bool:

@@ -81,6 +81,8 @@ class Method:
     """Why it cannot fit this model, or under this design where one is given."""
     no_covariates: str | None = None
     """Why it cannot fit covariates, if it cannot."""
+    takes_counts: bool = False
+    """Whether it holds for a discrete family, as what rests on the likelihood alone does."""
     takes_weights: bool = False
     """Whether it holds for fractional case weights, as what rests on the likelihood alone does."""
     formulas: tuple[Formula, ...] = ()

@@ -1,19 +1,21 @@
 """The variable in which a law's kernels take time.
 
 It is called log time everywhere, and it is the log unless values can be negative. Then it is the
-inverse hyperbolic sine, which is as good as a log far out on either side.
+inverse hyperbolic sine, which is as good as a log far out on either side. For a count k it is the
+log of k + 1, the time at which the count ends.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from censreport.arrays import Floats
-from censreport.families.graph import Node, Operation, apply, exp, log
+from censreport.families.graph import ZERO, Node, Operation, apply, exp, log
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,11 @@ class Axis:
     time_node: Callable[[Node], Node]
     log_slope: Callable[[Node], Node]
     """The log of the derivative of `time_node`."""
+    is_discrete: bool = False
 
     @property
     def is_signed(self) -> bool:
-        return self.start < 0
+        return self.start == -np.inf
 
     def of(self, time: ArrayLike) -> Floats:
         """The log times. They are minus infinity from the start down."""
@@ -77,4 +80,22 @@ SIGNED = Axis(
     _asinh,
     _sinh,
     lambda node: apply(_LOG_COSH, node),
+)
+
+
+def _whole_part(log_time: ArrayLike) -> Floats:
+    """A time that only rounding puts past the end of a count belongs to that count."""
+    with np.errstate(over="ignore"):
+        return np.asarray(np.maximum(np.ceil(np.exp(log_time) * (1 - 1e-12)) - 1, 0.0))
+
+
+COUNTS = Axis(
+    -float(np.finfo(float).tiny),
+    lambda count: np.log1p(np.floor(count)),
+    _whole_part,
+    np.ones_like,
+    lambda node: log(node + 1),
+    partial(apply, Operation("whole_part", _whole_part)),
+    lambda node: ZERO,
+    is_discrete=True,
 )

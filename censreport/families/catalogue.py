@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from sympy import EulerGamma, exp, log, pi, sqrt, symbols
 
+from censreport.families.discrete_catalogue import DISCRETE_FAMILIES
 from censreport.families.family import PROBABILITY, TIME, Family, Limit
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import I, P, Phi
@@ -390,10 +391,11 @@ _ON_OTHER_SUPPORTS = (
 FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for family in _FAMILIES})
 """Those that are fitted by default."""
 BUILT_IN: Mapping[str, Family] = MappingProxyType(
-    {family.name: family for family in (*_FAMILIES, *_ON_OTHER_SUPPORTS)}
+    {family.name: family for family in (*_FAMILIES, *_ON_OTHER_SUPPORTS, *DISCRETE_FAMILIES)}
 )
 SETS: Mapping[str, tuple[str, ...]] = {
     "all": tuple(FAMILIES),
     "standard": tuple(name for name, each in BUILT_IN.items() if each.is_familiar),
     "unit": tuple(name for name, each in BUILT_IN.items() if each.support == UNIT_INTERVAL),
+    "discrete": tuple(each.name for each in DISCRETE_FAMILIES),
 }

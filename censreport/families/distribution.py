@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from censreport.arrays import Floats, Ints
 from censreport.errors import InputError
 from censreport.families.axis import Axis
+from censreport.families.counting import counts_at, mean_count_left
 from censreport.families.graph import Node, exp
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, Law, coordinate_inputs
@@ -65,8 +66,14 @@ class Distribution:
         return self.law.axis
 
     def logpdf(self, time: ArrayLike) -> Floats:
-        """At 0, the limit from above, to the accuracy that the smallest float gives."""
+        """At 0, the limit from above, to the accuracy that the smallest float gives.
+
+        For counts it is the mass.
+        """
         time = np.asarray(time, dtype=float)
+        if self.law.axis.is_discrete:
+            values = self._at(self.law.log_pdf, time, -np.inf, -np.inf)
+            return np.where(time > np.floor(time), -np.inf, values)[()]
         inside = np.where(time == 0, _SMALLEST_TIME, time)
         values = self._at(self.law.log_pdf, inside, -np.inf, -np.inf)
         if np.isnan(values).any():
@@ -96,8 +103,11 @@ class Distribution:
         return np.exp(-self.cumhaz(time))
 
     def hazard(self, time: ArrayLike) -> Floats:
-        """Infinite beyond the end of a bounded support."""
+        """Infinite beyond the end of a bounded support. For counts it is P(X = k | X >= k)."""
         time = np.asarray(time, dtype=float)
+        if self.law.axis.is_discrete:
+            with np.errstate(all="ignore"):
+                return np.minimum(np.exp(self.logpdf(time) + self.cumhaz(time - 1)), 1.0)
         cumhaz = self.cumhaz(time)
         with np.errstate(all="ignore"):
             hazard = np.exp(self.logpdf(time) + cumhaz)
@@ -112,6 +122,8 @@ class Distribution:
         """The time at which the cumulative hazard reaches a value: -log of a survival."""
         with np.errstate(divide="ignore"):
             inputs = {**coordinate_inputs(self.point), LOG_CUMHAZ: np.log(cumhaz)}
+        if self.law.axis.is_discrete:
+            return counts_at(self.law, self.point, inputs[LOG_CUMHAZ])
         return evaluate(self.law.axis.time_node(self.law.log_time), inputs)
 
     def quantile(self, probability: ArrayLike) -> Floats:
@@ -137,7 +149,8 @@ class Distribution:
         return self._mean_life(age if age > self.law.axis.start else None)
 
     def _mean_life(self, age: float | None) -> Floats:
-        means = mean_life(self.law, np.atleast_2d(self.point), age)
+        mean = mean_count_left if self.law.axis.is_discrete else mean_life
+        means = mean(self.law, np.atleast_2d(self.point), age)
         return means.reshape(self.point.shape[:-1])[()]
 
     def _at(self, node: Node, time: ArrayLike, before: float, after: float) -> Floats:

@@ -128,6 +128,20 @@ class Family:
         return self.extent[0] < 0
 
     @property
+    def is_discrete(self) -> bool:
+        return False
+
+    @property
+    def has_formula(self) -> bool:
+        """Whether its law is compiled from `formula`, so that a generator can build on that."""
+        return True
+
+    @property
+    def allows_zero(self) -> bool:
+        """Whether its data may hold a value that no lifetime can have."""
+        return self.is_signed or self.is_discrete
+
+    @property
     def is_lifetime(self) -> bool:
         """Whether ages run from 0 with no set end, so that stress can speed them up."""
         return self.support == POSITIVE

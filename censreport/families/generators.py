@@ -12,6 +12,7 @@ import sympy
 
 from censreport.errors import InputError
 from censreport.families.cancellation import Printed
+from censreport.families.discrete import DISCRETE, Discrete, discretised
 from censreport.families.family import TIME, Family
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import Expr, I, P
@@ -118,10 +119,24 @@ GENERATORS = {
 
 
 THRESHOLD = "threshold"
-NAMES = (*GENERATORS, THRESHOLD)
+NAMES = (*GENERATORS, THRESHOLD, DISCRETE)
 
 
 def generate(name: str, base: Family) -> Family:
+    if name == DISCRETE:
+        return discretised(base)
+    if isinstance(base, Discrete) and base.base is not None:
+        if name == THRESHOLD or GENERATORS[name].supports is not None:
+            raise InputError(f"{name} cannot take {base.name}: it would not give whole numbers.")
+        # The others change only the probabilities, which are those of the continuous time.
+        own = discretised(generate(name, base.base))
+        title, text = f"{GENERATORS[name].title} {base.title}", f"{name}({base.text})"
+        return replace(own, name=f"{name}({base.name})", title=title, spelling=text)
+    if not base.has_formula:
+        raise InputError(
+            f"{name} needs a family's cdf, but this one is given by its density or its masses. "
+            "Type the new family's own."
+        )
     if isinstance(base, Delayed):
         if name == THRESHOLD or GENERATORS[name].supports is not None:
             raise InputError(f"{name} cannot take {base.name}, which has a threshold.")

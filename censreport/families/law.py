@@ -12,12 +12,15 @@ from censreport.families import stable
 from censreport.families.axis import LOGARITHMIC, Axis
 from censreport.families.graph import (
     ONE,
+    ZERO,
     Node,
     Operation,
     apply,
+    constant,
     derivative,
     exp,
     log,
+    select,
     substitute,
     variable,
 )
@@ -30,6 +33,8 @@ LOG_CUMHAZ = variable("log cumulative hazard")
 # A little beyond the log of the largest and smallest floats.
 _LOG_TIME_REACH = 760.0
 _CERTAIN_FAILURE = 10.0
+# exp(-exp(7)) is zero in floating point.
+_CERTAIN = 7.0
 
 
 def coordinate(position: int) -> Node:
@@ -72,6 +77,17 @@ class Law:
 def log_hazard_from(log_cumhaz: Node, log_slope: Node = LOG_TIME) -> Node:
     """`log_slope` is the log of the derivative of time in LOG_TIME."""
     return log_cumhaz + log(derivative(log_cumhaz, LOG_TIME)) - log_slope
+
+
+def log_failed(log_cumhaz: Node) -> Node:
+    certain = constant(_CERTAIN) < log_cumhaz
+    return select(certain, ZERO, stable.log_complement(log_cumhaz))
+
+
+def log_between(low: Node, high: Node) -> Node:
+    """The log of the probability between two log cumulative hazards, so that tails hold."""
+    log_gap = select(low + 50.0 < high, high, high + stable.log_complement(log(high - low)))
+    return log_failed(log_gap) - exp(low)
 
 
 def at_log_time(node: Node, log_time: Node) -> Node:

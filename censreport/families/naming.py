@@ -10,6 +10,8 @@ from typing import Any
 
 from censreport.errors import InputError, unknown_name
 from censreport.families.catalogue import BUILT_IN
+from censreport.families.density import ByDensity
+from censreport.families.discrete import Discrete
 from censreport.families.family import Family
 from censreport.families.generators import NAMES, generate
 from censreport.families.threshold import Delayed
@@ -89,5 +91,5 @@ def _pickled(family: Family) -> tuple[Callable[..., Any], tuple[object, ...]]:
     return family.remake or (get_family, (family.text,))
 
 
-copyreg.pickle(Family, _pickled)
-copyreg.pickle(Delayed, _pickled)
+for _class in (Family, Delayed, ByDensity, Discrete):
+    copyreg.pickle(_class, _pickled)

@@ -4,30 +4,39 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import inf, nan
 
 import numpy as np
 import sympy
+from sympy import Add
 
 from censreport.errors import InputError, unknown_name
 from censreport.families.cancellation import Printed
+from censreport.families.density import by_density
+from censreport.families.discrete import Counts, by_masses, discretised
 from censreport.families.family import PROBABILITY, TIME, Family
 from censreport.families.parameter import Parameter
 from censreport.families.parsing import parse_formula
 from censreport.families.primitives import Expr
 from censreport.families.support import POSITIVE, UNIT_INTERVAL, WHOLE_LINE, Support
 from censreport.families.validity import NoDistribution, check_distribution, may_be_distribution
+from censreport.words import listing
 
-KINDS = ("cdf", "survival", "cumhaz")
+KINDS = ("cdf", "survival", "cumhaz", "pdf", "pmf")
 MOST_PARAMETERS = 7
 UNTITLED = "user-defined"
 Ranges = str | Sequence[str] | Mapping[str, str | Sequence[float]]
 
 # Settings of a formula, and the names that stress models and limiting laws add.
 _RESERVED = ("quantile", "title", "acceleration", "factor", "end")
-_OTHER_SUPPORT = "If its support is not x > 0, give --support."
+_OTHER_SUPPORT = (
+    "If its support is not x > 0, give --support.",
+    "If its counts are not 0, 1, 2, ..., give --support.",
+)
+_BY_TERMS: dict[str, Callable[[Family], Family]] = {"pdf": by_density, "pmf": by_masses}
 _TITLE = re.compile(r"\w[\w '.-]{0,59}")
 
 
@@ -36,16 +45,18 @@ def formula(
     cdf: str | None = None,
     survival: str | None = None,
     cumhaz: str | None = None,
+    pdf: str | None = None,
+    pmf: str | None = None,
     range: Ranges | None = None,
     quantile_formula: str | None = None,
     formula_title: str | None = None,
     support: str | Sequence[float | str] | None = None,
 ) -> str:
     """The text that stands for a family of one's own wherever a model is named."""
-    stated = zip(KINDS, (cdf, survival, cumhaz), strict=True)
+    stated = zip(KINDS, (cdf, survival, cumhaz, pdf, pmf), strict=True)
     given = {kind: text for kind, text in stated if text is not None}
     if len(given) != 1:
-        raise InputError("A family of your own needs exactly one of cdf, survival and cumhaz.")
+        raise InputError(f"A family of your own needs exactly one of {listing(KINDS)}.")
     ((kind, text),) = given.items()
     if isinstance(range, Mapping):
         range = [f"{name}={_ends_text(ends)}" for name, ends in range.items()]
@@ -92,10 +103,10 @@ def typed_family(kind: str, body: str) -> Family:
     if kind == "cumhaz":
         expression = sympy.exp(-expression)
     by_cdf = kind == "cdf"
-    if expression.is_Add and sympy.S.One in expression.args and len(expression.args) == 2:
+    if kind not in _BY_TERMS and len(expression.args) == 2 and 1 in Add.make_args(expression):
         # Of 1 - u, it is u that keeps its digits.
         expression, by_cdf = 1 - expression, not by_cdf
-    family = Printed(
+    family: Family = Printed(
         name="own",
         title=title,
         parameters=parameters,
@@ -107,13 +118,16 @@ def typed_family(kind: str, body: str) -> Family:
         support=support,
     )
     try:
-        family = (
-            _on_its_support(family) if stated is None else _with_real_locations(family, settings)
-        )
+        if stated is not None:
+            family = _with_real_locations(family, settings)
+        make = _BY_TERMS.get(kind, _as_typed)
+        telescoped = _telescoped(family) if kind == "pmf" else None
+        family = telescoped or _checked(family, make, is_stated=stated is not None)
     except (NotImplementedError, RecursionError, TypeError) as error:
         raise InputError(f"Cannot compile the formula {text!r}: {error}.") from None
     # Checkpoints and tables tell families apart by name, so the name follows the definition.
     definition = repr((by_cdf, sympy.srepr(expression), family.parameters, quantile))
+    definition += kind if kind in _BY_TERMS else ""
     definition += "" if family.support == POSITIVE else family.support.text
     name = f"own-{hashlib.sha256(definition.encode()).hexdigest()[:6]}"
     return replace(family, name=name, varies=_varies(family))
@@ -129,13 +143,12 @@ def _varies(family: Family) -> str:
     return (inside or family.names)[0]
 
 
-def _with_real_locations(family: Printed, ranges: Mapping[str, str]) -> Printed:
+def _with_real_locations(family: Family, ranges: Mapping[str, str]) -> Family:
     """On the whole line, a parameter that only shifts x is real unless it is given a range."""
     if family.support == WHOLE_LINE:
         shifts = _shifts(family.formula, [name for name in family.names if name not in ranges])
         real = (Parameter(p.name, -inf) if p.name in shifts else p for p in family.parameters)
         family = replace(family, parameters=tuple(real))
-    check_distribution(family)
     return family
 
 
@@ -148,18 +161,45 @@ def _shifts(expression: Expr, names: Sequence[str]) -> set[str]:
     return {name for name in names if sympy.Symbol(name) not in elsewhere | slopes}
 
 
-def _on_its_support(family: Printed) -> Printed:
-    """With none stated it is x > 0, or else the only usual one that makes it a distribution."""
+def _telescoped(typed: Family) -> Family | None:
+    """A mass that is printed as S(x) - S(x + 1), or as F(x + 1) - F(x), needs no sums."""
+    counts = by_masses(typed).support
+    for term in Add.make_args(typed.formula):
+        if term - term.xreplace({TIME: TIME + 1}) == typed.formula:
+            by_cdf = term.could_extract_minus_sign()
+            base = replace(
+                typed,
+                defines="cdf" if by_cdf else "survival",
+                formula=-term if by_cdf else term,
+                support=Support(counts.lower, counts.upper + 1),
+            )
+            with suppress(InputError):
+                check_distribution(base)
+                return replace(discretised(base), spelling=typed.spelling)
+    return None
+
+
+def _as_typed(family: Family) -> Family:
+    return family
+
+
+def _checked(typed: Family, make: Callable[[Family], Family], is_stated: bool) -> Family:
+    """With no support stated it is x > 0, or else the only usual one that makes it a law."""
+    family = make(typed)
     try:
         check_distribution(family)
     except NoDistribution as error:
+        if is_stated:
+            raise
         usual = [UNIT_INTERVAL, Support(1.0), WHOLE_LINE]
         usual += [each for name in family.names for each in (Support(name), Support(0.0, name))]
-        found = [f for f in (replace(family, support=s) for s in usual) if may_be_distribution(f)]
+        usual = [Counts(1.0)] if family.is_discrete else usual
+        others = (make(replace(typed, support=each)) for each in usual)
+        found = [each for each in others if may_be_distribution(each)]
         # A law on the whole line is too easily a slip in one on the half line.
         if len(found) != 1 or found[0].support == WHOLE_LINE:
             hints = " or ".join(f"--support={each.support.text}" for each in found)
-            advice = f"It is one with {hints}." if found else _OTHER_SUPPORT
+            advice = f"It is one with {hints}." if found else _OTHER_SUPPORT[family.is_discrete]
             raise InputError(f"{error} {advice}") from None
         support = found[0].support
         note = (

@@ -8,6 +8,8 @@ import sympy
 from censreport.arrays import Flags, Floats
 from censreport.errors import InputError
 from censreport.families.cancellation import Printed
+from censreport.families.density import ByDensity
+from censreport.families.discrete import Discrete
 from censreport.families.distribution import Distribution
 from censreport.families.family import TIME, Family
 from censreport.families.graph import Node, exp
@@ -17,6 +19,8 @@ from censreport.families.law import LOG_CUMHAZ, LOG_TIME, coordinate_inputs
 _MEMBERS = 96
 _REACH = 3.0
 _ROUNDING = 1e-6
+# A sum over a very slow tail is no more exact than this.
+_WHOLE = 1e-4
 # Further out, rounding in the formula as typed could pass for a fall.
 _BODY = np.linspace(-12.0, 12.0, 481)
 # Log times. Some tails are as slow as a power of log x.
@@ -32,6 +36,8 @@ class NoDistribution(InputError):
 def may_be_distribution(family: Family) -> bool:
     """A quick look, at the formula as typed and a few members."""
     points = _members(family)[: _MEMBERS // 4]
+    if isinstance(family, ByDensity | Discrete):
+        return bool((np.abs(_totals(family, points) - 1) < _WHOLE).all())
     typed = _on_grid(family.value_of(family.formula), points, LOG_TIME, _EVERYWHERE)
     cdfs = typed if family.defines == "cdf" else 1 - typed
     return not any(_fault(cdf, _EVERYWHERE) for cdf in cdfs) and _has_no_gap(family, points)
@@ -43,7 +49,45 @@ def _has_no_gap(family: Family, points: Floats) -> bool:
     return bool(np.isfinite(log_cumhaz).all(axis=1).any())
 
 
-def check_distribution(family: Printed) -> None:
+def check_distribution(family: Family) -> None:
+    if isinstance(family, ByDensity | Discrete):
+        _check_total(family)
+    elif isinstance(family, Printed):
+        _check_cdf(family)
+    if family.quantile is not None:
+        _check_quantile(family, _members(family)[: _MEMBERS // 4])
+
+
+def _totals(family: ByDensity | Discrete, points: Floats) -> Floats:
+    totals = family.accumulation.totals(points)
+    if not family.is_discrete:
+        return totals
+    at_first = Distribution(family.law, points).logpdf(family.extent[:1])
+    return np.where(np.ravel(at_first) < np.inf, totals, np.inf)
+
+
+def _check_total(family: ByDensity | Discrete) -> None:
+    """A part that is negative counts as 0, so the rest then comes to more than 1."""
+    points = _members(family)
+    totals = _totals(family, points)
+    is_right, is_wrong = np.abs(totals - 1) < _WHOLE, np.abs(totals - 1) >= _WHOLE
+    if is_right.any() and not is_wrong.any():
+        return
+    noun, verb = ("a mass function", "add up") if family.is_discrete else ("a density", "integrate")
+    at = int(np.argmax(is_wrong))
+    fault = f"{verb} to {totals[at]:.5g}, not 1" if totals[at] < 1e6 else f"never {verb} to 1"
+    remedy = (
+        "It is one at other values, so a parameter may need a range."
+        if is_right.any()
+        else "Check its constant factor."
+    )
+    raise NoDistribution(
+        f"The formula is not {noun} on {family.support.words}: at {_named(family, points[at])}, "
+        f"its positive values {fault}. {remedy}"
+    )
+
+
+def _check_cdf(family: Printed) -> None:
     """Raises an error that says where the cdf is not 0 at the start, rising, and 1 at the end."""
     points, log_times = _members(family), _EVERYWHERE
     typed = _on_grid(family.stated, points, LOG_TIME, log_times)
@@ -67,8 +111,6 @@ def check_distribution(family: Printed) -> None:
             )
     if family.is_lifetime:
         _refuse_threshold(family, points)
-    if family.quantile is not None:
-        _check_quantile(family, points[: _MEMBERS // 4])
 
 
 def _members(family: Family) -> Floats:

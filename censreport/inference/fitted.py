@@ -17,6 +17,7 @@ from censreport.estimation.batch import Fits
 from censreport.estimation.method import Generators, Settings, Surface
 from censreport.estimation.search.starts import starting_points
 from censreport.families import Distribution
+from censreport.families.discrete import WholeNumber
 from censreport.inference.delta import natural_error, working_error
 from censreport.inference.resampling import Experiment, fitted_laws, refit_start
 from censreport.inference.summary import OUT_OF_RANGE, IntervalRequest, Summary
@@ -235,6 +236,7 @@ class Alone(Fitted):
         value = float(target.scale.natural(working))
         # A probability that rounds to 0 is still a fair answer. A scale that does is not.
         underflows = value == 0 == target.scale.lower and target.scale.upper == inf
+        underflows &= not isinstance(target.scale, WholeNumber)
         if np.isnan(working):
             return Summary(reason="not defined at the estimate")
         if not isfinite(value) or (underflows and isfinite(working)):

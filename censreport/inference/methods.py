@@ -72,5 +72,11 @@ def require_suited(method: str, model: Model, design: Design | None = None) -> N
             f"The method {method} cannot fit covariates: {declared.no_covariates}. "
             f"Use {', '.join(others)} or {last}."
         )
+    if model.family.is_discrete and not declared.takes_counts:
+        able = listing(name for name, each in METHODS.items() if each.takes_counts)
+        raise InputError(
+            f"The method {method} needs a continuous family, whose values do not tie. "
+            f"The methods {able} can fit counts."
+        )
     if reason := declared.refuses(model, design):
         raise InputError(reason)

@@ -37,6 +37,10 @@ class Experiment:
     def of(cls, estimate: Estimate) -> Experiment:
         return cls(estimate.model, design_of(estimate.sample), estimate.method, estimate.options)
 
+    @property
+    def cannot_draw(self) -> str | None:
+        return self.design.cannot_draw_from(self.model.family)
+
     def laws(self, points: Floats) -> list[Distribution]:
         return self.model.sampling_laws(points, len(self.design.parts))
 

@@ -14,6 +14,7 @@ from censreport.arrays import Floats
 from censreport.errors import InputError, unknown_name
 from censreport.families import Parameter
 from censreport.families.bounds import ends_of
+from censreport.families.discrete import WholeNumber
 from censreport.families.primitives import Expr
 from censreport.families.properties import Member, Value
 from censreport.families.properties.value import undefined
@@ -150,7 +151,7 @@ def quantity_targets(
     A definition is left out where the model lacks a parameter that it names.
     """
     for time in (
-        time for time in at if not (isfinite(time) and (time > 0 or model.family.is_signed))
+        time for time in at if not (isfinite(time) and (time > 0 or model.family.allows_zero))
     ):
         raise InputError(f"Reliability and hazard need a positive time, not {time:g}.")
     for share in (share for share in quantiles if not 0 < share < 1):
@@ -212,11 +213,14 @@ def _derived(model: Model) -> list[Target]:
 
 def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
     own = QUANTITIES[call.kind]
-    if own.argument == "time" and call.numbers[0] <= 0 and not model.family.is_signed:
+    if own.argument == "time" and call.numbers[0] <= 0 and not model.family.allows_zero:
         raise InputError(f"The time of {call.kind} must be positive, not {call.numbers[0]:g}.")
     scale = Parameter(call.name, own.lower, own.upper, stem=call.kind)
     if own.is_on_support:
         scale = replace(model.family.place(call.name), stem=call.kind)
+    spec = {} if place is None else model.places[place]
+    if own.is_step and model.family.is_discrete:
+        scale, spec = WholeNumber(call.name, stem=call.kind), spec | {"scale": "whole"}
 
     def value(points: Floats, weights: Floats | None) -> Floats:
         found = own.value(Laws(model, points, weights, place), *(call.numbers or [0.0]))
@@ -234,7 +238,7 @@ def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
         quantity=own,
         argument=call.numbers[0] if call.numbers else None,
         constants=call.numbers[1:],
-        spec={} if place is None else model.places[place],
+        spec=spec,
         remake=lambda other: _of_law(other, call, place),
         explained=explained,
     )
@@ -290,7 +294,10 @@ def _term(model: Model, term: Term, place: str | None) -> Target:
         return named[str(term)]
     call = term.call
     if call and QUANTITIES[call.kind].applies(model) and term.place in (None, *model.places):
-        return _of_law(model, call, term.place or place)
+        found = _of_law(model, call, term.place or place)
+        if isinstance(found.scale, WholeNumber):
+            raise _NoSuchTerm(f"For counts, {found.name} moves in steps, so no target can use it.")
+        return found
     if term.name in QUANTITIES and call is None:
         raise _NoSuchTerm(f"Write the quantity {term.name} as {usage(str(term.name))}.")
     raise _NoSuchTerm(str(unknown_name("parameter or quantity", str(term), [*named, *QUANTITIES])))

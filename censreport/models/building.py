@@ -74,6 +74,11 @@ def _grouped(
     step_model: str,
 ) -> Model:
     steps = _checked_steps(change_times, step_model, grouping)
+    if family.is_discrete and (steps is not None or grouping in ("condition", PAIRS)):
+        raise InputError(
+            f"The models of stress speed up a continuous life, but the {family.title} distribution "
+            "is discrete. Give the stress as a covariate."
+        )
     if steps is not None and not family.is_lifetime:
         raise InputError(
             f"Step stress needs lifetimes that run from 0 with no set end, but the {family.title} "

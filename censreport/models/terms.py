@@ -9,16 +9,21 @@ import numpy as np
 
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data import Rows
-from censreport.families import stable
-from censreport.families.graph import ZERO, Node, constant, log, select
+from censreport.families.graph import Node
 from censreport.families.kernel import Jet, evaluate_jet
-from censreport.families.law import LOG_TIME, Law, at_log_time, coordinate, coordinate_inputs
+from censreport.families.law import (
+    LOG_TIME,
+    Law,
+    at_log_time,
+    coordinate,
+    coordinate_inputs,
+    log_between,
+    log_failed,
+)
 from censreport.models.row_sums import LOG_UPPER, WEIGHT, row_sums
 
 # Elements evaluated at once: few enough that a kernel's arrays stay in the cache.
 CHUNK = 20_000
-# exp(-exp(7)) is zero in floating point.
-_CERTAIN = 7.0
 
 Samples = slice | Ints
 
@@ -109,7 +114,7 @@ def _kinds(law: Law, rows: Rows) -> Iterator[tuple[Flags, Node, dict[Node, Float
     bracketed = real & ~(exact | survived)
     if bracketed.any():
         later = ~rows.left_censored
-        yield bracketed & ~later, _log_probability(law.log_cumhaz), {LOG_TIME: rows.upper}
+        yield bracketed & ~later, log_failed(law.log_cumhaz), {LOG_TIME: rows.upper}
         yield bracketed & later, _log_interval(law), {LOG_TIME: rows.lower, LOG_UPPER: rows.upper}
     yield real & rows.late, -law.log_survival, {LOG_TIME: rows.entry}
 
@@ -121,15 +126,7 @@ def _padded(times: Floats, real: Flags) -> Floats:
 
 
 def _log_interval(law: Law) -> Node:
-    """log(S(lower) - S(upper)), from the difference of cumulative hazards so that tails hold."""
-    low, high = law.log_cumhaz, at_log_time(law.log_cumhaz, LOG_UPPER)
-    log_gap = select(low + 50.0 < high, high, high + stable.log_complement(log(high - low)))
-    return law.log_survival + _log_probability(log_gap)
-
-
-def _log_probability(log_cumhaz: Node) -> Node:
-    certain = constant(_CERTAIN) < log_cumhaz
-    return select(certain, ZERO, stable.log_complement(log_cumhaz))
+    return log_between(law.log_cumhaz, at_log_time(law.log_cumhaz, LOG_UPPER))
 
 
 def _coordinates(points: Floats) -> tuple[Node, ...]:

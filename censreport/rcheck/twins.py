@@ -22,7 +22,7 @@ def fit_twins(estimate: Estimate, fit: OurFit, found: RCheck, answer: Json) -> d
 
 
 def _path(key: str) -> Path:
-    return tuple(key.split("."))
+    return tuple(int(part) if part.isdigit() else part for part in key.split("."))
 
 
 def _twin(value: Any) -> Twin:

@@ -10,6 +10,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from censreport.families import Family
+from censreport.families.density import ByDensity
+from censreport.families.discrete import Discrete
 from censreport.families.generators import GENERATORS
 from censreport.families.primitives import W0, B, Expr, Gamma, I, P, Phi, PhiInverse, Wm1
 from censreport.families.threshold import Delayed
@@ -35,18 +37,22 @@ def formula_request(family: Family) -> dict[str, Any]:
         "lower": [repr(float(each.lower)) for each in family.parameters],
         "upper": [repr(float(each.upper)) for each in family.parameters],
     }
-    return (
-        placed
-        | ranges
-        | (
-            (base.made_from and _generators(base))
-            or {
-                "defines": "cdf" if family.defines == "cdf" else "sf",
-                "cdf": _words(base.cdf),
-                "sf": _words(base.survival),
-            }
-        )
-    )
+    return placed | ranges | _law(base)
+
+
+def _law(family: Family) -> dict[str, Any]:
+    if isinstance(family, Discrete):
+        if family.base is None:
+            return {"log_mass": _log_product(family.mass)}
+        is_named = family.base.spelling is None
+        return ((is_named and _generators(family.base)) or _law(family.base)) | {"whole_part": True}
+    if isinstance(family, ByDensity):
+        return {"log_density": _log_product(family.density)}
+    return (family.made_from and _generators(family)) or {
+        "defines": "cdf" if family.defines == "cdf" else "sf",
+        "cdf": _words(family.cdf),
+        "sf": _words(family.survival),
+    }
 
 
 def _support(family: Family) -> dict[str, Any]:
@@ -58,6 +64,7 @@ def _support(family: Family) -> dict[str, Any]:
         "support": {
             "lower": lower,
             "upper": upper,
+            **({"is_discrete": True} if family.is_discrete else {}),
             "ends": family.support.moving_ends,
             "locations": [each.name for each, moves in pairs if moves and each.lower == -inf],
         }
@@ -147,6 +154,18 @@ def _log(formula: Expr) -> list[str]:
             return [*_log(1 - formula), "log1mexp"]
         return [*_words(formula - 1), "log1p"]
     return [*_words(formula), "log"]
+
+
+def _log_product(formula: Expr) -> list[str]:
+    """As a sum over the factors that are sure to be positive, and the log of the rest."""
+    logs, rest = [], sympy.S.One
+    for factor in sympy.Mul.make_args(formula):
+        base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+        if base.func in _LOGS or _is_exponential(base):
+            logs += [*_log(base), str(power), "*", "+"]
+        else:
+            rest *= factor
+    return [*_log(rest), *logs]
 
 
 def _is_exponential(formula: Expr) -> bool:

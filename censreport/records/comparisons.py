@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Literal, NotRequired, get_args
 
-from typing_extensions import ReadOnly
+from typing_extensions import ReadOnly, TypedDict
 
 from censreport.records.reasons import Explained
 
@@ -55,6 +56,15 @@ class LikelihoodRatio(Explained):
     p_value: ReadOnly[float | None]
 
 
+class CountCell(TypedDict):
+    group: ReadOnly[int]
+    first: ReadOnly[int]
+    last: ReadOnly[NotRequired[int]]
+    """The highest count in it. The top cell has none."""
+    observed: ReadOnly[int]
+    expected: ReadOnly[float]
+
+
 class FitTest(Explained):
     statistic: ReadOnly[float | None]
     p_value: ReadOnly[float | None]
@@ -62,6 +72,7 @@ class FitTest(Explained):
     """The Monte Carlo standard error of `p_value`."""
     p_naive: ReadOnly[float | None]
     df: ReadOnly[NotRequired[int]]
+    cells: ReadOnly[NotRequired[Sequence[CountCell]]]
 
 
 class NestedTest(Explained):

@@ -76,6 +76,8 @@ class DescriptionRecord(TypedDict):
     orderings: ReadOnly[Sequence[Ordering]]
     plots: ReadOnly[NotRequired[Mapping[str, Sequence[Series]]]]
     """Only in results.json."""
+    is_discrete: ReadOnly[NotRequired[bool]]
+    """Whether they are laws of counts, whose `density` in the plots is the mass."""
     blocks: ReadOnly[NotRequired[Sequence[str]]]
     """The block of each member, for a fitted law."""
     shown: ReadOnly[NotRequired[Presentation]]

@@ -57,6 +57,7 @@ class TimeAxis(TypedDict):
     start: ReadOnly[float]
     end: ReadOnly[float]
     ticks: ReadOnly[Sequence[float]]
+    is_discrete: ReadOnly[NotRequired[bool]]
 
 
 class Profile(Series):

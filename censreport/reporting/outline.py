@@ -15,6 +15,7 @@ from censreport.reporting.sections import (
     estimates,
     figures,
     finding,
+    frequencies,
     listing,
     methods,
     models,
@@ -50,6 +51,9 @@ def _fitted_properties(found: Analysed) -> list[Block]:
 TOPICS = (
     Topic("finding", "Finding", finding.blocks, in_terminal=False),
     Topic("models", "Fitted models", models.blocks, goes_with="comparison", in_terminal=False),
+    Topic(
+        "frequencies", "Frequencies", frequencies.blocks, goes_with="comparison", in_terminal=False
+    ),
     Topic("data", "Data and design", data.blocks, in_terminal=False),
     Topic("listing", "Listing", listing.blocks, in_terminal=False),
     Topic("comparison", "All models", comparison.blocks, _never),

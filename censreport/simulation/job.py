@@ -210,8 +210,8 @@ class Job:
         """Raise an InputError for anything that can be known to be wrong without fitting."""
         method = self.estimator.method
         check_kinds([method], self.request.kinds)
-        if self.design.cannot_draw:
-            raise InputError(self.design.cannot_draw)
+        if refusal := self.design.cannot_draw_from(self.model.family):
+            raise InputError(refusal)
         check_width(self.design.width)
         if not self.model.free_count:
             raise InputError("Every parameter is fixed, so there is nothing to estimate.")

@@ -15,6 +15,7 @@ from censreport.errors import InputError
 from censreport.families import Distribution, Family, get_family
 from censreport.families.properties import Member, Value, density_ratio, orderings
 from censreport.families.properties.conditional import NEGATIVE
+from censreport.families.properties.counts import CountMember, count_orderings
 from censreport.families.properties.value import infinite, undefined
 from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import (
@@ -69,7 +70,7 @@ class DescriptionRequest:
 
     family: Family
     params: tuple[dict[str, float], ...]
-    members: tuple[Member, ...]
+    members: tuple[Member | CountMember, ...]
     wanted: Wanted
     title: str | None = None
     shown: Presentation | None = None
@@ -86,6 +87,7 @@ class DescriptionRequest:
             members=[_member_record(values, member, wanted) for values, member in members],
             orderings=[_pair_record(laws, *pair, wanted.at) for pair in pairs],
             plots=_plots(laws),
+            is_discrete=self.family.is_discrete or ABSENT,
             shown=self.shown or ABSENT,
         )
         return present(record)
@@ -100,9 +102,10 @@ def request_description(
     if not 1 <= len(listed) <= MOST_MEMBERS:
         raise InputError(f"Give from 1 to {MOST_MEMBERS} sets of params, not {len(listed)}.")
     values = [parse_values(each) if isinstance(each, str) else dict(each) for each in listed]
-    members = tuple(Member(family(**each)) for each in values)
+    laws = [family(**each) for each in values]
+    members = tuple(CountMember(law) if family.is_discrete else Member(law) for law in laws)
     ordered = tuple({name: float(each[name]) for name in family.names} for each in values)
-    wanted = _with_defaults(_checked(given, family.is_signed), members[0].distribution)
+    wanted = _with_defaults(_checked(given, family.allows_zero), members[0].distribution)
     return DescriptionRequest(family, ordered, members, wanted, title)
 
 
@@ -142,6 +145,10 @@ def _numbers(name: str, given: Any, is_signed: bool) -> tuple[float, ...]:
 
 def _with_defaults(wanted: Wanted, law: Distribution) -> Wanted:
     quartiles = law.quantile([0.25, 0.5, 0.75])
+    if law.axis.is_discrete:
+        t = float(f"{0.2 / (quartiles[2] + 1):.1g}")
+        mgf, age = wanted.mgf or (-t, t), wanted.age or (float(quartiles[1]),)
+        return replace(wanted, at=wanted.at or np.unique(quartiles).tolist(), age=age, mgf=mgf)
     least = -1e300 if law.axis.is_signed else 1e-300
     if not (least < quartiles[0] < quartiles[1] < quartiles[2] < 1e300):
         raise InputError("At these params, floating point cannot hold the quartiles apart.")
@@ -162,7 +169,38 @@ def _with_defaults(wanted: Wanted, law: Distribution) -> Wanted:
     return replace(wanted, **{name: defaults[name] for name in empty})
 
 
-def _member_record(values: Mapping[str, float], member: Member, wanted: Wanted) -> MemberRecord:
+def _count_record(values: Mapping[str, float], member: CountMember, wanted: Wanted) -> MemberRecord:
+    """What rests on a density is left empty."""
+    law, shape, modes = member.distribution, member.hazard_shape(), member.modes()
+    names = ("mean", "variance", "dispersion_index", "skewness", "kurtosis")
+    summary = {name: getattr(member, name)() for name in names}
+    summary |= {"median": law.quantile(0.5), "mode": modes[0]}
+    return {
+        "parameters": values,
+        "hazard_shape": {"name": shape.name, "turning_points": list(shape.turning_points)},
+        "modes": list(modes),
+        "summary": {name: _entry(value) for name, value in summary.items()},
+        "moments": _over(wanted.moment, moment=member.moment),
+        "quantiles": _over(wanted.quantile, quantile=law.quantile),
+        "functions": _over(
+            wanted.at, mass=law.pdf, cdf=law.cdf, reliability=law.survival, hazard=law.hazard
+        ),
+        "residual_life": {
+            f"mean(age={age:.12g})": _entry(law.mean_residual_life(age)) for age in wanted.age
+        },
+        "reversed_residual_life": {},
+        "truncated": {},
+        "generating": _over(wanted.mgf, mgf=member.mgf, cgf=member.cgf),
+        "entropy": _entropies(member, wanted),
+        "order_statistics": {},
+    }
+
+
+def _member_record(
+    values: Mapping[str, float], member: Member | CountMember, wanted: Wanted
+) -> MemberRecord:
+    if isinstance(member, CountMember):
+        return _count_record(values, member, wanted)
     law, at = member.distribution, wanted.at
     shape = member.hazard_shape()
     summary = {
@@ -222,7 +260,7 @@ def _truncated(member: Member, wanted: Wanted) -> Entries:
     return entries | _over(wanted.moment, given, moment=life.moment)
 
 
-def _entropies(member: Member, wanted: Wanted) -> Entries:
+def _entropies(member: Member | CountMember, wanted: Wanted) -> Entries:
     entries = {"shannon": _entry(member.shannon_entropy()) | {"full_name": "shannon_entropy"}}
     for order in wanted.renyi:
         entry, argument = _entry(member.renyi_entropy(order)), f"({order:.12g})"
@@ -246,6 +284,9 @@ def _order_statistics(member: Member, wanted: Wanted) -> Entries:
 
 
 def _pair_record(laws: Sequence[Distribution], i: int, j: int, at: Sequence[float]) -> Ordering:
+    if laws[i].axis.is_discrete:
+        orders = count_orderings(CountMember(laws[i]), CountMember(laws[j]))
+        return Ordering(first=i, second=j, **orders, density_ratio=[])
     ratios, orders = [], orderings(laws[i], laws[j])
     for time in at:
         ratio, slope = map(_entry, density_ratio(laws[i], laws[j], time))
@@ -291,6 +332,8 @@ def _plots(laws: Sequence[Distribution]) -> dict[str, list[Series]]:
         times = np.union1d(
             np.linspace(start, end, _PLOTTED + 1)[1:], own[(start < own) & (own <= end)]
         )
+        if law.axis.is_discrete:
+            times = np.unique(np.round(np.linspace(start, max(late.max(), 4), _PLOTTED)))
         for name, function in zip(plots, (law.pdf, law.cdf, law.survival, law.hazard), strict=True):
             plots[name].append(series(times, function(times), member=place))
     return plots

@@ -87,6 +87,14 @@ def _as_written(terms: list[Any]) -> list[Any]:
 
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
+    def _print_Sum(self, expr: Any, word: str = "sum") -> str:
+        inner, lower, upper = map(self._print, expr.limits[0])
+        lower = lower.replace("-oo", "-inf")
+        return f"{word} over {inner} from {lower} to {upper} of {self._print(expr.function)}"
+
+    def _print_Integral(self, expr: Any) -> str:
+        return self._print_Sum(expr, "integral")
+
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
         return _as_written(super()._as_ordered_terms(expr, order))
 

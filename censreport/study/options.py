@@ -10,8 +10,9 @@ from typing import Any, cast
 
 from censreport.errors import InputError, unknown_name
 from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED, TIES
-from censreport.families import FAMILIES, SETS, formula, get_family, split_list
+from censreport.families import FAMILIES, SETS, Family, formula, get_family, split_list
 from censreport.families.bounds import bound_texts, parse_bounds
+from censreport.families.discrete import DISCRETE
 from censreport.inference import INTERVALS, QUANTITIES, IntervalRequest, check_kinds
 from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
 from censreport.inference.intervals import any_resamples
@@ -80,7 +81,8 @@ class Options:
         texts = [text for each in given for text in split_list(str(each))]
         at_most(len(texts), MOST_MODELS, "models")
         families = [get_family(n) for text in texts for n in SETS.get(text, [text])]
-        is_signed = any(family.is_signed for family in families)
+        _refuse_mixed(families)
+        is_signed = any(family.allows_zero for family in families)
         # One formula may be spelled in two ways.
         models = list({family.name: family.text for family in families}.values())
         tidy = {
@@ -110,7 +112,7 @@ class Options:
     @property
     def allows_negative(self) -> bool:
         """Whether any of the families takes values that no lifetime can have."""
-        return any(get_family(text).is_signed for text in self.models)
+        return any(get_family(text).allows_zero for text in self.models)
 
     def _check(self) -> None:
         check_lists(self)
@@ -204,18 +206,41 @@ def adding_quantities(given: Any) -> Any:
 def with_formula(models: Sequence[str] | None, given: Mapping[str, Any]) -> list[str]:
     """The models, led by the family that any of the `FORMULA_OPTIONS` in `given` define."""
     own = {name: given[name] for name in FORMULA_OPTIONS if given.get(name) is not None}
+    is_discrete = own.pop(DISCRETE, False)
     others = [models] if isinstance(models, str) else [] if models is None else list(models)
     if not all(isinstance(each, str) for each in others):
         raise InputError(
             "A model is given by its name, such as 'weibull'. Statuses belong in the data, as in "
             "{'time': times, 'status': statuses}."
         )
-    return [formula(**own), *others] if own else others
+    texts = [formula(**own), *others] if own else others
+    return _discretised(texts) if is_discrete else texts
+
+
+def _discretised(texts: Sequence[str]) -> list[str]:
+    """A family that is discrete already stays as it is. With none named, those are the models."""
+    named = [n for each in texts for text in split_list(each) for n in SETS.get(text, [text])]
+    return [
+        text if get_family(text).is_discrete else f"{DISCRETE}({text})"
+        for text in named or SETS[DISCRETE]
+    ]
+
+
+def _refuse_mixed(families: Sequence[Family]) -> None:
+    kinds = {family.is_discrete: family.title for family in reversed(families)}
+    if len(kinds) > 1:
+        raise InputError(
+            f"The {kinds[True]} distribution has masses and the {kinds[False]} distribution a "
+            "density, so their likelihoods cannot be compared. Leave out one kind, or add "
+            "--discrete to take the whole part of each continuous lifetime."
+        )
 
 
 def one_model(model: str | None, given: Mapping[str, Any]) -> str | None:
     """The model that is named, or else the one that is typed as a formula."""
     models = with_formula(model or None, given)
+    if models == list(SETS[DISCRETE]) and not model:
+        raise InputError("The option discrete needs a model or a formula.")
     if len(models) > 1:
         raise InputError("Give either a model or a formula, not both.")
     return models[0] if models else None

@@ -26,6 +26,7 @@ from censreport.records.reasons import BANDS
 from censreport.study.analysis import Analysis
 from censreport.study.chain_plots import chain_series
 from censreport.study.chosen_plots import chosen_parts
+from censreport.study.count_plots import count_series
 from censreport.study.fitting import explain
 from censreport.study.overlays import (
     MOST_GROUPS,
@@ -55,7 +56,11 @@ def plots_record(analysis: Analysis) -> Plots:
         "likelihood": _likelihood(leading, analysis.options.level),
         "chains": chain_series(analysis),
     }
-    if analysis.sample.covariates is not None:
+    if any(each.model.family.is_discrete for each in analysis.estimates):
+        # Counts have no residuals of a known law, and no moment at which each unit left the test.
+        del parts["residuals"], parts["timeline"]
+        parts["curves"] = count_series(analysis, leading)
+    elif analysis.sample.covariates is not None:
         # Units at different settings share no curve.
         parts["curves"] = regression_series(analysis, leading)
     for part, found in chosen_parts(analysis, parts).items():

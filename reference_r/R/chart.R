@@ -4,7 +4,7 @@ new_chart <- function(model, rows) {
   if (length(model$bounds)) {
     return(bounded_chart(model, rows))
   }
-  scale <- if (is_signed(model)) identity else log
+  scale <- if (is_signed(model)) identity else if (is_discrete(model)) function(k) log(k + 0.5) else log
   known <- list2env(summarise_times(rows, scale), parent = environment(new_chart))
   centres <- model$centres
   free <- model$free

@@ -23,4 +23,4 @@ quantity_entropy <- list(scale = "real", power = 1, value = function(model, w, n
     drop(terms %*% share) / sum(share) * (to - from)
   }
   Reduce(`+`, Map(panel, head(ends, -1), ends[-1]))
-})
+}, of_counts = function(model, w, none) count_expectation(model$law, w, function(k, log_mass) -log_mass))

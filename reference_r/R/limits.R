@@ -68,6 +68,7 @@ LIMITS <- list(
     `levy with half its mass at infinity` = list(escape = c(shape = "scale", scale = "scale")),
     `chi-squared with half its mass at zero` = list(escape = c(shape = "scale", scale = "scale"))
   ),
+  negbinomial = list(poisson = list(escape = c(size = NA), stay = c(mu = "lambda"))),
   lomax = list(exponential = list(escape = c(shape = "rate", scale = "rate"))),
   expweibull = list(
     invweibull = list(escape = c(shape = "scale", scale = "scale", power = "scale")),

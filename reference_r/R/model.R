@@ -6,9 +6,9 @@ STEP_LAWS <- c("exposure", "tampered-time", "tampered-hazard")
 # vary, and regression. `fixed` is a named vector in working coordinates.
 new_model <- function(family, plan = list(), fixed = NULL) {
   typed <- TYPED[[family]]
-  law <- if (is.null(typed)) c(LAWS, OTHER_LAWS, LIMIT_LAWS)[[family]] else typed$law
+  law <- if (is.null(typed)) c(LAWS, OTHER_LAWS, COUNT_LAWS, LIMIT_LAWS)[[family]] else typed$law
   if (is.null(law)) stop("the R reference has no family named ", family)
-  centres <- if (is.null(typed)) c(CENTRES, OTHER_CENTRES, LIMIT_CENTRES)[[family]] else typed$centres
+  centres <- if (is.null(typed)) c(CENTRES, OTHER_CENTRES, COUNT_CENTRES, LIMIT_CENTRES)[[family]] else typed$centres
   if (isTRUE(plan$regression$time_scale)) {
     law <- scaled_law(law)
     centres <- scaled_centres(centres)
@@ -70,7 +70,7 @@ range_of <- function(family, base) {
   if (is.null(typed)) {
     lower <- ifelse(base == "meanlog", -Inf, ifelse(family == "genpareto" & base == "shape", -1, 0))
     lower[base %in% c("coef", SUPPORTS[[family]]$locations)] <- -Inf
-    return(list(lower = lower, width = rep(Inf, length(base))))
+    return(list(lower = lower, width = ifelse(base %in% PROBABILITIES[[family]], 1, Inf)))
   }
   lower <- c(typed$lower, coef = -Inf, 0)
   at <- match(base, names(lower), nomatch = length(lower))

@@ -17,12 +17,13 @@ sample_numbers <- function(model, rows) {
 # `size` counts the family's free parameters, even where `model` is its limiting law.
 point_numbers <- function(found, model, working, rows, size) {
   statistics <- found[intersect(c("ks", "cvm", "ad", "g"), names(found))]
-  complete <- complete_sample_tests(model, working, rows)
+  complete <- if (!is_discrete(model)) complete_sample_tests(model, working, rows)
   c(
     list(loglik = found$loglik),
     under("criteria.%s", information_criteria(found$loglik, size, sum(observations(rows)))),
     under("gof.%s.statistic", c(statistics, complete$statistics)),
-    under("gof.%s.p_naive", complete$p_values)
+    under("gof.%s.p_naive", complete$p_values),
+    count_numbers(found, size)
   )
 }
 
@@ -38,7 +39,9 @@ information_criteria <- function(loglik, k, n) {
 # The statistics of the tests of fit. `inspected` adds G.
 fit_statistics <- function(model, working, sample, inspected = FALSE) {
   rows <- sample$rows
-  found <- if (length(model$plan$regression)) {
+  found <- if (is_discrete(model)) {
+    count_statistics(model, working, sample)
+  } else if (length(model$plan$regression)) {
     residual_distances(model, working, rows)
   } else {
     curve_distances(model, working, sample$curves)

@@ -4,14 +4,17 @@
 # A quantity of the law is `quantity_KIND`, in any file. Its `value`, from the family's coordinates
 # at use conditions, is on the `scale` that has no ends. If all lives are multiplied by e, that value
 # rises by `power`, once an argument that `is_time` has been stretched too. Any
-# `constants` of the target are its further arguments.
+# `constants` of the target are its further arguments. A law of counts has `of_counts` in place of
+# `value`, where that differs. On the scale "whole", a count is the whole part of exp(value).
 quantity_quantile <- list(
   scale = "log", power = 1, is_on_support = TRUE,
-  value = function(model, w, p) placed_quantile(model, w, log1p(-p))
+  value = function(model, w, p) placed_quantile(model, w, log1p(-p)),
+  of_counts = function(model, w, p) log_spread_quantile(model$law, w, p)
 )
 quantity_median <- list(
   scale = "log", power = 1, is_on_support = TRUE,
-  value = function(model, w, none) placed_quantile(model, w, log(0.5) + none)
+  value = function(model, w, none) placed_quantile(model, w, log(0.5) + none),
+  of_counts = function(model, w, none) log_spread_quantile(model$law, w, 0.5 + none)
 )
 quantity_reliability <- list(
   scale = "logit", power = 0, is_time = TRUE,
@@ -23,11 +26,15 @@ quantity_hazard <- list(
 )
 quantity_mean_residual_life <- list(
   scale = "log", power = 1, is_time = TRUE,
-  value = function(model, w, t) log(mean_residual_life(model, w, t))
+  value = function(model, w, t) log(mean_residual_life(model, w, t)),
+  of_counts = function(model, w, t) log(count_residual_life(model$law, w, t))
 )
 quantity_mean <- list(
   scale = "log", power = 1, is_on_support = TRUE,
-  value = function(model, w, none) on_support_scale(model, mean_on_support(model, w, none))
+  value = function(model, w, none) on_support_scale(model, mean_on_support(model, w, none)),
+  of_counts = function(model, w, none) {
+    on_support_scale(model, count_expectation(model$law, w, function(k, log_mass) k))
+  }
 )
 
 # The scales of what only some models have. NA stands for a parameter's own.
@@ -70,7 +77,9 @@ target_values <- function(target, model, points, weights = NULL) {
     model$law <- function(t, w, part) stretched(law, t, w, part, w$.shift)
     w$.shift <- model$shift
   }
-  do.call(twin_of("quantity", target$kind)$value, c(list(model, w, at), as.list(target$constants)))
+  twin <- twin_of("quantity", target$kind)
+  value <- if (is_discrete(model) && length(twin$of_counts)) twin$of_counts else twin$value
+  do.call(value, c(list(model, w, at), as.list(target$constants)))
 }
 
 # A quantity of the user's own: a `formula` in words, whose variables are its `terms`.
@@ -101,6 +110,7 @@ target_natural <- function(target, model, values) {
   unname(switch(scale_of(target),
     own = to_natural(model$family, rep(parameter_of(target, model), length(values)), values),
     log = exp(values),
+    whole = whole_part(values),
     logit = plogis(values),
     signed = tanh(values / 2),
     real = values

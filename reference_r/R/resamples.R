@@ -31,7 +31,8 @@ resampled_tests <- function(fit, model) {
     refits = lapply(given$specimens, function(specimen) {
       sample <- prepared_sample(specimen$sample)
       point <- refit_from(model, sample$rows, fit, specimen$estimates[[1]])
-      c(fit_statistics(model, point$working, sample, fit$inspected), regular = is_regular(point))
+      found <- fit_statistics(model, point$working, sample, fit$inspected)
+      c(found[names(found) != "cells"], regular = is_regular(point))
     })
   )
 }

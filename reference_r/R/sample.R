@@ -28,7 +28,7 @@ is_left_censored <- function(rows) rows$lower %in% c(0, -Inf) & rows$lower < row
 earliest <- function(rows) replace(rows$lower, is_left_censored(rows), -Inf)
 
 # Whether a survivor's row says anything: every lifetime outlasts 0.
-has_survived <- function(rows, model) rows$upper == Inf & (rows$lower > 0 | is_signed(model))
+has_survived <- function(rows, model) rows$upper == Inf & (rows$lower > 0 | is_signed(model) | is_discrete(model))
 
 # With -Inf for the start, whatever the sign of the values.
 from_minus_infinity <- function(rows) {

@@ -110,6 +110,7 @@ target_slope <- function(target, model, value) {
   switch(scale_of(target),
     own = exp(log_natural_slope(model$family, parameter_of(target, model), value)),
     log = exp(value),
+    whole = NaN,
     logit = dlogis(value),
     signed = 2 * dlogis(value),
     real = 1

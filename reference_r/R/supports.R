@@ -16,7 +16,7 @@ SUPPORTS <- list(
 
 support_of <- function(family) {
   found <- if (is.null(TYPED[[family]])) SUPPORTS[[family]] else TYPED[[family]]$support
-  if (is.null(found)) LIFETIMES else found
+  if (family %in% names(COUNT_LAWS)) COUNTS else if (is.null(found)) LIFETIMES else found
 }
 
 is_signed <- function(model) model$support$lower < 0
@@ -35,7 +35,7 @@ member_ends <- function(family, w) {
 # `law` need only hold inside the support.
 confined <- function(law, family) {
   force(law)
-  if (identical(support_of(family), LIFETIMES)) {
+  if (identical(support_of(family), LIFETIMES) || isTRUE(support_of(family)$is_discrete)) {
     return(law)
   }
   function(t, w, part) {
@@ -152,7 +152,8 @@ on_support_scale <- function(model, values) {
 }
 
 with_support_scale <- function(target, model) {
-  if (isTRUE(twin_of("quantity", target$kind)$is_on_support)) target$scale <- support_scale(model)
+  is_placed <- isTRUE(twin_of("quantity", target$kind)$is_on_support) && is.null(target$scale)
+  if (is_placed) target$scale <- support_scale(model)
   if (length(target$terms)) target$terms <- lapply(target$terms, with_support_scale, model)
   target
 }

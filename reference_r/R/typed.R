@@ -15,13 +15,22 @@ TYPED_CANDIDATES <- 400
 TYPED_STARTS <- 6
 
 register_typed <- function(name, given) {
-  if (name %in% names(c(LAWS, OTHER_LAWS, LIMIT_LAWS))) stop("a formula cannot be named ", name)
+  if (name %in% names(c(LAWS, OTHER_LAWS, COUNT_LAWS, LIMIT_LAWS))) stop("a formula cannot be named ", name)
   parameters <- given$parameters
   ends <- function(values) setNames(as.numeric(values), parameters)
   support <- given_support(given$support)
   centres <- lapply(setNames(nm = parameters), function(p) if (p %in% support$locations) quote(m) else 0)
   is_generated <- length(given$generators) > 0
-  law <- if (is_generated) generated_law(given) else typed_law(given)
+  law <- if (length(given$log_density)) {
+    integrated_law(typed_log(given, given$log_density), name)
+  } else if (length(given$log_mass)) {
+    summed_law(typed_log(given, given$log_mass), support$lower, support$upper)
+  } else if (length(given$base)) {
+    generated_law(given)
+  } else {
+    typed_law(given)
+  }
+  if (isTRUE(given$whole_part)) law <- whole_part_law(law, support$lower, support$upper)
   TYPED[[name]] <- list(
     lower = ends(given$lower), upper = ends(given$upper), support = support,
     centres = if (is_generated) generated_centres(given, centres) else centres,
@@ -33,7 +42,7 @@ given_support <- function(given) {
   if (length(given)) {
     list(
       lower = as.numeric(given$lower), upper = as.numeric(given$upper),
-      ends = unlist(given$ends), locations = unlist(given$locations)
+      ends = unlist(given$ends), locations = unlist(given$locations), is_discrete = given$is_discrete
     )
   }
 }
@@ -137,6 +146,21 @@ time_slope <- function(call) {
     total <- bquote(.(total) + .(D(plain, name)) * .(outer) * .(time_slope(parts[[1]])))
   }
   do.call(substitute, list(total, hidden))
+}
+
+# The log of a density or a mass, as function(t, w).
+typed_log <- function(given, words) {
+  call <- as_call(words, c("x", given$parameters))
+  naturals <- Map(natural_map, as.numeric(given$lower), as.numeric(given$upper))
+  exact <- arithmetic(0)
+  slipped <- arithmetic(2 * .Machine$double.eps)
+  function(t, w) {
+    values <- Map(function(natural, working) natural(working), naturals, w[given$parameters])
+    values <- setNames(c(list(t), values), paste0("$", c("x", given$parameters)))
+    value <- rep_len(eval(call, values, exact), length(t))
+    moved <- abs(eval(call, values, slipped) - value)
+    replace(value, which(moved > LARGEST_ROUNDING * pmax.int(1, -value) & moved < Inf), NaN)
+  }
 }
 
 typed_law <- function(given) {

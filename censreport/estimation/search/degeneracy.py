@@ -60,7 +60,7 @@ def spike(model: Model, rows: Rows, point: Floats) -> float | None:
     A likelihood can grow without limit only by growing such a spike.
     """
     axis = model.family.law.axis
-    for group in range(len(model.laws)):
+    for group in () if axis.is_discrete else range(len(model.laws)):
         own = rows.take((rows.count > 0) & ((rows.group == group) | (model.grouping is None)))
         times = np.unique(own.lower[own.exact])
         gaps = np.diff(axis.of(times), prepend=-np.inf, append=np.inf)
@@ -100,6 +100,8 @@ def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
 
 def point_mass(model: Model, point: Floats) -> float | None:
     """The time on which the law has all but collapsed, if it has."""
+    if model.family.is_discrete:
+        return None
     early, middle, late = model.distribution(point).quantile([0.1, 0.5, 0.9])
     collapsed = len(model.laws) == 1 and np.isfinite(middle) and late - early < 1e-3 * abs(middle)
     return float(middle) if collapsed else None

@@ -50,13 +50,13 @@ class Spike:
 def may_hide_spikes(model: Model) -> bool:
     """A built-in family has none of its own, but for a collapse that every climb leads to."""
     has_structure = model.shares_laws and len(model.names) > len(model.family.names)
-    return model.family.spelling is not None or has_structure
+    return not model.family.is_discrete and (model.family.spelling is not None or has_structure)
 
 
 def find_spike(model: Model, rows: Rows, box: Box | None) -> Spike | None:
     rows = rows.take(rows.count > 0)
     free = model.free & ~np.isin(model.names, model.coefficients)
-    if not (rows.exact.any() and free.any()):
+    if model.family.is_discrete or not (rows.exact.any() and free.any()):
         return None
     with np.errstate(all="ignore"):
         return _found(model, rows, free, box)
@@ -217,6 +217,9 @@ class _Hunt:
         lane, leap, solved = map(np.array, zip(*every, strict=True))
         time, here, places = lanes.time[lane], lanes.point[lane], np.arange(lane.size)
         ahead = here + leap[:, None] * (here - earlier[lane])
+        if not self._model.family.has_formula:
+            # Each survival would be an integral, which costs too much to solve for.
+            return self._highest(lanes, [ahead], lane)
         log_survival, slopes = self._survival(here, 1, time)
         way = -np.sign(slopes[places, solved])
         along = way[:, None] * np.eye(here.shape[1])[solved]
@@ -226,9 +229,12 @@ class _Hunt:
             return np.log(value / log_survival), way * slope[places, solved] / value
 
         distance = solve_increasing(gap, np.zeros(lane.size), reach=1e9, precision=1e-13)
-        trials = np.vstack([lanes.point, ahead, ahead + distance[:, None] * along])
+        return self._highest(lanes, [ahead, ahead + distance[:, None] * along], lane)
+
+    def _highest(self, lanes: _Lanes, tried: list[Floats], lane: Ints) -> _Lanes:
+        trials = np.vstack([lanes.point, *tried])
         trials = np.nan_to_num(trials if self._box is None else self._box.clip(trials))
-        owner = np.r_[np.arange(lanes.time.size), lane, lane]
+        owner = np.r_[np.arange(lanes.time.size), np.tile(lane, len(tried))]
         values = self._objective(lanes)(trials, 0, owner)[0]
         own = owner == np.arange(lanes.time.size)[:, None]
         # A leap to the limit of the floats would leave no room for the test.

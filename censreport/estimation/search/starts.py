@@ -1,7 +1,8 @@
 """Starting points for any family, in any time unit.
 
 A coarse grid covers the shapes. At each grid point one coordinate is solved for, so that the law
-passes through one point of the data's own cumulative hazard.
+passes through one point of the data's own cumulative hazard. A family with only a density has
+its mode put there, since each value of its cdf is an integral.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from censreport.data.sample import from_start
 from censreport.estimation.search.newton import Objective
 from censreport.estimation.search.threshold import Wall, centre_of
 from censreport.families import Family
+from censreport.families.density import ByDensity
 from censreport.families.kernel import evaluate_jet
 from censreport.families.law import LOG_TIME, coordinate
 from censreport.families.roots import solve_increasing
@@ -143,13 +145,16 @@ def _members(family: Family, held: Floats, rows: Rows) -> Floats:
         lanes.append((point, sign * np.eye(size)[solved]))
     points, directions = map(np.array, zip(*lanes, strict=True))
     variables = tuple(map(coordinate, range(size)))
+    node, target = (
+        (family.centring, 0.0) if isinstance(family, ByDensity) else (family.law.log_cumhaz, target)
+    )
 
     def moved(distance: Floats) -> Floats:
         return np.asarray(points + np.where(directions != 0, directions * distance[:, None], 0.0))
 
     def gap(distance: Floats) -> tuple[Floats, Floats]:
         inputs = {**dict(zip(variables, moved(distance).T, strict=True)), LOG_TIME: log_time}
-        jet = evaluate_jet(family.law.log_cumhaz, variables, 1, inputs)
+        jet = evaluate_jet(node, variables, 1, inputs)
         slopes = np.broadcast_arrays(*(jet.get((at,), 0.0) for at in range(size)), distance)[:-1]
         return jet[()] - target, np.sum(directions.T * slopes, axis=0, where=directions.T != 0)
 

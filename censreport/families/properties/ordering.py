@@ -13,7 +13,7 @@ from censreport.families.properties.window import at_log_time
 from censreport.records.descriptions import Orders
 
 _BEYOND = np.geomspace(0.1, 500, 40)
-_VERDICTS = {
+VERDICTS = {
     (False, False): "equal",
     (True, False): "smaller",
     (False, True): "larger",
@@ -42,7 +42,7 @@ def orderings(first: Distribution, second: Distribution) -> Orders:
     for earlier, later in evidence:
         # What refutes a weaker order refutes the stronger ones.
         smaller, larger = smaller or earlier, larger or later
-        verdicts.append(_VERDICTS[smaller, larger])
+        verdicts.append(VERDICTS[smaller, larger])
     return Orders(stochastic=verdicts[0], hazard_rate=verdicts[1], likelihood_ratio=verdicts[2])
 
 

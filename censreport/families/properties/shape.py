@@ -80,8 +80,12 @@ def hazard_shape(law: Distribution) -> HazardShape:
     known = np.isfinite(values)
     directions, turns = runs(values[known], noise[known])
     places = _polish(lambda at: log_hazard(law, at)[0], log_times[known], directions, turns)
+    return HazardShape(shape_name(directions), tuple(law.axis.time(places).tolist()))
+
+
+def shape_name(directions: tuple[int, ...]) -> str:
     words = ", then ".join(_HAZARD_SHAPES[(direction,)] for direction in directions)
-    return HazardShape(_HAZARD_SHAPES.get(directions, words), tuple(law.axis.time(places).tolist()))
+    return _HAZARD_SHAPES.get(directions, words)
 
 
 def modes(law: Distribution) -> tuple[float, ...]:

@@ -30,7 +30,7 @@ class BootstrapKind(IntervalKind):
 
 def _bounds(fitted: Fitted, kinds: Mapping[str, BootstrapKind]) -> Found:
     bounds = {name: np.full((2, *fitted.working.shape), np.nan) for name in kinds}
-    if refusal := fitted.experiment.design.cannot_draw:
+    if refusal := fitted.experiment.cannot_draw:
         return Found(bounds, lambda *_: Interval(reason=refusal))
     request, own = fitted.request, kinds.values()
     inner_draws = request.inner_draws if any(kind.studentizes for kind in own) else 0

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
+from censreport.families.discrete import WholeNumber
 from censreport.inference.fitted import Alone, Fitted
 from censreport.inference.intervals.kind import Found, IntervalKind
 from censreport.inference.summary import Interval, make_interval
@@ -23,7 +24,9 @@ def _bounds(fitted: Fitted, kinds: Mapping[str, IntervalKind]) -> Found:
         }
 
     def interval(alone: Alone, name: str, at: int) -> Interval:
-        if alone.summaries[at].se is None:
+        # A whole number has no standard error, but what it is the whole part of has.
+        is_step = isinstance(alone.targets[at].scale, WholeNumber) and not kinds[name].is_symmetric
+        if alone.summaries[at].se is None and not (is_step and np.isfinite(alone.errors[0, at])):
             return Interval(reason=alone.summaries[at].reason)
         return make_interval(alone.targets[at], bounds[name][:, 0, at], alone.request)
 

@@ -12,6 +12,7 @@ from math import inf
 import numpy as np
 
 from censreport.arrays import Floats
+from censreport.families.counting import expectation
 from censreport.families.graph import derivative, log
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, coordinate_inputs
@@ -30,6 +31,8 @@ _POINTS_AT_ONCE = 256
 
 def _entropy(laws: Laws, _: float) -> Floats:
     law = laws.at_use
+    if law.law.axis.is_discrete:
+        return expectation(law.law, law.point, lambda _, log_mass: -log_mass)
     log_time, found = law.law.log_time, []
     node = law.law.axis.log_slope(log_time) + log(derivative(log_time, LOG_CUMHAZ))
     for first in range(0, len(law.point), _POINTS_AT_ONCE):

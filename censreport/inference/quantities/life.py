@@ -18,14 +18,19 @@ def _log_life_left(laws: Laws, age: float) -> Floats:
 
 
 def _quantile(laws: Laws, probability: float) -> Floats:
-    return laws.at_use.quantile(probability)
+    """For counts it is smooth, with each mass spread down to the count before, and rounded up."""
+    law = laws.at_use
+    quantile = law.quantile(probability)
+    if not law.axis.is_discrete:
+        return quantile
+    return quantile - np.maximum((law.cdf(quantile) - probability) / law.pdf(quantile), 0.0)
 
 
 _usual = partial(Quantity, in_analyses=True)
 _simulated = partial(_usual, in_simulations=True)
 _central = partial(_usual, is_time=True, is_on_support=True)
 
-MEDIAN = _central("median life", lambda laws, _: _quantile(laws, 0.5), short="median")
+MEDIAN = _central("median life", lambda laws, _: _quantile(laws, 0.5), is_step=True, short="median")
 MEAN = _central("mean life", lambda laws, _: laws.at_use.mean(), short="mean")
 RELIABILITY = _simulated("reliability", _log_odds, "time", upper=1.0, in_finding=True, symbol="R")
 HAZARD = _simulated(
@@ -43,4 +48,5 @@ QUANTILE = _simulated(
     is_on_support=True,
     symbol="B",
     in_percent=True,
+    is_step=True,
 )

@@ -65,6 +65,8 @@ class Quantity:
     in_finding: bool = False
     """Whether the finding quotes it after the median."""
     is_time: bool = False
+    is_step: bool = False
+    """Whether for counts it is a whole number, to which `value` is then rounded up."""
     is_on_support: bool = False
     """Whether it is a place among the values. `value` then gives it as it is, and its range is the
     family's."""

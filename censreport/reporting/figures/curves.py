@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from censreport.records.plots import SeriesKind
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.figures.legend import UNLISTED, Trace, drawn, is_grouped, traces
+from censreport.reporting.figures.legend import (
+    UNLISTED,
+    Trace,
+    drawn,
+    is_discrete,
+    is_grouped,
+    traces,
+)
 from censreport.reporting.figures.style import FILL, GUIDE, INK, shade, tick_label, time_axis
 from censreport.reporting.figures.wording import type_size, unmarked
 
@@ -54,8 +61,9 @@ def density(found: Analysed, axes: Axes) -> None:
     lines = traces(found, "density")
     if not is_grouped(found):
         _histogram(axes, lines[0])
-    _lines(axes, [line for line in lines if line.fitted or is_grouped(found)], thin=0.35)
-    _rate_axes(found, axes, "Density", lines)
+    shown = [line for line in lines if line.fitted or is_grouped(found)]
+    _lines(axes, shown, thin=0.35, at_counts=is_discrete(found))
+    _rate_axes(found, axes, "Probability" if is_discrete(found) else "Density", lines)
     if axes.get_xscale() == "log":
         # Bars on a log scale would misstate the shares, and on a linear one be lost in a corner.
         axes.set_xscale("linear")
@@ -76,7 +84,7 @@ def kernel(found: Analysed, axes: Axes) -> None:
 
 def hazard(found: Analysed, axes: Axes) -> None:
     lines = traces(found, "hazard")
-    _lines(axes, lines)
+    _lines(axes, lines, at_counts=is_discrete(found))
     _bands(found, axes, "hazard_band")
     _rate_axes(found, axes, "Hazard", lines)
     # Some room for the band, but not so much that it flattens the curves.
@@ -131,11 +139,13 @@ def _bands(found: Analysed, axes: Axes, kind: SeriesKind) -> None:
         shade(axes, band.x, band.y, band.pen)
 
 
-def _lines(axes: Axes, lines: list[Trace], thin: float = 0.7) -> None:
+def _lines(axes: Axes, lines: list[Trace], thin: float = 0.7, at_counts: bool = False) -> None:
     # A group's entry in the legend is its fitted line, which shows its dashes too.
     fitted = {line.label for line in lines if line.fitted}
     for place, line in enumerate(lines):
         style = line.pen.line() if line.fitted else {"color": line.pen.colour, "linewidth": thin}
+        if at_counts and line.fitted:
+            style = line.pen.at_counts(len(line.x))
         label = line.label if line.fitted or line.label not in fitted else UNLISTED
         # The best fit lies on top.
         axes.plot(line.x, line.y, label=label, zorder=3 - place / 100, **style)
@@ -161,7 +171,8 @@ def _probability_axes(found: Analysed, axes: Axes, name: str) -> None:
 
 def _rate_axes(found: Analysed, axes: Axes, name: str, lines: list[Trace]) -> None:
     _along_time(found, axes, name)
-    axes.set_ylim(0, 1.12 * max(map(_height_needed, lines)) or 1)
+    heights = (max(line.y) if is_discrete(found) else _height_needed(line) for line in lines)
+    axes.set_ylim(0, 1.12 * max(heights) or 1)
 
 
 def _height_needed(line: Trace) -> float:

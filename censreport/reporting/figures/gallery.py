@@ -14,7 +14,13 @@ from censreport.records.plots import Series, SeriesKind
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import Chart
 from censreport.reporting.figures import curves, diagnostics
-from censreport.reporting.figures.legend import drawn, fits_in, is_grouped, setting_name
+from censreport.reporting.figures.legend import (
+    drawn,
+    fits_in,
+    is_discrete,
+    is_grouped,
+    setting_name,
+)
 from censreport.reporting.figures.likelihood import likelihood_chart
 from censreport.reporting.figures.panels import PANEL, Panel
 from censreport.reporting.figures.paper import Sheet
@@ -80,6 +86,7 @@ _KINDS = (
     ),
     _Kind("methods", "methods", curves.methods, "Methods compared", " for {best}{first_group}."),
 )
+_MASSES = replace(_KINDS[0], title="Mass function", caption=" of {fits}, over the observed shares.")
 _IN_THE_PANEL = ("density", "cdf", "survival", "pp")
 _ONLY_BY_NAME = ("pp-panel", "qq-panel")
 
@@ -87,6 +94,7 @@ _ONLY_BY_NAME = ("pp-panel", "qq-panel")
 def fit_charts(found: Analysed) -> list[Chart]:
     """Every figure that can be asked for by its key."""
     words = _caption_words(found)
+    kinds = (_MASSES, *_KINDS[1:]) if is_discrete(found) else _KINDS
     charts = {
         kind.key: Chart(
             kind.key,
@@ -94,7 +102,7 @@ def fit_charts(found: Analysed) -> list[Chart]:
             kind.title + kind.caption.format(**words),
             partial(kind.draw, found),
         )
-        for kind in _KINDS
+        for kind in kinds
         if drawn(found, kind.needs)
     }
     own = (*_panel(charts, words), *_papers(found), *charts.values(), *_each_model(found, charts))
@@ -123,7 +131,7 @@ def _panel(charts: dict[str, Chart], words: dict[str, str]) -> Iterator[Panel]:
     if charts.keys() >= {*_IN_THE_PANEL}:
         parts = [charts[key] for key in _IN_THE_PANEL]
         caption = (
-            "The fit of {fits}: (a) densities over the histogram; (b) distribution functions and "
+            "The fit of {fits}: (a) {densities}; (b) distribution functions and "
             "(c) survival functions, with the {data} estimate (thin); (d) P\N{EN DASH}P plot."
             "{units}{survival_band}"
         )
@@ -231,6 +239,9 @@ def _caption_words(found: Analysed) -> dict[str, str]:
         "data": found.data["nonparametric"],
         "best": f"the {found.names.family(best['model'])} model",
         "units": " Ticks mark censored units." if drawn(found, "censored") else "",
+        "densities": "masses over the observed shares"
+        if is_discrete(found)
+        else "densities over the histogram",
         "survival_band": _about_band(found, "survival_band"),
         "hazard_band": _about_band(found, "hazard_band"),
         **dict.fromkeys(("pooled", "first_group", "each_group"), ""),

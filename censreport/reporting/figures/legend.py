@@ -32,6 +32,10 @@ def is_grouped(found: Analysed) -> bool:
     return len(found.data["groups"]) > 1
 
 
+def is_discrete(found: Analysed) -> bool:
+    return any("is_discrete" in axis for axis in found.plots.get("time_axis", ()))
+
+
 def drawn(found: Analysed, kind: SeriesKind) -> list[Series]:
     return [each for each in found.plots.get(kind, ()) if each["x"]]
 

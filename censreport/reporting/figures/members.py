@@ -33,12 +33,17 @@ def charts(description: DescriptionRecord, stem: str, names: Names | None = None
     whose = f"of the {names.family(description['model'])} distribution."
     return [
         Chart(f"{stem}-{kind}", title, f"{title} {whose}", partial(_draw, description, names, kind))
-        for kind, title in KINDS.items()
+        for kind, title in _titles(description).items()
     ]
+
+
+def _titles(description: DescriptionRecord) -> dict[str, str]:
+    return KINDS | ({"density": "Mass function"} if "is_discrete" in description else {})
 
 
 def _draw(description: DescriptionRecord, names: Names, kind: str, axes: Axes) -> None:
     lines = [line for line in description["plots"][kind] if line["x"]]
+    is_discrete = "is_discrete" in description
     for line in lines:
         values = description["members"][line["member"]]["parameters"].items()
         stated = [
@@ -46,8 +51,17 @@ def _draw(description: DescriptionRecord, names: Names, kind: str, axes: Axes) -
             for name, value in values
         ]
         label = entry(separated(stated))
-        axes.plot(line["x"], line["y"], label=label, **PENS[line["member"]].line())
-    label_axes(axes, capitalised(names.measured()), KINDS[kind])
+        pen = PENS[line["member"]]
+        style = pen.at_counts(len(line["x"])) if is_discrete else pen.line()
+        if is_discrete and kind in ("cdf", "reliability"):
+            style = pen.line() | {"drawstyle": "steps-post"}
+        axes.plot(line["x"], line["y"], label=label, **style)
+    measured = "count" if is_discrete else names.measured()
+    label_axes(axes, capitalised(measured), _titles(description)[kind])
+    if is_discrete:
+        axes.locator_params(axis="x", integer=True)
+        axes.set_ylim(bottom=0)
+        return
     axes.set_xlim(left=max(0.0, axes.get_xlim()[0]))
     if kind in ("cdf", "reliability"):
         axes.set_ylim(-0.02, 1.02)

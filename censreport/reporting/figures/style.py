@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 INK = "#222222"
 GUIDE = "#8a8a8a"
 FILL = "#dcdcdc"
+_MOST_MARKS = 60
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,6 +34,10 @@ class Pen:
     def points(self) -> dict[str, Any]:
         hollow = {"markerfacecolor": "none", "markeredgewidth": 0.6, "markersize": 3.0}
         return {"color": self.colour, "linestyle": "none", "marker": self.marker, **hollow}
+
+    def at_counts(self, size: int) -> dict[str, Any]:
+        """A mark at each count, and a thin line to lead the eye. Many marks would be a smear."""
+        return self.points() | self.line(0.6) if size <= _MOST_MARKS else self.line()
 
     @property
     def tint(self) -> tuple[float, ...]:

@@ -11,6 +11,7 @@ from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import decimals, probability, whole
 from censreport.reporting.sections.goodness import (
     distance_tables,
+    has_counts,
     nested_tables,
 )
 from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
@@ -41,7 +42,7 @@ def comparison_table(found: Analysed) -> Table:
             METHOD_COLUMN: found.method_cell(fit),
             "Rank": whole(fit["rank"]),
             "Model": found.model_cell(fit),
-            "": "" if fit["has_scale"] else NO_SCALE,
+            "": "" if _is_unit_free(fit) else NO_SCALE,
             "AIC": decimals(criteria["aic"], 2),
             _DELTA: decimals(criteria["delta_aic"], 2),
             **{
@@ -76,7 +77,7 @@ def _rankings(found: Analysed) -> list[Ranking]:
 
 def _for_a_page(found: Analysed, fit: FitRecord, row: TableRow) -> TableRow:
     """Marks stand for the columns of words. One model needs no rank, difference or weight."""
-    marks = ("" if fit["has_scale"] else NO_SCALE) + (
+    marks = ("" if _is_unit_free(fit) else NO_SCALE) + (
         ON_EDGE if fit["status"] == "boundary" else ""
     )
     status = "" if fit["status"] in ("converged", "boundary") else f" ({fit['status']})"
@@ -96,7 +97,7 @@ def _notes(found: Analysed) -> list[Text]:
             ".",
         )
     ]
-    if any(not fit["has_scale"] for fit in found.fits):
+    if not all(map(_is_unit_free, found.fits)):
         unit = f"the unit of {found.measured.replace('value', 'measurement')}"
         notes.append(f"{NO_SCALE} No scale parameter: its rank depends on {unit}.")
     if any(fit["status"] == "boundary" for fit in found.fits):
@@ -116,6 +117,11 @@ def conventions(found: Analysed) -> list[str]:
         for clause, methods in sharing.items()
         if clause
     ]
+
+
+def _is_unit_free(fit: FitRecord) -> bool:
+    """Counts have no unit that could be changed."""
+    return fit["has_scale"] or has_counts([fit])
 
 
 def method_notes(found: Analysed) -> list[Text]:

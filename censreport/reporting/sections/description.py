@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from string import ascii_uppercase
 
 from censreport.records.descriptions import DescriptionRecord, Group, MemberRecord, Order, Property
@@ -50,6 +51,11 @@ _GROUPS: dict[Group, tuple[str, str]] = {
         "The joint density is that of the range and the minimum.",
     ),
 }
+_OF_COUNTS = {
+    "summary": "The dispersion index is the variance over the mean. The normal kurtosis is 3.",
+    "functions": "The reliability at k is P(X > k), and the hazard is P(X = k) over P(X >= k).",
+    "generating": "The MGF at t is E exp(tX), and the CGF is its logarithm.",
+}
 _SECTIONS: dict[str, tuple[str, tuple[Group, ...]]] = {
     "moments": ("Moments and quantiles", ("summary", "moments", "quantiles", "truncated")),
     "aging": ("Aging", ("functions", "residual_life", "reversed_residual_life")),
@@ -85,7 +91,7 @@ def outline(
     first = [*opening(description, names), Gallery(charts(description, key, names)), method]
     found: Outline = [("distribution", "Distribution", first)]
     for name, (heading, groups) in _SECTIONS.items():
-        found.append((name, heading, [_table(description, group, key, names) for group in groups]))
+        found.append((name, heading, [*_tables(description, groups, key, names)]))
     return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
 
 
@@ -123,8 +129,14 @@ def opening(description: DescriptionRecord, names: Names) -> list[Block]:
 
 
 def tables(description: DescriptionRecord, key: str, names: Names) -> list[Table]:
-    found = [_table(description, group, key, names) for group in _GROUPS]
-    return found + _ordering_tables(description, key)
+    return _tables(description, [*_GROUPS], key, names) + _ordering_tables(description, key)
+
+
+def _tables(
+    description: DescriptionRecord, groups: Sequence[Group], key: str, names: Names
+) -> list[Table]:
+    first = description["members"][0]
+    return [_table(description, group, key, names) for group in groups if first[group]]
 
 
 def _shape(member: MemberRecord) -> str:
@@ -136,6 +148,9 @@ def _shape(member: MemberRecord) -> str:
 
 def _table(description: DescriptionRecord, group: Group, key: str, names: Names) -> Table:
     (caption, definition), members = _GROUPS[group], description["members"]
+
+    if "is_discrete" in description:
+        definition = _OF_COUNTS.get(group, definition)
 
     def label(name: str) -> Text:
         words = name.replace("_", " ")

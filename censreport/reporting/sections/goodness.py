@@ -46,7 +46,15 @@ _G_NOTE = (
 
 
 def _shown(fit: FitRecord) -> dict[str, FitTest]:
-    return {key: test for key, test in fit["gof"].items() if key in _TESTS}
+    """The distances that counts never have are not listed as lacking."""
+    tests = {key: test for key, test in fit["gof"].items() if key in _TESTS}
+    if has_counts([fit]):
+        return {k: test for k, test in tests.items() if k == "ks" or test["statistic"] is not None}
+    return tests
+
+
+def has_counts(fits: Sequence[FitRecord]) -> bool:
+    return any("chi_square" in fit["gof"] for fit in fits)
 
 
 def p_value_notes(tests: Sequence[FitTest]) -> list[Text]:
@@ -108,12 +116,18 @@ def _cell(part: str, value: float | None) -> Cell:
 
 
 def _caption(found: Analysed) -> str:
+    if has_counts(found.fits):
+        return f"Kolmogorov\N{EN DASH}Smirnov (KS) distance {found.distances_from}."
     return f"{_DISTANCES} {found.distances_from}."
 
 
 def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
     distances = [test for fit in fits for key, test in _shown(fit).items() if key != "g"]
     notes = p_value_notes(distances)
+    if has_counts(fits):
+        pearson = [(fit, fit["gof"]["chi_square"]) for fit in fits]
+        lacking = [(fit, test["reason"]) for fit, test in pearson if test["statistic"] is None]
+        notes += found.remarks(lacking, among=len(fits))
     if any("g" in fit["gof"] for fit in fits):
         notes.append(_G_NOTE)
     explained = [
@@ -144,6 +158,8 @@ def _named(key: str, test: FitTest) -> FitTest:
 def fit_verdict(fit: FitRecord) -> Text:
     """Whether the bootstrap rejects a model, which the best of a poor lot may well deserve."""
     tests = {_TESTS[key]: test["p_value"] for key, test in _shown(fit).items()}
+    if has_counts([fit]):
+        tests["chi-square"] = fit["gof"]["chi_square"]["p_value"]
     known = {name: value for name, value in tests.items() if value is not None}
     if not known:
         return ""
