@@ -44,6 +44,9 @@ _OPERATORS: Mapping[type, Callable[..., Any]] = {
 _TOKEN = re.compile(
     r"`[^`]+`|'[^']*'|\"[^\"]*\"|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[^\W\d][\w.]*|\*\*|\S",
 )
+_IN_WORDS = {"arrhenius": "Arrhenius ", "eyring": "Eyring ", "inverse_power": "inverse-power "}
+_IN_WORDS |= dict.fromkeys((*_CATEGORICAL, "I"), "")
+_CALL = re.compile(rf"(?<![\w.])({'|'.join(_IN_WORDS)})\(([^(),+-]*)(?:,[^()]*)?\)")
 _NUMBER = re.compile(r"\.?[0-9]")
 _NAME = re.compile(r"`.|[^\W\d]")
 
@@ -242,3 +245,9 @@ def _advice(token: str) -> str:
 
 def _fault(text: str, problem: str) -> InputError:
     return InputError(f"Cannot use {text!r} in covariates: {problem}.")
+
+
+def terms_in_words(text: str) -> str:
+    """For a reader: `arrhenius(temp, kelvin)+factor(lot)` as "Arrhenius temp + lot"."""
+    worded = _CALL.sub(lambda call: _IN_WORDS[call[1]] + call[2].strip(), text)
+    return re.sub(r"(?<=[\w)])(?<![0-9][eE])\+(?=\w)", " + ", worded)

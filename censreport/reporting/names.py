@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from censreport.data.covariate_formula import terms_in_words
 from censreport.errors import InputError
 from censreport.families import Parameter
 from censreport.families.naming import known_family, labels_of
@@ -95,6 +96,10 @@ class Names:
 
     def data(self, name: str) -> Named:
         return Named(self._label("data", name) or name, name)
+
+    def term(self, label: str) -> str:
+        """A covariate's, or a whole formula of them."""
+        return label if self.as_typed else terms_in_words(label)
 
     def measured(self, unit: str | None = None, stated: str | None = None) -> str:
         """What the values are, such as "time" or "strength". An unknown unit gives "value"."""
@@ -221,4 +226,4 @@ def _distinct(parameters: Mapping[str, Parameter]) -> Iterator[tuple[str, Symbol
 
 
 def _placed(text: Text, place: str | None) -> Text:
-    return text if place is None else (text, f" ({place.replace('=', ' = ')})")
+    return text if place is None else (text, f" ({terms_in_words(place).replace('=', ' = ')})")

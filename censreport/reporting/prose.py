@@ -16,7 +16,7 @@ from censreport.study.notation import read_symbol
 _TIME = re.compile(r"\b(at|after|before|censored|censoring|failure|of|until|[Tt]he) time(?=s?\b)")
 # A later sentence or clause that says which option to give. It is of no use to a reader.
 _WITHIN = r"(?:[^.;]|[.;](?! |$))*?"
-_AN_OPTION = r"(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z])"
+_AN_OPTION = r"(?:(?<![\w-])--[a-z]|\b[Tt]he option |\bSet [a-z]+-[a-z]|\bTake more )"
 _ADVICE = re.compile(rf"[.;] {_WITHIN}{_AN_OPTION}{_WITHIN}(?=[.;] |\.$)")
 _MINUS = re.compile(r"(?<=[ (])-(?=[0-9])")
 _BARE_EQUALS = re.compile(r"(?<=\w)=(?=[\w-])")

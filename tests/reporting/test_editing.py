@@ -174,3 +174,12 @@ def test_the_notes_of_a_long_table_follow_its_last_row_each_on_its_line(censored
     pages = subprocess.run(command, capture_output=True, check=True).stdout.decode().split("\f")
     (page,) = (page for page in pages if "mean residual life" in page)
     assert re.search(r"\[[0-9.]+\]\s+R, reliability.*\n\s*Times are in days\.\n", page)
+
+
+def test_covariates_are_in_words_but_keep_their_names_in_csv_files():
+    asked = {"data": "imotor", "model": "weibull", "covariates": "arrhenius(temp, celsius)"}
+    results = results_of(PLAIN | asked | {"interval": "wald"})
+    words = words_in(build_document(results).parts[0].blocks)
+    assert "linear in Arrhenius temp" in words
+    assert "arrhenius" not in words
+    assert sheet(table_of(results, "coefficients").sheets[0])[-1]["Term"].startswith("arrhenius(")

@@ -16,7 +16,7 @@ from censreport.reporting.prose import spaced
 from censreport.reporting.sections.goodness import P_VALUE, ratio_cells
 from censreport.reporting.sections.intervals import interval_cells, interval_noun, sides_of
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Table, TableRow
-from censreport.reporting.text import Math, Text
+from censreport.reporting.text import Math, Named, Text
 from censreport.words import counted, listing
 
 _UNITS = {"celsius": "degrees Celsius", "kelvin": "kelvin", "fahrenheit": "degrees Fahrenheit"}
@@ -27,11 +27,12 @@ def covariate_words(found: Analysed) -> str:
     covariates = found.analysis.get("covariates")
     if covariates is None:
         return ""
+    terms = found.names.term(covariates["formula"])
     responses = dict.fromkeys(f["regression"]["response"] for f in found.fits if "regression" in f)
     if list(responses) in ([], [LOG_LIFE]):
-        return f"Log life is linear in {covariates['formula']} (accelerated failure time)."
+        return f"Log life is linear in {terms} (accelerated failure time)."
     subject = "The model's" if len(responses) == 1 else "Depending on the family,"
-    return f"{subject} {' or '.join(responses)} is linear in {covariates['formula']}."
+    return f"{subject} {' or '.join(responses)} is linear in {terms}."
 
 
 def where_predicted(found: Analysed) -> str:
@@ -44,7 +45,8 @@ def where_predicted(found: Analysed) -> str:
 
 def reference_note(found: Analysed) -> str:
     parts = (
-        f"{term['label']} = {term['levels'][0] if 'levels' in term else brief(term['mean'], 6)}"
+        f"{found.names.term(term['label'])} = "
+        f"{term['levels'][0] if 'levels' in term else brief(term['mean'], 6)}"
         for term in found.analysis["covariates"]["terms"]
     )
     return (
@@ -103,7 +105,7 @@ def coefficient_table(
         {
             MODEL_COLUMN: found.model_cell(fit) if named else "",
             METHOD_COLUMN: found.method_cell(fit),
-            "Term": term,
+            "Term": Named(found.names.term(term), term),
             "Estimate": significant(summary["estimate"], found.digits),
             "SE": significant(summary["se"], found.digits),
             **_bounds(found, summary),
@@ -151,7 +153,7 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
 
     notes = found.remarks([(f, meaning(f["regression"]["response"])) for f in fits], len(fits))
     for term in found.analysis["covariates"]["terms"]:
-        label, function = term["label"], term["function"]
+        label, function = found.names.term(term["label"]), term["function"]
         if "unit" in term:
             words = (
                 f"{label} is 1/(kT), with Boltzmann's k in eV/K and T in kelvin; the column was "
@@ -160,7 +162,7 @@ def _notes(found: Analysed, fits: Sequence[FitRecord]) -> list[Text]:
             notes.append(words + (" Life also has the factor 1/T." if function == "eyring" else ""))
         elif function == "inverse_power":
             notes.append(
-                f"{label} is minus the log of the stress, so its coefficient is the power."
+                f"The term {label} is minus the log of the stress, so its coefficient is the power."
             )
         elif "levels" in term:
             notes.append(f"The reference level of {label} is {term['levels'][0]}.")
