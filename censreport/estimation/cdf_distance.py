@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,7 @@ class CdfDistance(Distance):
     """Of one point. It is 0 where the cdf is `PLOTTED`, and positive elsewhere."""
 
     noun = "agreement with the product-limit estimate"
+    takes_counts = True
 
     def misfit(self, model: Model, rows: Rows) -> Misfit:
         return _Gaps(self, model, rows)
@@ -61,6 +62,9 @@ class CdfDistance(Distance):
 class _Gaps:
     def __init__(self, of: CdfDistance, model: Model, rows: Rows) -> None:
         self._variables = tuple(map(coordinate, range(len(model.parameters))))
+        if model.family.is_discrete:
+            # The cdf at a count includes all who had it, as it does at an inspection.
+            rows = replace(rows, lower=np.where(rows.exact, rows.lower - 0.5, rows.lower))
         marks = [of.marks(own, of.capitalised) for _, own in model.by_group(rows)]
         self._plots = [
             (of.gap(law), law.axis.of(own.time), own.probability, own.weight)

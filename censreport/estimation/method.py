@@ -82,7 +82,7 @@ class Method:
     no_covariates: str | None = None
     """Why it cannot fit covariates, if it cannot."""
     takes_counts: bool = False
-    """Whether it holds for a discrete family, as what rests on the likelihood alone does."""
+    """Whether it holds for a discrete family."""
     takes_weights: bool = False
     """Whether it holds for fractional case weights, as what rests on the likelihood alone does."""
     formulas: tuple[Formula, ...] = ()

@@ -54,6 +54,7 @@ class Distance(ABC):
 
     noun: ClassVar[str]
     """What is maximised, in words."""
+    takes_counts: ClassVar[bool] = False
 
     @abstractmethod
     def misfit(self, model: Model, rows: Rows) -> Misfit: ...
@@ -68,6 +69,7 @@ class Distance(ABC):
             run_batch=plain(self.fit_batch),
             goal=Goal(f"negated {self.name}", self._objective),
             no_covariates=f"{self.subject} needs units that share one distribution",
+            takes_counts=self.takes_counts,
             **declared,
         )
 

@@ -248,7 +248,7 @@ class Alone(Fitted):
             shares = dict(zip(model.block_labels, self.weights[0], strict=True))
             summary = Summary(value, weights=shares)
         if estimate.covariance is None:
-            unavailable = f"the method {estimate.method} gives no standard error"
+            unavailable = "this method gives no standard error"
             return replace(
                 summary, reason=unavailable if self.fits.converged[0] else estimate.status
             )

@@ -17,7 +17,7 @@ one_tail <- function(steps, before, after) {
 }
 
 anderson_darling <- function(model, rows, parts) {
-  steps <- curve_steps(rows)
+  steps <- curve_steps(counts_as_inspections(model, rows))
   tails <- list(
     cdf = one_tail(steps, steps$before, steps$after),
     sf = one_tail(steps, 1 - steps$before, 1 - steps$after)

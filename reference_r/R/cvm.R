@@ -1,6 +1,12 @@
 # The Cramer-von Mises estimator: n times the integral of (F - K)^2 dK, for each group's own
 # nonparametric curve K. R maximises, so the objective is its negative.
 
+# Between counts there is nothing to see, so each is like an inspection that finds those who had it.
+counts_as_inspections <- function(model, rows) {
+  if (is_discrete(model)) rows$lower <- rows$lower - 0.25 * (rows$lower == rows$upper)
+  rows
+}
+
 curve_steps <- function(rows) {
   steps <- lapply(empirical_curves(rows), function(curve) {
     # A curve lists where each step starts, and then where each ends.
@@ -17,7 +23,7 @@ curve_steps <- function(rows) {
 }
 
 objective_cvm <- function(model, rows, ties) {
-  steps <- curve_steps(rows)
+  steps <- curve_steps(counts_as_inspections(model, rows))
   function(working) {
     cdf <- -expm1(model_law(model, working)(steps$time, steps$group, "sf"))
     # Through a jump K takes every value between its two sides. At an inspection it is known.

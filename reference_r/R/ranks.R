@@ -41,10 +41,12 @@ squares_about_ranks <- function(model, ranked, weight) {
   }
 }
 
-objective_ls <- function(model, rows, ties) squares_about_ranks(model, failure_ranks(rows), 1)
+objective_ls <- function(model, rows, ties) {
+  squares_about_ranks(model, failure_ranks(counts_as_inspections(model, rows)), 1)
+}
 
 objective_wls <- function(model, rows, ties) {
-  ranked <- failure_ranks(rows)
+  ranked <- failure_ranks(counts_as_inspections(model, rows))
   squares_about_ranks(model, ranked, 1 / ranked$variance)
 }
 

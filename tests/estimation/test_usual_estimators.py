@@ -272,6 +272,23 @@ def test_a_batch_follows_a_ridge_to_its_edge_without_the_full_search(monkeypatch
 
 
 @pytest.mark.needs_r
+def test_counts_are_compared_at_the_top_of_each_step():
+    counts, units = np.arange(6), np.array([11, 20, 17, 0, 8, 4])
+    methods, data = ["ls", "wls", "cvm", "ad"], {"time": counts, "count": units}
+    fits = cr.verify(data, ["poisson"], method=methods, p_values="none")
+    assert [each.r_check["verdict"] for each in fits] == ["agrees"] * 4
+    means = {each.to_dict()["method"]: each.params["lambda"] for each in fits}
+    for method, total in (("ls", 61), ("cvm", 60)):
+        best = optimize.minimize_scalar(
+            lambda mean, n=total: (
+                units @ (stats.poisson.cdf(counts, mean) - units.cumsum() / n) ** 2
+            ),
+            bracket=(1, 2),
+        )
+        assert means[method] == pytest.approx(best.x, rel=1e-6)
+
+
+@pytest.mark.needs_r
 def test_r_reaches_each_estimate_from_complete_and_censored_data():
     cases = [(TIED, "weibull"), ("head-neck-arm-a", "lognormal"), ("blocks-simulated", "rayleigh")]
     fits = [fit(*case, method) for case in cases for method in USUAL]
