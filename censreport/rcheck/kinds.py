@@ -69,6 +69,7 @@ _PATTERNS = {
     **dict.fromkeys(("edge", "*.*.tends_to"), Kind("limits on an edge")),
     "gof.ks.statistic": replace(_DISTANCES, relative=0.0),
     "gof.*.statistic": _DISTANCES,
+    "gof.*.cells": replace(_DISTANCES, words="observed and expected counts"),
     "gof.*.p_value": _P_VALUES,
     **dict.fromkeys(("gof.*.p_naive", "gof.*.df"), _TEXTBOOK),
     "regression": Kind("coefficients"),

@@ -26,6 +26,7 @@ from censreport.reporting.sections import (
     description,
     estimates,
     finding,
+    frequencies,
     goodness,
     models,
     regression,
@@ -98,6 +99,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
         blocks += structure.pooling_blocks(found, fit)
     if fit["loglik"] is not None:
         blocks.append(_measures(found, fit))
+    blocks += frequencies.blocks(found)
     blocks += goodness.single_fit_tables(found, fit) + resampling.posterior_blocks(found)
     blocks += resampling.chain_tables(found)
     blocks += resampling.pivotal_blocks(found) + (
@@ -117,6 +119,7 @@ def comparison_view(analysis: AnalysisRecord, full: bool = False) -> View:
     """The finding and the leading rows. In `full`, every table."""
     found = _at_a_prompt(analysis)
     blocks = [_about_data(found), *finding.blocks(found), *models.blocks(found)]
+    blocks += frequencies.blocks(found)
     if full:
         every = (block for topic in TOPICS if topic.in_terminal for block in topic.blocks(found))
         return View([*blocks, *(block for block in every if not isinstance(block, Gallery))])

@@ -114,7 +114,8 @@ def test_a_median_is_a_whole_number_with_bounds_and_no_standard_error(compared):
     assert (median["estimate"], median["se"], median["lower"], median["upper"]) == (0, None, 0, 0)
 
 
-def test_the_nested_models_are_known(compared):
+def test_the_summary_has_the_table_and_the_nested_models(compared):
+    assert "4 or more" in str(compared.summary())
     nested = {(t["small"], t["large"]): t["on_edge"] for t in compared.to_dict()["nested"]}
     assert nested["poisson", "negbinomial"]
     assert not nested["geometric", "discrete-weibull"]

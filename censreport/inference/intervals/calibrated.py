@@ -45,7 +45,7 @@ _TREATMENT = (
 
 def why_not_calibrated(fitted: Fitted) -> str | None:
     design, rows = fitted.experiment.design, fitted.rows
-    if reason := why_no_profile(fitted) or design.cannot_draw:
+    if reason := why_no_profile(fitted) or fitted.experiment.cannot_draw:
         return reason
     if design.width > MOST_RESAMPLED:
         return f"one resample needs over {MOST_RESAMPLED:,} random draws"

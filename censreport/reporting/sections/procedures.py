@@ -153,6 +153,11 @@ def sentences_on_tests(found: Analysed) -> Iterator[str]:
         "Fit was measured by the Kolmogorov\N{EN DASH}Smirnov, Anderson\N{EN DASH}Darling and "
         f"Cramér\N{EN DASH}von Mises distances {found.distances_from}"
     )
+    if any("chi_square" in fit["gof"] for fit in found.fits):
+        words = (
+            "Fit was measured by Pearson's chi-square statistic where every count was known, and "
+            f"by the Kolmogorov\N{EN DASH}Smirnov distance {found.distances_from}"
+        )
     if any("g" in fit["gof"] for fit in found.fits):
         words += ", and by the likelihood ratio against a separate risk at each inspection"
     yield f"{words}."
