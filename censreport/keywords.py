@@ -100,6 +100,8 @@ class AnalysisKeywords(FormulaKeywords, ReadKeywords, total=False):
     quantile: Numbers | None
     quantiles: Numbers | None
     quantities: Names | None
+    target: Names | Mapping[str, str] | None
+    targets: Names | Mapping[str, str] | None
     draws: int | None
     inner_draws: int | None
     prior: Names | Mapping[str, str] | None

@@ -19,6 +19,7 @@ from censreport.inference.bayes import DrawSettings
 from censreport.inference.infer_batch import infer_batch
 from censreport.inference.methods import DRAWING_METHODS, kinds_of, method_for
 from censreport.inference.quantities import usual_kinds
+from censreport.inference.quantities.properties import PROPERTIES
 from censreport.inference.quantities.quantity import Quantity
 from censreport.inference.resampling import Experiment
 from censreport.inference.targets import quantity_targets
@@ -29,7 +30,9 @@ CENSORED = 'type=progressive, n=30, removed="4,0*18,6"'
 WEIBULL = {"shape": 1.5, "scale": 2.0}
 # These share their machinery with another, and test_usual_estimators.py checks them in one R run.
 SIBLINGS = {"ls", "wls", "ad", "ad-right", "ad-left", "percentile", "rank-x", "rank-y", "lmoments"}
-ASKED = {"at": [3.8], "quantiles": [0.1], "kinds": list(QUANTITIES)}
+# One of the properties stands for all, which share their integrals. test_measures.py takes each.
+KINDS = [*(kind for kind in QUANTITIES if kind not in PROPERTIES), "lorenz"]
+ASKED = {"at": [3.8], "quantiles": [0.1], "kinds": KINDS}
 
 
 def once_for_each_kind(methods):
@@ -136,7 +139,7 @@ def test_a_method_is_the_same_under_another_name(method, monkeypatch, tmp_path):
 @pytest.mark.parametrize("method", once_for_each_kind(n for n in METHODS if METHODS[n].twin))
 def test_r_confirms_every_quantity_by_every_method_that_it_has(method):
     draws = 2000 if "draws" in METHODS[method].options else None
-    options = {"at": 1, "quantile": 0.1, "quantities": list(QUANTITIES), "draws": draws}
+    options = {"at": 1, "quantile": 0.1, "quantities": KINDS, "draws": draws}
     if (
         "priors" in METHODS[method].options
     ):  # With no floor to the shape, the mean life has no mean.
@@ -144,7 +147,7 @@ def test_r_confirms_every_quantity_by_every_method_that_it_has(method):
     (fit,) = cr.verify("carbon-fibre", ["weibull"], method=method, p_values="none", **options)
     part = fit.r_check.get("intervals") or fit.r_check["posterior"]
     assert fit.r_check["verdict"] == part["verdict"] == "agrees"
-    assert {each["kind"] for each in fit.to_dict()["quantities"].values()} == set(QUANTITIES)
+    assert {each["kind"] for each in fit.to_dict()["quantities"].values()} == set(KINDS)
     assert part["values"].keys() == fit.intervals.keys()
 
 
@@ -162,6 +165,7 @@ def test_a_quantity_with_no_twin_leaves_only_itself_unchecked(monkeypatch):
 
 @pytest.mark.parametrize("kind", QUANTITIES)
 def test_a_quantity_works_in_a_simulation_with_a_bootstrap(kind):
+    kind = {"order_moment": "order_moment(2,5)"}.get(kind, kind)
     table = {"model": "weibull", "truth": WEIBULL, "design": CENSORED, "replicates": 10}
     table |= {"at": 1, "quantile": 0.1, "quantities": kind, "interval": "boot-p", "draws": 39}
     rows = cr.simulate({"simulation": [table]}, workers=1).rows

@@ -89,7 +89,7 @@ def test_the_report(tmp_path, formats):
     assert "median,0.5198" in (tmp_path / "tables" / "properties-1-summary.csv").read_text()
     if formats == "html":
         page = (tmp_path / "report.html").read_text(encoding="utf-8")
-        assert page.count("data:image/svg") == 4
+        assert page.count("data:image/svg") == 8
         assert "5% of &lt;b&gt;" in page
 
 

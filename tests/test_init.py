@@ -8,6 +8,7 @@ import pytest
 
 from censreport.cli import main
 from censreport.study import read_study
+from censreport.study.starters import STARTERS
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +28,14 @@ def test_every_commented_setting_is_valid():
     study = read_study("all.toml")
     assert study.requests[0].options.methods == ("ml", "mps")
     assert study.simulations[0].replicates == 1000
+
+
+@pytest.mark.parametrize("template", sorted(STARTERS.keys() - {"basic"}))
+def test_so_is_every_one_of_another_template_with_the_users_data(template):
+    Path("lot.csv").write_text("time,status\n3,1\n5,1\n9,0\n")
+    assert main(["init", "lot.csv", "--template", template]) == 0
+    Path("all.toml").write_text(re.sub(r"(?m)^#(?=\S)", "", Path("study.toml").read_text()))
+    assert [request.sample.n for request in read_study("all.toml").requests] == [3]
 
 
 def test_the_users_file_is_named_from_the_study_files_folder():
@@ -53,7 +62,9 @@ def test_nothing_is_overwritten(capsys):
     assert Path("study.toml").read_text() == "mine"
 
 
-@pytest.mark.parametrize("words", [["absent.csv"], ["-"], ["mine.toml"], ["--out", "study.txt"]])
+@pytest.mark.parametrize(
+    "words", [["absent.csv"], ["-"], ["mine.toml"], ["--out", "study.txt"], ["--template", "x"]]
+)
 def test_a_mistake_leaves_no_file(words):
     assert main(["init", *words]) == 2
     assert not list(Path().iterdir())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
@@ -11,11 +11,12 @@ from censreport import reporting
 from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.results import Reported, warned_of
 from censreport.errors import InputError, unknown_name
-from censreport.keywords import DescribeKeywords, FilePath, Numbers, Values
+from censreport.keywords import DescribeKeywords, FilePath, Numbers, Settings, Values
+from censreport.keywords import Names as Texts
 from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import DescriptionRecord
 from censreport.records.results import Parts
-from censreport.reporting.figures.members import KINDS, charts
+from censreport.reporting.figures.members import charts_by_kind
 from censreport.reporting.names import Names
 from censreport.reporting.sections import description as sections
 from censreport.study.options import one_model
@@ -40,15 +41,19 @@ class Description(Reported):
 
     def to_dict(self) -> DescriptionRecord:
         """What `censreport describe --json` prints."""
-        return deepcopy(present(DescriptionRecord({**self._record, "plots": ABSENT})))
+        return deepcopy(
+            present(DescriptionRecord({**self._record, "plots": ABSENT, "curves": ABSENT}))
+        )
 
     def plot(self, kind: str = "density", ax: Axes | None = None) -> Figure:
-        """One of "density", "cdf", "reliability" and "hazard", with a curve for each member."""
+        """With a curve for each member: "density", "cdf", "reliability", "hazard", "lorenz",
+        "bonferroni", "value-at-risk", "tail-value-at-risk", or a quantity against `over`."""
         from censreport.reporting.figures.canvas import draw
 
-        if kind not in KINDS:
-            raise unknown_name("figure", kind, KINDS)
-        return draw(charts(self._record, sections.stem(1))[list(KINDS).index(kind)], ax)
+        drawn = charts_by_kind(self._record, sections.stem(1), Names.of(self._parts()))
+        if kind not in drawn:
+            raise unknown_name("figure", kind, drawn)
+        return draw(drawn[kind], ax)
 
     def view(self) -> reporting.View:
         names = Names.of(self._parts(), as_typed=True)
@@ -71,8 +76,12 @@ def describe(
     between: _Numbers = None,
     mgf: _Numbers = None,
     renyi: _Numbers = None,
+    tsallis: _Numbers = None,
     n: int | None = None,
     rank: _Numbers = None,
+    over: Settings | None = None,
+    quantities: Texts | None = None,
+    target: Texts | Mapping[str, str] | None = None,
     title: str | None = None,
     out: FilePath | None = None,
     format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
@@ -99,8 +108,9 @@ def describe(
         raise InputError("Give a model to describe, or a cdf, survival or cumhaz formula.")
     formats = reporting.check_request(format, templates)
     times = {"at": at, "age": age, "between": between, "quantile": quantile}
-    orders = {"moment": moment, "mgf": mgf, "renyi": renyi, "n": n, "rank": rank}
-    request = request_description(model, params, title, **times, **orders)
+    orders = {"moment": moment, "mgf": mgf, "renyi": renyi, "tsallis": tsallis}
+    others = {"n": n, "rank": rank, "over": over, "quantities": quantities, "targets": target}
+    request = request_description(model, params, title, **times, **orders, **others)
     found = Description(request.members, request.record())
     if out is not None:
         warned_of(found.write(out, formats, templates, **styling))

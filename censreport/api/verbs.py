@@ -192,7 +192,9 @@ def run_report(
         analyses = [run_analysis(data, models, options)]
     if labels or symbols:
         families = [get_family(text) for text in analyses[0].options.models]
-        parts = chosen_names(labels, symbols, families, [analyses[0].sample.name])
+        parts = chosen_names(
+            labels, symbols, families, [analyses[0].sample.name], analyses[0].options.targets
+        )
     writer = reporting.Writer(formats, templates, styling)
     results = build_results(analyses, title, meanwhile=writer.draw, **parts)
     results = {**results, **claims.judged(analyses, results["analyses"], parts)}

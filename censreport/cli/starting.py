@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from censreport.cli.output import tell
-from censreport.errors import InputError
+from censreport.errors import InputError, unknown_name
 from censreport.portable import quoted
 
 
@@ -18,29 +18,35 @@ def init(
     ] = None,
     *,
     out: Path = Path("study.toml"),
+    template: str = "basic",
     **reading: Any,
 ) -> None:
     """Write a commented starter study file. It never overwrites one."""
     import numpy as np
 
     from censreport.data import read
-    from censreport.study.starter import EXAMPLE_DATA, starter_text
+    from censreport.study.starters import STARTERS
 
+    if template not in STARTERS:
+        raise unknown_name("template", template, STARTERS)
     if out.suffix.lower() != ".toml":
         raise InputError(f"A study file's name ends in .toml, and {out} does not.")
     if data == "-":
         raise InputError("A study file cannot name standard input. Save the data in a file.")
     if data is not None and Path(data).suffix.lower() == ".toml":
         raise InputError(f"init takes a data file. To name the study file, write --out {data}.")
-    source = data or EXAMPLE_DATA
-    sample = read(source, **reading)
-    if Path(source).expanduser().is_file():
-        source = _relative(Path(source).expanduser(), out.parent)
+    starter = STARTERS[template]
+    sources = [data] if data else starter.examples
+    samples = [read(source, **reading) for source in sources]
+    named = [
+        _relative(path, out.parent) if (path := Path(source).expanduser()).is_file() else source
+        for source in sources
+    ]
     command = f"censreport report {quoted(str(out))} --out report"
-    title, time = f"Lifetime models for {sample.name}", float(np.median(sample.rows.last_seen))
-    content = starter_text(
-        {"data": source, **reading}, title, sample.describe(), time or 1.0, command
-    )
+    time = float(np.median(samples[0].rows.last_seen)) or 1.0
+    described = ". ".join(sample.describe() for sample in samples)
+    reading = {"data": named if named[1:] else named[0], **reading}
+    content = starter.text(reading, [each.name for each in samples], described, time, command)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         if os.path.lexists(out):
@@ -49,7 +55,8 @@ def init(
             file.write(content.encode())
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
-    tell(" ".join((f"{sample.name}: {sample.describe()}.", *sample.reading, *sample.warnings)))
+    for sample in samples:
+        tell(" ".join((f"{sample.name}: {sample.describe()}.", *sample.reading, *sample.warnings)))
     tell(f"Wrote {out}. Next: {command}")
 
 

@@ -40,22 +40,31 @@ def known_family(name: str) -> Family | None:
         return None
 
 
+def name_of(model: str) -> str:
+    """The name of a family that is given by its name or by its text."""
+    return family.name if (family := known_family(model)) else model
+
+
 def labels_of(titles: Mapping[str, str]) -> dict[str, str]:
     """What tables print, from each family's name and title.
 
-    A typed family whose title another has is numbered. A built-in one never is.
+    A typed family whose title another has is numbered. A built-in one never is. A simulation
+    knows a typed family by its text, which gets the label of its name.
     """
+    names = {key: name_of(key) for key in titles}
+    titles = {names[key]: title for key, title in titles.items()}
 
     def label(name: str) -> str:
         is_ours = known_family(name) or titles[name] == UNTITLED
         return capitalised(titles[name]) if is_ours else titles[name]
 
     ours_first = sorted(titles, key=lambda name: not known_family(name))
-    return {
+    found = {
         name: f"{label(name)} {number}" if alike[1:] and not known_family(name) else label(name)
         for alike in grouped(ours_first, lambda name: label(name).casefold()).values()
         for number, name in enumerate(alike, start=1)
     }
+    return {key: found[name] for key, name in names.items()} | found
 
 
 _BY_TEXT: dict[str, Family] = {}

@@ -14,6 +14,7 @@ from censreport.estimation import DEFAULT_METHOD, Estimate, estimate_model
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.draws import Drawn
 from censreport.inference.fitted import Alone
+from censreport.inference.level import level_summaries
 from censreport.inference.methods import (
     DRAWING_METHODS,
     check_kinds,
@@ -81,23 +82,27 @@ def infer(
     first = DEFAULT_METHOD if drawing else method
     estimate = estimate_model(model, sample, first, start=start, ties=ties, seed=request.seed)
     estimate = estimate.standing
+    level = level_summaries(estimate, targets)
+    targets = [target for target in targets if target.key not in level]
     if drawing:
         drawn = drawing.fit(estimate, targets, request, settings or DrawSettings())
         drawn = replace(drawn, ml=estimate)
         estimate = _estimate_of(drawn, estimate, method)
         estimate = replace(estimate, warnings=(*estimate.warnings, *model.notes))
-        return Inference(estimate, drawn.summaries, {method: drawn.details}, drawn, asked)
+        return Inference(estimate, drawn.summaries | level, {method: drawn.details}, drawn, asked)
     found = summarise(estimate, targets, request)
     estimate = replace(estimate, warnings=(*estimate.warnings, *found.warnings, *model.notes))
     details = {key: each for key, each in found.details.items() if key != KEPT}
-    return Inference(estimate, found.by_name, details, None, asked, found.details.get(KEPT))
+    return Inference(estimate, found.by_name | level, details, None, asked, found.details.get(KEPT))
 
 
 def with_intervals(found: Inference, alone: Alone) -> Inference:
     """With further kinds of interval after its own. `alone` is the same fit, asking for those."""
     more = summarise_alone(alone)
     summaries = {
-        key: replace(own, intervals={**own.intervals, **more.by_name[key].intervals})
+        key: own
+        if own.fixed
+        else replace(own, intervals={**own.intervals, **more.by_name[key].intervals})
         for key, own in found.summaries.items()
     }
     return replace(found, summaries=summaries, details=found.details | more.details)

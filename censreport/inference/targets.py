@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from math import isfinite, isnan
+from math import inf, isfinite, isnan
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from censreport.families import Parameter
 from censreport.families.bounds import ends_of
 from censreport.families.discrete import WholeNumber
 from censreport.families.primitives import Expr
-from censreport.families.properties import Member, Value
+from censreport.families.properties import Value
+from censreport.families.properties.counts import member_of
 from censreport.families.properties.value import undefined
 from censreport.inference.quantities import QUANTITIES, usual_kinds
 from censreport.inference.quantities.calls import Call, calls_of, usage
@@ -215,7 +216,8 @@ def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
     own = QUANTITIES[call.kind]
     if own.argument == "time" and call.numbers[0] <= 0 and not model.family.allows_zero:
         raise InputError(f"The time of {call.kind} must be positive, not {call.numbers[0]:g}.")
-    scale = Parameter(call.name, own.lower, own.upper, stem=call.kind)
+    lower = -inf if own.takes_sign and model.family.is_signed else own.lower
+    scale = Parameter(call.name, lower, own.upper, stem=call.kind)
     if own.is_on_support:
         scale = replace(model.family.place(call.name), stem=call.kind)
     spec = {} if place is None else model.places[place]
@@ -228,7 +230,7 @@ def _of_law(model: Model, call: Call, place: str | None = None) -> Target:
 
     def explained(points: Floats, weights: Floats | None) -> Value | None:
         law = model.law_at_use(points, weights, place)
-        member = Member(replace(law, point=law.point[0]))
+        member = member_of(replace(law, point=law.point[0]))
         return own.of_member(member, *call.numbers) if own.of_member else None
 
     return Target(

@@ -46,6 +46,7 @@ class OptionsRecord(TypedDict):
     properties: ReadOnly[NotRequired[bool]]
     p_values: ReadOnly[NotRequired[str]]
     quantities: ReadOnly[NotRequired[Sequence[str]]]
+    targets: ReadOnly[NotRequired[Sequence[str]]]
 
 
 class StressRecord(TypedDict):

@@ -13,8 +13,15 @@ from censreport.records.reasons import Explained
 
 _Values = Literal["summary", "moments", "quantiles", "functions"]
 _Conditional = Literal["residual_life", "reversed_residual_life", "truncated"]
-Group = Literal[_Values, _Conditional, "generating", "entropy", "order_statistics"]
+_Measures = Literal[
+    "spread", "incomplete_moments", "inequality", "risk", "information", "order_moments"
+]
+Group = Literal[_Values, _Conditional, "generating", "entropy", "order_statistics", _Measures]
 GROUPS: tuple[Group, ...] = get_args(Group)
+MEASURE_GROUPS: tuple[Group, ...] = get_args(_Measures)
+"""Their properties are named as the quantities of a fit are."""
+UNPREFIXED = ("summary", "moments", "quantiles", "functions", *MEASURE_GROUPS)
+"""The groups whose properties are known by their names alone."""
 Order = Literal["stochastic", "hazard_rate", "likelihood_ratio"]
 
 
@@ -32,7 +39,16 @@ class HazardShapeRecord(TypedDict):
     turning_points: ReadOnly[Sequence[float]]
 
 
-class MemberRecord(TypedDict):
+class MeasuresRecord(TypedDict):
+    spread: ReadOnly[Mapping[str, Property]]
+    incomplete_moments: ReadOnly[Mapping[str, Property]]
+    inequality: ReadOnly[Mapping[str, Property]]
+    risk: ReadOnly[Mapping[str, Property]]
+    information: ReadOnly[Mapping[str, Property]]
+    order_moments: ReadOnly[Mapping[str, Property]]
+
+
+class MemberRecord(MeasuresRecord):
     parameters: ReadOnly[Mapping[str, float]]
     hazard_shape: ReadOnly[HazardShapeRecord]
     modes: ReadOnly[Sequence[float]]
@@ -46,6 +62,20 @@ class MemberRecord(TypedDict):
     generating: ReadOnly[Mapping[str, Property]]
     entropy: ReadOnly[Mapping[str, Property]]
     order_statistics: ReadOnly[Mapping[str, Property]]
+
+
+class GridRow(TypedDict):
+    parameters: ReadOnly[Mapping[str, float]]
+    values: ReadOnly[Mapping[str, Property]]
+
+
+class GridRecord(TypedDict):
+    """Chosen quantities, at each member or as its parameter `over` takes several values."""
+
+    over: ReadOnly[NotRequired[str]]
+    rows: ReadOnly[Sequence[GridRow]]
+    formulas: ReadOnly[NotRequired[Mapping[str, str]]]
+    """Of the quantities that the user defined."""
 
 
 class DensityRatio(TypedDict):
@@ -78,6 +108,9 @@ class DescriptionRecord(TypedDict):
     """Only in results.json."""
     is_discrete: ReadOnly[NotRequired[bool]]
     """Whether they are laws of counts, whose `density` in the plots is the mass."""
+    grid: ReadOnly[NotRequired[GridRecord]]
+    curves: ReadOnly[NotRequired[Mapping[str, Sequence[Series]]]]
+    """Of the grid's quantities against its parameter. Only in results.json."""
     blocks: ReadOnly[NotRequired[Sequence[str]]]
     """The block of each member, for a fitted law."""
     shown: ReadOnly[NotRequired[Presentation]]

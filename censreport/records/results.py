@@ -34,6 +34,7 @@ class Parts(TypedDict):
     simulations: ReadOnly[NotRequired[Sequence[SimulationRecord]]]
     plan_tables: ReadOnly[NotRequired[Sequence[GridRecord]]]
     introduction: ReadOnly[NotRequired[str]]
+    simulations_first: ReadOnly[NotRequired[bool]]
     quick: ReadOnly[NotRequired[bool]]
     labels: ReadOnly[NotRequired[Mapping[str, str]]]
     """The user's names for models, methods, intervals and data sets."""

@@ -45,17 +45,20 @@ def build_document(results: Results) -> Document:
     for number, planned in enumerate(plans, start=1):
         key, title = plan.stem(number), plan.title(planned, names) if titled else None
         parts.append(as_shown(title, key, plan.outline(planned, key, names), {}))
+    analysed: list[Part] = []
     for number, samples in enumerate(sets, start=1):
         title = samples[0].get("title", listing(_subjects(samples, names)))
         prefix = f"{number}-" if sets[1:] else ""
         body, appendices = arrangement.analysis_sections(samples, prefix, names, provenance)
         note = arrangement.paragraphs(samples[0].get("shown", {}).get("note"))
-        parts.append(Part(title if titled else None, body, note))
+        analysed.append(Part(title if titled else None, body, note))
         details += [(title, section) for section in appendices]
+    simulated: list[Part] = []
     for number, study in enumerate(simulations, start=1):
         title = study.get("title", f"Simulation study {number}") if titled else None
         own = simulation.outline(study, simulations[: number - 1], names)
-        parts.append(as_shown(title, simulation.stem(number), own, study.get("shown", {})))
+        simulated.append(as_shown(title, simulation.stem(number), own, study.get("shown", {})))
+    parts += simulated + analysed if results.get("simulations_first") else analysed + simulated
     if grids:
         parts.append(Part("Planning" if titled else None, plan_table.sections(grids, names)))
     details += [("Data and software", s) for s in arrangement.provenance_sections(results, names)]

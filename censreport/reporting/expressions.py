@@ -10,7 +10,7 @@ from censreport.inference.targets import parts_of
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import brief
 from censreport.reporting.prose import equals
-from censreport.reporting.text import Math, Named, Text, capitalised, separated
+from censreport.reporting.text import Code, Math, Named, Text, capitalised, separated
 from censreport.simulation.measures import MEASURES
 
 _CALL = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
@@ -42,6 +42,11 @@ def set_expression(typed: str, names: Names, model: str, is_first: bool = True) 
 def set_values(values: Mapping[str, float], names: Names, model: str, digits: int) -> Text:
     """Such as "β = 2, η = 1"."""
     return separated(equals(names.symbol(model, k), brief(v, digits)) for k, v in values.items())
+
+
+def set_definition(name: str, formula: str, names: Names, model: str) -> Text:
+    """Of a quantity of the user's own, whose formula stays as it was typed."""
+    return (names.symbol(model, name), " = ", Code(formula), ".")
 
 
 def set_settings(settings: Iterable[str], names: Names, model: str) -> Text:

@@ -15,7 +15,7 @@ from typing import Any
 from censreport.data.covariate_formula import terms_in_words
 from censreport.errors import InputError
 from censreport.families import Parameter
-from censreport.families.naming import known_family, labels_of
+from censreport.families.naming import known_family, labels_of, name_of
 from censreport.inference import INTERVALS, METHODS, QUANTITIES
 from censreport.inference.bayes.losses import parse_losses
 from censreport.inference.targets import parts_of
@@ -60,7 +60,7 @@ class Names:
 
     def model(self, name: str) -> Named:
         """For a table or a legend."""
-        return Named(self._label("model", name) or self.model_labels.get(name, name), name)
+        return Named(self._label("model", name_of(name)) or self.model_labels.get(name, name), name)
 
     def family(self, name: str) -> str:
         """For a sentence, as in "the gamma distribution"."""
@@ -185,7 +185,7 @@ class Names:
         return {each.name: each for each in family.parameters} if family else {}
 
     def _parameter(self, model: str, kind: str) -> Symbol | None:
-        chosen = self.symbols.get(f"{model}.{kind}") or self.symbols.get(kind)
+        chosen = self.symbols.get(f"{name_of(model)}.{kind}") or self.symbols.get(kind)
         if chosen and (symbol := read_symbol(chosen)):
             return symbol
         declared = dict(_distinct(self._parameters(model)))
@@ -201,6 +201,8 @@ class Names:
     def _quantity(self, kind: str, argument: str | None) -> Text:
         declared, chosen = QUANTITIES[kind], read_symbol(self.symbols.get(kind, ""))
         symbol = chosen or read_symbol(declared.symbol or "")
+        if symbol is None and declared.notation and argument:
+            return Math(*declared.notation(*argument.split(",")))
         if symbol is None:
             words = self._label("quantity", kind) or declared.short or declared.title
             return capitalised(words) + (f" ({argument})" if argument else "")

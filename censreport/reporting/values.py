@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from censreport.grouping import grouped
-from censreport.records.descriptions import GROUPS, DescriptionRecord
+from censreport.records.descriptions import GROUPS, UNPREFIXED, DescriptionRecord
 from censreport.records.fits import FitRecord
 from censreport.records.results import Results
 from censreport.records.simulations import SimulationRecord
@@ -26,7 +26,6 @@ from censreport.study.fit_record import summaries_in
 
 _Values = Iterator[tuple[str, Cell]]
 _NAMED_OTHERWISE = ("parameters", "quantities", "design", "data", "properties")
-_PLAIN_GROUPS = ("summary", "moments", "quantiles", "functions")
 
 
 class Subject(NamedTuple):
@@ -120,7 +119,7 @@ def _of_estimate(key: str, summary: BareSummary, digits: int) -> _Values:
 def _members(described: DescriptionRecord, stem: str) -> Iterator[Subject]:
     for letter, member in zip(ascii_uppercase, described["members"], strict=False):
         values: dict[str, Cell] = {
-            name if group in _PLAIN_GROUPS else f"{group}.{name}": significant(
+            name if group in UNPREFIXED else f"{group}.{name}": significant(
                 entry["value"], description.DIGITS
             )
             for group in GROUPS

@@ -20,6 +20,7 @@ from censreport.inference.bayes import DrawSettings
 from censreport.inference.bayes.priors import priors_for
 from censreport.inference.infer_batch import infer_batch
 from censreport.inference.intervals import any_resamples
+from censreport.inference.level import constant_value
 from censreport.inference.methods import require_suited
 from censreport.inference.quantities.calls import checked_calls
 from censreport.inference.quantities.own import is_own
@@ -219,6 +220,11 @@ class Job:
         if "priors" in self.method.options:
             priors_for(self.model, self.settings.priors)
         require_within(self.model.parameters, self.model.bounds, self.point, "true value")
+        for target in self.targets:
+            if (value := constant_value(target, self.model, self.point)) is not None:
+                raise InputError(
+                    f"In this model {target.name} is always {value:.6g}, so it cannot be estimated."
+                )
         _ = self.true_values, self.settings
 
     def rehearse(self) -> None:

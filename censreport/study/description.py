@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from censreport.errors import InputError
 from censreport.families import Distribution, Family, get_family
-from censreport.families.properties import Member, Value, density_ratio, orderings
+from censreport.families.properties import Member, Value, density_ratio, measures, orderings
 from censreport.families.properties.conditional import NEGATIVE
-from censreport.families.properties.counts import CountMember, count_orderings
+from censreport.families.properties.counts import CountMember, count_orderings, member_of
+from censreport.families.properties.measured import Measured
 from censreport.families.properties.value import infinite, undefined
-from censreport.records.absent import ABSENT, present
+from censreport.inference.quantities import QUANTITIES
+from censreport.inference.quantities.calls import Call
+from censreport.records.absent import ABSENT, known, present
 from censreport.records.descriptions import (
     DensityRatio,
     DescriptionRecord,
+    MeasuresRecord,
     MemberRecord,
     Ordering,
     Property,
@@ -29,6 +33,7 @@ from censreport.records.layout import Presentation
 from censreport.records.plots import Series
 from censreport.study.formulas import cdf_formula
 from censreport.study.options import parse_values
+from censreport.study.property_grid import Grid, property_of, request_grid
 from censreport.study.series import series
 
 MOST_MEMBERS = 6
@@ -36,12 +41,15 @@ MOST_MEMBERS = 6
 _LARGEST_N = 100_000
 _MOST_VALUES = 50
 _PLOTTED = 200
+_SPREAD = ("sd", "mean_deviation", "median_deviation", "bowley_skewness", "moors_kurtosis")
+_SHARES = np.union1d(np.linspace(0.02, 0.98, 49), [0.001, 0.005, 0.01, 0.99])
 _PAST_SUPPORT = infinite("past the support, or too large for a float")
 _OUTSIDE_SUPPORT = undefined("outside the support, or too far out in a tail")
 _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
     "at": (lambda value: value > 0, "positive"),
     "age": (lambda value: value > 0, "positive"),
     "renyi": (lambda value: value > 0, "positive"),
+    "tsallis": (lambda value: value > 0, "positive"),
     "quantile": (lambda value: 0 < value < 1, "between 0 and 1"),
 }
 
@@ -60,6 +68,7 @@ class Wanted:
     between: Sequence[float] = ()
     mgf: Sequence[float] = ()
     renyi: Sequence[float] = (0.5, 2)
+    tsallis: Sequence[float] = (0.5, 2)
     n: int = 5
     rank: Sequence[float] = ()
 
@@ -74,6 +83,7 @@ class DescriptionRequest:
     wanted: Wanted
     title: str | None = None
     shown: Presentation | None = None
+    grid: Grid | None = None
 
     def record(self) -> DescriptionRecord:
         laws, wanted = [member.distribution for member in self.members], self.wanted
@@ -86,7 +96,9 @@ class DescriptionRequest:
             cdf=cdf_formula(self.family),
             members=[_member_record(values, member, wanted) for values, member in members],
             orderings=[_pair_record(laws, *pair, wanted.at) for pair in pairs],
-            plots=_plots(laws),
+            plots=_plots(laws) | _share_plots(laws),
+            grid=self.grid.record() if self.grid else ABSENT,
+            curves=(self.grid and self.grid.curves()) or ABSENT,
             is_discrete=self.family.is_discrete or ABSENT,
             shown=self.shown or ABSENT,
         )
@@ -96,17 +108,21 @@ class DescriptionRequest:
 def request_description(
     model: str, params: Params | Sequence[Params], title: str | None = None, **given: Any
 ) -> DescriptionRequest:
-    """`given` has the fields of `Wanted`, each a number or a list. None is the default."""
+    """`given` has the fields of `Wanted`, each a number or a list, and what `request_grid` takes.
+
+    None is the default.
+    """
+    asked = {name: given.pop(name, None) for name in ("over", "quantities", "targets")}
     family = get_family(model)
     listed = [params] if isinstance(params, str | Mapping) else list(params)
     if not 1 <= len(listed) <= MOST_MEMBERS:
         raise InputError(f"Give from 1 to {MOST_MEMBERS} sets of params, not {len(listed)}.")
     values = [parse_values(each) if isinstance(each, str) else dict(each) for each in listed]
-    laws = [family(**each) for each in values]
-    members = tuple(CountMember(law) if family.is_discrete else Member(law) for law in laws)
+    members = tuple(member_of(family(**each)) for each in values)
     ordered = tuple({name: float(each[name]) for name in family.names} for each in values)
     wanted = _with_defaults(_checked(given, family.allows_zero), members[0].distribution)
-    return DescriptionRequest(family, ordered, members, wanted, title)
+    grid = request_grid(family, ordered, wanted.at, wanted.quantile, **asked)
+    return DescriptionRequest(family, ordered, members, wanted, title, grid=grid)
 
 
 def _checked(given: Mapping[str, Any], is_signed: bool) -> Wanted:
@@ -193,6 +209,7 @@ def _count_record(values: Mapping[str, float], member: CountMember, wanted: Want
         "generating": _over(wanted.mgf, mgf=member.mgf, cgf=member.cgf),
         "entropy": _entropies(member, wanted),
         "order_statistics": {},
+        **_measure_groups(member, wanted),
     }
 
 
@@ -238,6 +255,34 @@ def _member_record(
         ),
         "entropy": _entropies(member, wanted),
         "order_statistics": _order_statistics(member, wanted),
+        **_measure_groups(member, wanted),
+    }
+
+
+def _measure_groups(member: Measured, wanted: Wanted) -> MeasuresRecord:
+    return {
+        "spread": _measures(member, _SPREAD),
+        "incomplete_moments": _measures(
+            member, ["incomplete_moment"], product(wanted.at, filter(None, wanted.moment))
+        ),
+        "inequality": _measures(member, ["gini"])
+        | _measures(member, ["lorenz", "bonferroni"], zip(wanted.quantile)),
+        "risk": _measures(member, ["value_at_risk", "tail_value_at_risk"], zip(wanted.quantile)),
+        "information": _measures(member, ["tsallis_entropy"], zip(wanted.tsallis))
+        | _measures(member, ["extropy"]),
+        "order_moments": _measures(
+            member, ["order_moment"], product(wanted.rank, [wanted.n], [1, 2])
+        ),
+    }
+
+
+def _measures(
+    member: Measured, kinds: Sequence[str], numbers: Iterable[tuple[float, ...]] = ((),)
+) -> Entries:
+    """Under the names that they have as quantities of a fit."""
+    return {
+        Call(kind, each).name: _entry(known(QUANTITIES[kind].of_member)(member, *each))
+        for kind, each in product(kinds, numbers)
     }
 
 
@@ -310,7 +355,28 @@ def _entry(value: Any) -> Property:
         return {"value": float(value)}
     if not (isinstance(value, Value) and value.reason):
         value = _PAST_SUPPORT if math.isinf(value) else _OUTSIDE_SUPPORT
-    return {"value": None, "reason": value.reason, "cause": value.cause, "why": value.why}
+    return property_of(value)
+
+
+def _share_plots(laws: Sequence[Distribution]) -> dict[str, list[Series]]:
+    """Against the probability. A member that has no such curve gets no points."""
+    plots: dict[str, list[Series]] = {}
+    for place, law in enumerate(laws):
+        each = replace(law, point=np.tile(law.point, (len(_SHARES), 1)))
+        with np.errstate(all="ignore"):
+            lorenz, beyond = (
+                f(each, _SHARES) for f in (measures.lorenz, measures.tail_value_at_risk)
+            )
+        p, whole = [*_SHARES, 1.0], np.where(np.isnan(lorenz[-1]), np.nan, 1.0)
+        curves = {
+            "lorenz": series([0.0, *p], [0 * whole, *lorenz, whole], member=place),
+            "bonferroni": series(p, [*lorenz / _SHARES, whole], member=place),
+            "value-at-risk": series(_SHARES, law.quantile(_SHARES), member=place),
+            "tail-value-at-risk": series(_SHARES, beyond, member=place),
+        }
+        for name, curve in curves.items():
+            plots.setdefault(name, []).append(curve)
+    return plots
 
 
 def _plots(laws: Sequence[Distribution]) -> dict[str, list[Series]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from censreport.data import Sample
@@ -14,6 +15,7 @@ from censreport.inference import Inference, infer
 from censreport.inference.bayes import DrawSettings, parse_priors
 from censreport.inference.intervals import USUAL_KIND
 from censreport.inference.methods import DRAWING_METHODS, METHODS, require_whole_units
+from censreport.inference.targets import check_own
 from censreport.models import Model, build_model
 from censreport.progress import track
 from censreport.study.options import Options
@@ -93,7 +95,7 @@ def _infer(
         quantiles=() if brief else options.quantiles,
         start=_among(options.start, _names(model, bare=False)) or None,
         ties=options.ties,
-        kinds=() if brief else options.quantities,
+        kinds=() if brief else options.kinds,
         settings=settings_for(model, method, options),
     )
 
@@ -136,6 +138,11 @@ def _check_names(families: list[Family], sample: Sample, options: Options) -> No
     # Raises if nothing varies, which would otherwise fail only the families that have it.
     for family in [f for f in families if options.vary in f.names][:1]:
         _model(family, sample, options)
+    models = []
+    for family in families if options.targets else ():
+        with suppress(InputError):  # That family's fit says why.
+            models.append(_model(family, sample, options))
+    check_own(models, options.targets)
     named: Mapping[str, Collection[str]] = {
         "fix": options.fix,
         "bound": parse_bounds(options.bounds),
@@ -144,8 +151,8 @@ def _check_names(families: list[Family], sample: Sample, options: Options) -> No
     }
     for purpose, values in named.items():
         for name in (name for name in values if name not in own):
-            models = (_model(family, sample, options) for family in families)
+            built = (_model(family, sample, options) for family in families)
             bare = purpose in ("bound", "give a prior")
-            known = dict.fromkeys(n for model in models for n in _names(model, bare))
+            known = dict.fromkeys(n for model in built for n in _names(model, bare))
             if name not in known:
                 raise unknown_name(f"parameter to {purpose}", name, known)

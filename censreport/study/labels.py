@@ -8,6 +8,7 @@ from typing import Any
 from censreport.errors import InputError, unknown_name
 from censreport.families import BUILT_IN, Family
 from censreport.inference import INTERVALS, METHODS, QUANTITIES
+from censreport.inference.quantities.own import own_quantity
 from censreport.models import ADDED_SYMBOLS
 from censreport.records.absent import ABSENT, present
 from censreport.records.results import Parts
@@ -20,7 +21,11 @@ MEASURED = "time"
 
 
 def chosen_names(
-    labels: object, symbols: object, families: Iterable[Family], data: Collection[str]
+    labels: object,
+    symbols: object,
+    families: Iterable[Family],
+    data: Collection[str],
+    targets: Iterable[str] = (),
 ) -> Parts:
     """Each is a table, or texts such as 'mke=MKE'. A name that stands for nothing is an error."""
     models = {**BUILT_IN, **{family.name: family for family in families}}
@@ -33,7 +38,7 @@ def chosen_names(
         if len(label) > LONGEST_LABEL:
             raise InputError(f"The label of {name} is over {LONGEST_LABEL} characters.")
     own = {name: (*family.names, *ADDED_SYMBOLS) for name, family in models.items()}
-    known = [*_with_and_without(own), *QUANTITIES]
+    known = [*_with_and_without(own), *QUANTITIES, *(own_quantity(t).name for t in targets)]
     letters = dict(_pairs("symbols", symbols))
     for name, symbol in letters.items():
         if name not in known:

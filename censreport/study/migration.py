@@ -98,6 +98,8 @@ def _mark_endless(record: _Stored) -> None:
 
 def _upgrade_description(description: _Stored) -> None:
     _name_functions(description["cdf"])
+    for member in description["members"]:
+        _add(member, **{group: {} for group in GROUPS})
     entries = [e for own in description["members"] for g in GROUPS for e in own[g].values()]
     for pair in description["orderings"]:
         entries += (each[k] for each in pair.get("density_ratio", ()) for k in ("ratio", "slope"))

@@ -13,17 +13,19 @@ from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED, TIES
 from censreport.families import FAMILIES, SETS, Family, formula, get_family, split_list
 from censreport.families.bounds import bound_texts, parse_bounds
 from censreport.families.discrete import DISCRETE
-from censreport.inference import INTERVALS, QUANTITIES, IntervalRequest, check_kinds
+from censreport.inference import INTERVALS, IntervalRequest, check_kinds
 from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import DRAWING_METHODS, METHODS, using
 from censreport.inference.quantities import usual_kinds
+from censreport.inference.quantities.calls import checked_calls
+from censreport.inference.quantities.own import is_own, own_quantity
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import STEP_MODELS
 from censreport.models.predictors import Setting
 from censreport.options import FORMULA, Form, names, options_of
 from censreport.records.analyses import OptionsRecord
-from censreport.study.limits import MOST_MODELS, at_most, check_lists
+from censreport.study.limits import MOST_CALLS, MOST_MODELS, MOST_TARGETS, at_most, check_lists
 from censreport.study.plain import plain
 from censreport.study.regression_record import parse_uses
 
@@ -75,6 +77,8 @@ class Options:
     """Which models get bootstrap p-values."""
     quantities: Sequence[str] | None = None
     """The kinds of derived quantity that are worked out. By default, the usual ones."""
+    targets: Sequence[str] | Mapping[str, str] = field(default=(), kw_only=True)
+    """The user's own quantities, such as 'cv=sd/mean'."""
 
     def __post_init__(self) -> None:
         given = [self.models] if isinstance(self.models, str) else self.models
@@ -101,10 +105,11 @@ class Options:
             "quantiles": tuple(dict.fromkeys(_numbers("quantile", self.quantiles, below=1))),
             "change_times": _numbers("change-time", self.change_times),
             "use": self.uses or None,
+            "targets": definitions(self.targets),
         }
         if self.quantities is not None:
-            kinds = (usual_kinds() if k == USUAL else [k] for k in _names(self.quantities))
-            tidy["quantities"] = _names(kind for each in kinds for kind in each)
+            kinds = (usual_kinds() if k == USUAL else [k] for k in quantity_names(self.quantities))
+            tidy["quantities"] = tuple(dict.fromkeys(kind for each in kinds for kind in each))
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._check()
@@ -117,9 +122,11 @@ class Options:
     def _check(self) -> None:
         check_lists(self)
         check_kinds(self.methods, self.intervals)
-        for kind in self.quantities or ():
-            if kind not in QUANTITIES:
-                raise unknown_name("quantity", kind, QUANTITIES)
+        at_most(
+            len(checked_calls(self.quantities or (), self.at, self.quantiles)),
+            MOST_CALLS,
+            "quantities",
+        )
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 raise unknown_name(name.replace("_", "-"), str(getattr(self, name)), choices)
@@ -165,6 +172,11 @@ class Options:
         return bool(tested or any_resamples(self.intervals))
 
     @property
+    def kinds(self) -> list[str]:
+        """Every quantity that is asked for, with the user's own."""
+        return [*(usual_kinds() if self.quantities is None else self.quantities), *self.targets]
+
+    @property
     def uses(self) -> tuple[Setting, ...]:
         return () if self.use is None else parse_uses(self.use)
 
@@ -191,6 +203,7 @@ class Options:
 
     def to_dict(self) -> OptionsRecord:
         values = {option.name: getattr(self, option.name) for option in fields(self)}
+        values["targets"] = self.targets or None
         return cast(
             OptionsRecord,
             plain({name: value for name, value in values.items() if value is not None}),
@@ -199,8 +212,30 @@ class Options:
 
 def adding_quantities(given: Any) -> Any:
     """A list that names none of the usual quantities adds to them."""
-    named = set(_names(given))
-    return [USUAL, *_names(given)] if named and not named & {*usual_kinds()} else given
+    named = quantity_names(given)
+    return [USUAL, *named] if named and not {*named} & {*usual_kinds()} else given
+
+
+def quantity_names(given: Iterable[str]) -> list[str]:
+    """Commas part them, but for those in brackets."""
+    texts = [given] if isinstance(given, str) else map(str, given)
+    found = [name for text in texts for name in split_list(text)]
+    for name in filter(is_own, found):
+        raise InputError(f"Give {name!r} as a target. The option quantities takes names.")
+    return found
+
+
+def definitions(given: Any) -> tuple[str, ...]:
+    """Of the user's own quantities: texts such as 'cv=sd/mean', or tables of formulas by name."""
+    texts: list[str] = []
+    for each in given if isinstance(given, list | tuple) else [given]:
+        is_table = isinstance(each, Mapping)
+        texts += [f"{k}={v}" for k, v in each.items()] if is_table else split_list(str(each))
+    at_most(len(texts), MOST_TARGETS, "targets")
+    names = [own_quantity(text).name for text in texts]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"Two targets are called {name}.")
+    return tuple(texts)
 
 
 def with_formula(models: Sequence[str] | None, given: Mapping[str, Any]) -> list[str]:

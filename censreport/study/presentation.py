@@ -16,7 +16,10 @@ ANALYSIS_SECTIONS = (
     *("stress", "covariates", "posterior", "pivotal", "bootstrap", "r-check", "formulas"),
     *("methods", "provenance", "properties"),
 )
-DESCRIPTION_SECTIONS = ("distribution", "moments", "aging", "generating", "samples", "orderings")
+DESCRIPTION_SECTIONS = (
+    *("distribution", "grid", "moments", "spread", "inequality", "aging", "generating"),
+    *("samples", "orderings"),
+)
 CURVE_FIGURES = (
     *("panel", "cdf", "survival", "groups", "density", "kernel", "hazard", "methods"),
     *("probability", "probability-panel", "pp", "pp-panel", "qq", "qq-panel", "ttt", "life-stress"),

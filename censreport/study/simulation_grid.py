@@ -220,7 +220,7 @@ def _estimators(
             options.ties,
             tuple(options.at),
             tuple(options.quantiles),
-            tuple(given.get("quantities", ())),
+            (*given.get("quantities", ()), *options.targets),
             losses=losses if "losses" in uses else losses[:1],
             bounds=tuple(options.bounds),
         )

@@ -20,7 +20,7 @@ from censreport.study import presentation
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.claims import Claims
 from censreport.study.labels import chosen_names
-from censreport.study.options import Options
+from censreport.study.options import Options, definitions
 from censreport.study.quick import quick_options
 
 if TYPE_CHECKING:
@@ -123,14 +123,22 @@ def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = F
         with placed(f"{file}, plan {number}"):
             plans.append(build_plan_grid(planned))
     is_cut = quick and (bool(simulations) or any("quick" in each.shown for each in requests))
-    preface = present(Parts(introduction=study.introduction or ABSENT, quick=is_cut or ABSENT))
+    preface = present(
+        Parts(
+            introduction=study.introduction or ABSENT,
+            simulations_first=study.simulations_first or ABSENT,
+            quick=is_cut or ABSENT,
+        )
+    )
     models = [text for request in requests for text in request.options.models]
     families = [*map(get_family, (*models, *(each.model for each in study.simulation)))]
     families += [each.family for each in descriptions]
     families += filter(None, (known_family(grid.heading["model"]) for grid in plans))
+    tables = (*study.analysis, *study.simulation)
+    targets = [text for each in tables for text in definitions(each.given().get("targets", ()))]
     with placed(str(file)):
         data = [request.sample.name for request in requests]
-        preface = preface | chosen_names(study.labels, study.symbols, families, data)
+        preface = preface | chosen_names(study.labels, study.symbols, families, data, targets)
     claims = study_claims(study, file, plans)
     styling = study.model_dump(include={each.name for each in STYLING}, exclude_none=True)
     if study.word_styles is not None:

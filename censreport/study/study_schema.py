@@ -29,6 +29,7 @@ from censreport.simulation.cells import MOST_REPLICATES
 from censreport.simulation.measures import MEASURES
 from censreport.study.limits import LARGEST_STUDY_FILE, MOST_TABLES, at_most
 from censreport.study.options import FORMULA_OPTIONS, Options, one_model, parse_values, with_formula
+from censreport.study.titled import with_titles_resolved
 
 STUDY_FORMAT = 1
 MOST_DIGITS = 10
@@ -248,6 +249,7 @@ class StudyTable(_Table):
     format: int = STUDY_FORMAT
     title: str | None = None
     introduction: str | None = None
+    simulations_first: bool | None = _spelled("simulations-first")
     seed: int = DEFAULT_SEED
     labels: Any = None
     symbols: Any = None
@@ -293,8 +295,9 @@ def study_table(content: Mapping[str, Any], file: str) -> StudyTable:
             raise InputError(f"{file}: write [[{name}]], with double brackets.")
     tables = sum(len(each) for each in content.values() if isinstance(each, list))
     at_most(tables, MOST_TABLES, f"tables in {file}", "Split the study in two.")
+    resolved = with_titles_resolved(content, file)
     try:
-        study = StudyTable.model_validate(dict(content))
+        study = StudyTable.model_validate(resolved)
     except ValidationError as error:
         raise InputError(_explain(file, error.errors()[0])) from None
     at_most(sum(len(each.data) for each in study.analysis), MOST_TABLES, f"data sets in {file}")

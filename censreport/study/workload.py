@@ -8,11 +8,11 @@ from censreport.data import Sample
 from censreport.families import get_family
 from censreport.inference.intervals import any_resamples
 from censreport.inference.methods import using
+from censreport.inference.quantities import usual_kinds
+from censreport.inference.quantities.calls import calls_of
 from censreport.simulation import Job
 from censreport.study.limits import MOST_CHUNKS, MOST_HELD, at_most
 from censreport.study.options import Options
-
-_USUAL_QUANTITIES = 3
 
 
 def check_analysis(sample: Sample, options: Options) -> None:
@@ -20,7 +20,8 @@ def check_analysis(sample: Sample, options: Options) -> None:
     copies = max(len(sample.block_labels) - 1, 0) + len(options.change_times)
     copies += sample.has_conditions
     sizes = [len(get_family(model).parameters) + copies for model in options.models]
-    quantities = _USUAL_QUANTITIES + 3 * len(options.at) + len(options.quantiles)
+    kinds = [*usual_kinds(), *(options.quantities or ())]
+    quantities = 1 + len(calls_of(kinds, options.at, options.quantiles)) + len(options.targets)
     for method in using("draws", options.methods):
         at_most(
             options.draw_settings(method).draws * sum(size + quantities for size in sizes),

@@ -154,6 +154,8 @@ on_support_scale <- function(model, values) {
 with_support_scale <- function(target, model) {
   is_placed <- isTRUE(twin_of("quantity", target$kind)$is_on_support) && is.null(target$scale)
   if (is_placed) target$scale <- support_scale(model)
+  scale_in <- twin_of("quantity", target$kind)$scale_in
+  if (length(scale_in)) target$scale <- scale_in(model)
   if (length(target$terms)) target$terms <- lapply(target$terms, with_support_scale, model)
   target
 }

@@ -9,6 +9,7 @@ UNTESTED = {"p-values": "none"}
 STUDY = {
     "title": "Every shape",
     "introduction": "One paragraph.",
+    "simulations-first": True,
     "labels": {"mps": "MPSE"},
     "symbols": {"weibull": {"shape": "k"}},
     "analysis": [

@@ -117,13 +117,21 @@ class Truncated:
             np.logaddexp(middle, -middle) + axis.log_size((log_time - log_centre) / 2)
         )
 
-    def _obstacle(self, order: float) -> Value | None:
+    def obstacle(self, order: float, early: float = 1, late: float = 1) -> Value | None:
+        """Why a moment has no value, once each tail is raised to a power."""
+        if self.can_be_negative and (order < 0 or order % 1):
+            return NEGATIVE
+        return self._obstacle(order, early, late)
+
+    def _obstacle(self, order: float, early: float = 1, late: float = 1) -> Value | None:
         if self.window.trouble is not None:
             return self.window.trouble
-        above = self.upper_tail.against_power(order) if self.upper == math.inf else None
+        above = self.upper_tail.against_power(order / late) if self.upper == math.inf else None
         if self.lower > self.law.axis.start:
             return above
-        below = self.lower_tail.against_power(order if self.law.axis.is_signed else -order)
+        below = self.lower_tail.against_power(
+            (order if self.law.axis.is_signed else -order) / early
+        )
         if below == math.inf and self.law.axis.is_signed and order % 2:
             return undefined(below.why) if above is not None else infinite(below.why, -1)
         return below if above is None else above

@@ -12,6 +12,8 @@ import numpy as np
 from censreport.arrays import Floats
 from censreport.families.counting import expectation
 from censreport.families.distribution import Distribution
+from censreport.families.properties.measured import Measured
+from censreport.families.properties.member import Member
 from censreport.families.properties.ordering import VERDICTS
 from censreport.families.properties.shape import NOISE, HazardShape, runs, shape_name
 from censreport.families.properties.value import Value, infinite, unknown
@@ -24,7 +26,7 @@ _MOST_SCANNED, _FURTHEST = 2000, 1e5
 
 
 @dataclass(frozen=True, eq=False)
-class CountMember:
+class CountMember(Measured):
     distribution: Distribution
 
     def mean_of(self, function: Callable[[Floats], Floats]) -> Value:
@@ -99,6 +101,11 @@ class CountMember:
             return infinite("the survival falls no faster than 1/x")
         return Value(mean) if math.isfinite(mean) else _UNSETTLED
 
+    def _obstacle(self, order: float, early: float = 1, late: float = 1) -> Value | None:
+        if order < 0 and self.distribution.pdf(0) > 0:
+            return self.moment(order)
+        return self._mean if order >= late and self._mean == math.inf else None
+
     def _central(self, order: int) -> Value:
         mean = self.mean()
         return mean if mean.reason else self.mean_of(lambda counts: (counts - mean) ** order)
@@ -112,6 +119,10 @@ class CountMember:
         law = self.distribution
         found = float(expectation(law.law, law.point[None, :], function)[0])
         return Value(found) if math.isfinite(found) else _UNSETTLED
+
+
+def member_of(law: Distribution) -> Member | CountMember:
+    return CountMember(law) if law.axis.is_discrete else Member(law)
 
 
 def count_orderings(first: CountMember, second: CountMember) -> Orders:

@@ -18,8 +18,9 @@ from scipy import special
 from censreport.arrays import Flags, Floats, Ints
 from censreport.families.distribution import Distribution
 
-Integrand = Callable[[Distribution, Floats, Ints], tuple[Floats, Floats]]
-"""Its log size and its sign, from some rows' laws, their cumulative hazards, and those rows."""
+Integrand = Callable[[Floats, Ints], tuple[Floats, Floats]]
+"""Its log size and its sign, from the quantiles of some rows' laws, and those rows."""
+OfCumhaz = Callable[[Distribution, Floats], Floats]
 
 (_ROUGH_NODES, _ROUGH_WEIGHTS), (_FINE_NODES, _FINE_WEIGHTS) = leggauss(7), leggauss(12)
 _NODES, _FINE = np.concatenate([_FINE_NODES, _ROUGH_NODES]), len(_FINE_NODES)
@@ -32,6 +33,7 @@ _NEGLIGIBLE, _FAINT = 1e-16, 1e-13
 _LEVEL = 1e-9
 _MOST_ROUNDS, _MOST_PANELS = 24, 64
 _LAWS_AT_ONCE = 256
+_FIRST_COUNTS, _LONGEST_RUN, _MOST_COUNTS = 32, 4096, 2**18
 
 
 def integral(
@@ -41,17 +43,20 @@ def integral(
     upper: ArrayLike = np.inf,
     rank: float = 1,
     n: float = 1,
+    argument: OfCumhaz = Distribution.time_at,
 ) -> Floats:
     """Between two log odds, and weighted by the density of the `rank`-th of `n` uniform draws.
 
-    It is infinite where it diverges, and NaN where it did not reach six digits.
+    It is infinite where it diverges, and NaN where it did not reach six digits. `argument`
+    may give the integrand something other than the quantile.
     """
     count = len(law.point)
     ends = np.stack([np.broadcast_to(np.ravel(end), count) for end in (lower, upper)], axis=1)
-    task = _Task(law, integrand, rank, n + 1 - rank)
+    task = _Task(law, integrand, rank, n + 1 - rank, argument)
+    total = task.of_counts if law.axis.is_discrete else task.total
     blocks = np.array_split(np.arange(count), -(-count // _LAWS_AT_ONCE))
     with np.errstate(all="ignore"):
-        return np.concatenate([task.total(rows, ends[rows]) for rows in blocks])
+        return np.concatenate([total(rows, ends[rows]) for rows in blocks])
 
 
 @dataclass(frozen=True)
@@ -60,11 +65,12 @@ class _Task:
     integrand: Integrand
     below: float
     above: float
+    argument: OfCumhaz
 
     def at(self, rows: Ints, y: Floats) -> tuple[Floats, Floats]:
         cumhaz = np.logaddexp(0, y)
         own = replace(self.law, point=self.law.point[rows])
-        log_size, sign = self.integrand(own, cumhaz, rows)
+        log_size, sign = self.integrand(self.argument(own, cumhaz), rows)
         log_weight = self.below * special.log_expit(y) - self.above * cumhaz
         return log_size + log_weight - special.betaln(self.below, self.above), sign
 
@@ -98,8 +104,32 @@ class _Task:
         is_wanted &= np.isfinite(beyond[0])[:, None]
         value, size, error = beyond + self._panels(rows, edges, is_wanted, peak)
         is_sure = np.isinf(value) | (error <= _ACCEPTED * size)
+        value = np.where(np.abs(value) < _FAINT * size, 0.0, value)  # The rest is rounding.
         found = np.sign(value) * np.exp(np.log(np.abs(value)) + peak)
         return np.where(is_sure & (np.isfinite(found) | np.isinf(value)), found, np.nan)
+
+    def of_counts(self, rows: Ints, ends: Floats) -> Floats:
+        """The quantile is a step at each count, so the integral is a sum."""
+        first = np.ravel(replace(self.law, point=self.law.point[rows]).time_at([_NEGLIGIBLE**2]))
+        (total, size), lanes, done = np.zeros((2, len(rows))), np.arange(len(rows)), 0
+        while lanes.size and done < _MOST_COUNTS:
+            run = min(max(done, _FIRST_COUNTS), _LONGEST_RUN)
+            counts = first[lanes, None] + np.arange(done - 1, done + run)
+            own = replace(self.law, point=self.law.point[rows[lanes]])
+            odds = own.logcdf(counts) - own.logsf(counts)
+            y = np.clip(odds, ends[lanes, :1], ends[lanes, 1:])
+            before = special.betainc(self.below, self.above, special.expit(y))
+            after = special.betainc(self.above, self.below, special.expit(-y))
+            shares = np.where(before[:, 1:] < 0.5, np.diff(before), -np.diff(after))
+            logs, signs = self.integrand(counts[:, 1:], rows[lanes])
+            terms = np.where(shares == 0, 0.0, signs * np.exp(logs) * shares)
+            total[lanes] += terms.sum(axis=1)
+            size[lanes] += np.abs(terms).sum(axis=1)
+            has_mass_left = (after[:, -1] > _AIM * _ACCEPTED) & (odds[:, -1] < ends[lanes, 1])
+            is_open = np.abs(terms[:, -1]) * counts[:, -1] > _AIM * size[lanes]
+            lanes, done = lanes[(has_mass_left | is_open) & np.isfinite(total[lanes])], done + run
+        total[lanes] = np.nan
+        return np.asarray(total)
 
     def _panels(self, rows: Ints, edges: Floats, is_wanted: Flags, peak: Floats) -> Floats:
         """For each row: the integral, that of the integrand's size, and the error."""

@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from censreport.arrays import Floats, Ints
+from censreport.arrays import Flags, Floats, Ints
+from censreport.families.counting import expectation
 from censreport.families.distribution import Distribution
 from censreport.families.graph import derivative, log
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, coordinate_inputs
 from censreport.families.properties.integrals import Integrand, integral
+
+_ROUNDING = 1e-13
 
 
 def variance(law: Distribution) -> Floats:
@@ -36,7 +39,8 @@ def kurtosis(law: Distribution) -> Floats:
 
 def bowley_skewness(law: Distribution) -> Floats:
     first, second, third = law.quantile([0.25, 0.5, 0.75]).T
-    return np.asarray((third - 2 * second + first) / (third - first))
+    found = (third - 2 * second + first) / (third - first)
+    return np.where(np.abs(found) < _ROUNDING, 0.0, found)
 
 
 def moors_kurtosis(law: Distribution) -> Floats:
@@ -45,7 +49,7 @@ def moors_kurtosis(law: Distribution) -> Floats:
 
 
 def incomplete_moment(law: Distribution, time: float, order: float = 1) -> Floats:
-    return integral(law, _power(order), upper=_log_odds(law, time))
+    return _where_powers_exist(law, order, integral(law, _power(order), upper=_log_odds(law, time)))
 
 
 def mean_deviation(law: Distribution) -> Floats:
@@ -60,7 +64,7 @@ def median_deviation(law: Distribution) -> Floats:
     return integral(law, gap, lower=0.0) - integral(law, gap, upper=0.0)
 
 
-def lorenz(law: Distribution, p: float) -> Floats:
+def lorenz(law: Distribution, p: float | Floats) -> Floats:
     poorest = integral(law, _power(1), upper=special.logit(p))
     return _share(law, poorest, poorest + integral(law, _power(1), lower=special.logit(p)))
 
@@ -80,12 +84,12 @@ def value_at_risk(law: Distribution, p: float) -> Floats:
     return np.ravel(law.quantile(p))
 
 
-def tail_value_at_risk(law: Distribution, p: float) -> Floats:
+def tail_value_at_risk(law: Distribution, p: float | Floats) -> Floats:
     return integral(law, _power(1), lower=special.logit(p)) / (1 - p)
 
 
 def order_moment(law: Distribution, rank: float, n: float, order: float = 1) -> Floats:
-    return integral(law, _power(order), rank=rank, n=n)
+    return _where_powers_exist(law, order, integral(law, _power(order), rank=rank, n=n))
 
 
 def tsallis_entropy(law: Distribution, order: float) -> Floats:
@@ -93,20 +97,31 @@ def tsallis_entropy(law: Distribution, order: float) -> Floats:
 
 
 def extropy(law: Distribution) -> Floats:
+    if law.axis.is_discrete:
+        return expectation(law.law, law.point, _extropy_per_mass)
     return -_density_power(law, 2) / 2
 
 
-def may_be_negative(law: Distribution) -> bool:
-    return bool(np.any(law.quantile(0.0) < 0))
+def may_be_negative(law: Distribution) -> Flags:
+    return np.ravel(law.quantile(0.0) < 0) if law.axis.is_signed else np.array([False])
+
+
+def _where_powers_exist(law: Distribution, order: float, moments: Floats) -> Floats:
+    return np.where(may_be_negative(law) & (order < 0 or order % 1 != 0), np.nan, moments)
+
+
+def _extropy_per_mass(_: Floats, log_mass: Floats) -> Floats:
+    mass = np.maximum(np.exp(log_mass), 1e-300)
+    return np.asarray(-special.xlog1py(1 - mass, -mass) / mass)
 
 
 def _share(law: Distribution, part: Floats, mean: Floats) -> Floats:
     """A share of the total has a meaning only if that is finite, and nothing is negative."""
-    return np.where(np.isfinite(mean) & (not may_be_negative(law)), part / mean, np.nan)
+    return np.where(np.isfinite(mean) & ~may_be_negative(law), part / mean, np.nan)
 
 
 def _mean(law: Distribution) -> Floats:
-    return integral(law, _power(1))
+    return law.mean() if law.axis.is_discrete else integral(law, _power(1))
 
 
 def _standardised(law: Distribution, order: int) -> Floats:
@@ -122,8 +137,8 @@ def _log_odds(law: Distribution, time: ArrayLike) -> Floats:
 def _power(order: float, centre: Floats | None = None, unit: Floats | None = None) -> Integrand:
     """((X - centre) / unit)^order."""
 
-    def integrand(law: Distribution, cumhaz: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        gap = law.time_at(cumhaz) - (0.0 if centre is None else centre[rows, None])
+    def integrand(times: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        gap = times - (0.0 if centre is None else centre[rows, None])
         gap = gap if unit is None else gap / unit[rows, None]
         return special.xlogy(order, np.abs(gap)), np.where(gap < 0, -1.0, 1.0) ** order
 
@@ -132,12 +147,14 @@ def _power(order: float, centre: Floats | None = None, unit: Floats | None = Non
 
 def _density_power(law: Distribution, order: float) -> Floats:
     """The integral of f^order. The quantile's slope gives f, even at an end of the support."""
+    if law.axis.is_discrete:
+        return expectation(law.law, law.point, lambda _, log_mass: np.exp((order - 1) * log_mass))
     log_time = law.law.log_time
     log_slope = law.law.axis.log_slope(log_time) + log(derivative(log_time, LOG_CUMHAZ))
 
-    def integrand(law: Distribution, cumhaz: Floats, _: Ints) -> tuple[Floats, Floats]:
+    def log_pdf(law: Distribution, cumhaz: Floats) -> Floats:
         inputs = {**coordinate_inputs(law.point), LOG_CUMHAZ: np.log(cumhaz)}
-        log_pdf = np.log(cumhaz) - cumhaz - evaluate(log_slope, inputs)
-        return np.where(np.isfinite(log_pdf), (order - 1) * log_pdf, np.nan), np.ones_like(cumhaz)
+        found = np.log(cumhaz) - cumhaz - evaluate(log_slope, inputs)
+        return np.where(np.isfinite(found), found, np.nan)
 
-    return integral(law, integrand)
+    return integral(law, lambda logs, _: ((order - 1) * logs, np.ones_like(logs)), argument=log_pdf)

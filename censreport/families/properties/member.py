@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,25 +12,26 @@ from numpy.typing import ArrayLike
 from censreport.arrays import Floats
 from censreport.errors import InputError
 from censreport.families.distribution import Distribution
-from censreport.families.properties import conditional, measures, shape
+from censreport.families.properties import conditional, shape
 from censreport.families.properties.conditional import (
     NEGATIVE,
     Residual,
     ReversedResidual,
     Truncated,
 )
+from censreport.families.properties.measured import Measured
 from censreport.families.properties.order_statistics import (
     OrderStatistic,
     SampleMedian,
     SampleRange,
 )
 from censreport.families.properties.tails import LOST_TAILS, Tail
-from censreport.families.properties.value import Value, from_log, infinite, undefined, unknown
+from censreport.families.properties.value import Value, from_log, infinite, undefined
 from censreport.families.properties.window import at_log_time
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class Member(Measured):
     """A `Value` is a float. Where it is infinite or NaN, its `reason` says why."""
 
     distribution: Distribution
@@ -45,10 +45,6 @@ class Member:
 
     def variance(self) -> Value:
         return self._whole.variance()
-
-    def sd(self) -> Value:
-        variance = self.variance()
-        return variance if variance.reason else Value(math.sqrt(variance))
 
     def skewness(self) -> Value:
         return self._whole.standardised_moment(3)
@@ -103,64 +99,6 @@ class Member:
         found = self._whole.window.log_mean(lambda u: (order - 1) * self._log_pdf(u))
         return found if found.reason else Value(found / (1 - order))
 
-    def tsallis_entropy(self, order: float) -> Value:
-        """(1 - integral of f^order) / (order - 1), which at order 1 is Shannon's."""
-        if order == 1:
-            return self.shannon_entropy()
-        return self._of_density(measures.tsallis_entropy, order, order)
-
-    def extropy(self) -> Value:
-        """Minus half the integral of f^2."""
-        return self._of_density(measures.extropy, 2)
-
-    def bowley_skewness(self) -> Value:
-        """From the quartiles: (Q3 - 2 Q2 + Q1) / (Q3 - Q1)."""
-        return self._of_quantiles(measures.bowley_skewness)
-
-    def moors_kurtosis(self) -> Value:
-        """From the octiles: (E7 - E5 + E3 - E1) / (E6 - E2). A normal law has 1.233."""
-        return self._of_quantiles(measures.moors_kurtosis)
-
-    def incomplete_moment(self, time: float, order: float = 1) -> Value:
-        """E(X^order; X <= time)."""
-        below = self.moment(order) if order < 0 else None
-        return self._measured(measures.incomplete_moment, below, time, order)
-
-    def mean_deviation(self) -> Value:
-        """E |X - mean|."""
-        return self._measured(measures.mean_deviation, self.mean())
-
-    def median_deviation(self) -> Value:
-        """E |X - median|."""
-        return self._measured(measures.median_deviation, self.mean())
-
-    def lorenz(self, p: float) -> Value:
-        """The share of the total that the lowest share p of the units has."""
-        return self._share(measures.lorenz, p)
-
-    def bonferroni(self, p: float) -> Value:
-        """The Lorenz curve over p."""
-        return self._share(measures.bonferroni, p)
-
-    def gini(self) -> Value:
-        """Twice the area between the Lorenz curve and the diagonal."""
-        return self._share(measures.gini)
-
-    def value_at_risk(self, p: float) -> Value:
-        """The quantile at p."""
-        return self._measured(measures.value_at_risk, None, p)
-
-    def tail_value_at_risk(self, p: float) -> Value:
-        """The mean of the quantiles above p."""
-        return self._measured(measures.tail_value_at_risk, self.mean(), p)
-
-    def order_moment(self, rank: int, n: int, order: float = 1) -> Value:
-        """E X^order for the `rank`-th smallest of `n`."""
-        self.order_statistic(rank, n)
-        # Its tail is that of X, raised to the number of units that lie in it.
-        like = self.moment(order / (n + 1 - rank if order > 0 else rank))
-        return self._measured(measures.order_moment, like, rank, n, order)
-
     def modes(self) -> tuple[float, ...]:
         """Every local maximum of the density, the highest first."""
         return shape.modes(self.distribution)
@@ -209,35 +147,12 @@ class Member:
     def _whole(self) -> Truncated:
         return Truncated(self.distribution)
 
-    def _measured(
-        self, measure: Callable[..., Floats], like: Value | None, *numbers: float
-    ) -> Value:
-        """It is infinite where `like` is, and for the same reason."""
-        if like is not None and (math.isinf(like) or like.why in LOST_TAILS.values()):
-            return like
-        law = self.distribution
-        with np.errstate(all="ignore"):
-            found = float(measure(replace(law, point=law.point[None]), *numbers)[0])
-        if math.isinf(found):
-            return infinite("the integral diverges", 1 if found > 0 else -1)
-        return (
-            unknown("the integral did not reach six digits") if math.isnan(found) else Value(found)
-        )
+    def _obstacle(self, order: float, early: float = 1, late: float = 1) -> Value | None:
+        return self._whole.obstacle(order, early, late)
 
-    def _share(self, measure: Callable[..., Floats], *numbers: float) -> Value:
-        if measures.may_be_negative(self.distribution):
-            return undefined("values may be negative")
-        mean = self.mean()
-        if math.isinf(mean):
-            return undefined("the mean is not finite")
-        return self._measured(measure, mean, *numbers)
-
-    def _of_density(self, measure: Callable[..., Floats], order: float, *numbers: float) -> Value:
-        return self._measured(measure, self.renyi_entropy(order), *numbers)
-
-    def _of_quantiles(self, measure: Callable[..., Floats]) -> Value:
-        found = self._measured(measure, None)
-        return undefined("the quartiles are equal") if found.reason else found
+    def _density_obstacle(self, order: float) -> Value | None:
+        renyi = self.renyi_entropy(order)
+        return renyi if math.isinf(renyi) or renyi.why in LOST_TAILS.values() else None
 
     def _log_pdf(self, log_time: Floats) -> Floats:
         return at_log_time(self.distribution, self.distribution.law.log_pdf, log_time)

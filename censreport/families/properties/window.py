@@ -89,7 +89,8 @@ class Window:
         """E g(X), from log |g| and the sign of g."""
         log_total, balance = self._integrate(log_size, sign)
         total = from_log(log_total)
-        return total if total.reason else Value(balance * total)
+        # What is left when the two signs cancel so closely is rounding.
+        return total if total.reason else Value(balance * total if abs(balance) > 1e-13 else 0.0)
 
     def _nodes(self, left: Floats, right: Floats) -> tuple[Floats, Floats]:
         half = (right - left)[:, None] / 2

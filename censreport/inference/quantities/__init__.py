@@ -1,6 +1,6 @@
 """The derived quantities by kind. R's twin of each is `quantity_KIND`, in reference_r/R."""
 
-from censreport.inference.quantities import entropy, life
+from censreport.inference.quantities import entropy, life, properties
 from censreport.inference.quantities.quantity import Quantity
 
 QUANTITIES: dict[str, Quantity] = {
@@ -11,6 +11,7 @@ QUANTITIES: dict[str, Quantity] = {
     "mean_residual_life": life.MEAN_RESIDUAL_LIFE,
     "quantile": life.QUANTILE,
     "entropy": entropy.ENTROPY,
+    **properties.PROPERTIES,
 }
 
 

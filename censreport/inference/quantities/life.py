@@ -31,7 +31,12 @@ _simulated = partial(_usual, in_simulations=True)
 _central = partial(_usual, is_time=True, is_on_support=True)
 
 MEDIAN = _central("median life", lambda laws, _: _quantile(laws, 0.5), is_step=True, short="median")
-MEAN = _central("mean life", lambda laws, _: laws.at_use.mean(), short="mean")
+MEAN = _central(
+    "mean life",
+    lambda laws, _: laws.at_use.mean(),
+    short="mean",
+    of_member=lambda member: member.mean(),
+)
 RELIABILITY = _simulated("reliability", _log_odds, "time", upper=1.0, in_finding=True, symbol="R")
 HAZARD = _simulated(
     "hazard rate", lambda laws, t: np.log(laws.at_use.hazard(t)), "time", symbol="h"

@@ -70,6 +70,10 @@ class Quantity:
     is_on_support: bool = False
     """Whether it is a place among the values. `value` then gives it as it is, and its range is the
     family's."""
+    jumps: bool = False
+    """Whether for counts it jumps between values that are not whole. It then has no error."""
+    takes_sign: bool = False
+    """Whether it may be negative where the values may."""
     symbol: str | None = None
     """What reports print before the argument, such as "R". With none, they print words."""
     short: str | None = None

@@ -59,9 +59,11 @@ def _from_formula(found: Analysed) -> list[str]:
 
 
 def _weaker(found: Analysed) -> str:
+    typed = _from_formula(found)
     return (
-        f" For the {listing(_from_formula(found))} model this is the weaker check: R was given the "
-        "same formula, so it tests the derivatives and the search, but not the formula itself."
+        f" For the {listing(typed)} model{'s' if typed[1:] else ''} this is the weaker check: R "
+        "was given the same formula, so it tests the derivatives and the search, but not the "
+        "formula itself."
     )
 
 

@@ -3,29 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from string import ascii_uppercase
 
-from censreport.records.descriptions import DescriptionRecord, Group, MemberRecord, Order, Property
+from censreport.grouping import grouped
+from censreport.records.descriptions import (
+    MEASURE_GROUPS,
+    DescriptionRecord,
+    Group,
+    MemberRecord,
+    Order,
+    Property,
+)
 from censreport.records.results import Provenance
 from censreport.reporting.analysed import Analysed
 from censreport.reporting.blocks import (
     Block,
     Bullets,
+    Chart,
     Equation,
     Gallery,
     Outline,
     Paragraph,
 )
-from censreport.reporting.expressions import set_expression, set_values
-from censreport.reporting.figures.members import charts
+from censreport.reporting.expressions import set_definition, set_expression, set_values
+from censreport.reporting.figures.members import charts, grid_charts, share_charts
 from censreport.reporting.names import Names
-from censreport.reporting.numbers import brief, significant
+from censreport.reporting.numbers import Number, brief, significant
 from censreport.reporting.table import Cell, Column, Table, TableRow, tabulated
-from censreport.reporting.text import Math, Named, Text, capitalised
+from censreport.reporting.text import Lines, Math, Named, Text, capitalised, separated
 from censreport.words import listing
 
 DIGITS = 6
+_GRID_DIGITS = 4
 _SOFTWARE = ("censreport", "Python", "NumPy", "SciPy", "SymPy")
 _GROUPS: dict[Group, tuple[str, str]] = {
     "summary": ("Summary", "The kurtosis of a normal law is 3."),
@@ -50,17 +60,40 @@ _GROUPS: dict[Group, tuple[str, str]] = {
         "Order statistics, median and range of a complete sample",
         "The joint density is that of the range and the minimum.",
     ),
+    "order_moments": ("Moments of order statistics", ""),
+    "spread": (
+        "Deviations, and skewness and kurtosis from quantiles",
+        "Bowley's skewness is from the quartiles. Moors' kurtosis is from the octiles, and is "
+        "1.233 for a normal law.",
+    ),
+    "incomplete_moments": (
+        "Incomplete moments",
+        "Each is the integral of a power of x times the density, up to the stated time.",
+    ),
+    "inequality": ("Gini index, and Lorenz and Bonferroni curves", ""),
+    "risk": (
+        "Value at risk (VaR) and tail value at risk (TVaR)",
+        "VaR(p) is the quantile at p, and TVaR(p) the mean of the quantiles above it.",
+    ),
+    "information": (
+        "Tsallis entropy and extropy",
+        "The extropy is minus half the integral of the squared density.",
+    ),
 }
 _OF_COUNTS = {
     "summary": "The dispersion index is the variance over the mean. The normal kurtosis is 3.",
     "functions": "The reliability at k is P(X > k), and the hazard is P(X = k) over P(X >= k).",
+    "incomplete_moments": "Each sums a power of k times the mass, up to the stated count.",
+    "information": "The extropy is minus the sum of (1 - p) log(1 - p) over the masses p.",
     "generating": "The MGF at t is E exp(tX), and the CGF is its logarithm.",
 }
 _SECTIONS: dict[str, tuple[str, tuple[Group, ...]]] = {
     "moments": ("Moments and quantiles", ("summary", "moments", "quantiles", "truncated")),
+    "spread": ("Deviations and incomplete moments", ("spread", "incomplete_moments")),
+    "inequality": ("Inequality and risk", ("inequality", "risk")),
     "aging": ("Aging", ("functions", "residual_life", "reversed_residual_life")),
-    "generating": ("Generating functions and entropy", ("generating", "entropy")),
-    "samples": ("Order statistics", ("order_statistics",)),
+    "generating": ("Generating functions and entropy", ("generating", "entropy", "information")),
+    "samples": ("Order statistics", ("order_statistics", "order_moments")),
 }
 _POWER = re.compile(r"([xf])\^([-+\d.e]+)")
 _ORDERS: dict[Order, str] = {
@@ -90,8 +123,13 @@ def outline(
     )
     first = [*opening(description, names), Gallery(charts(description, key, names)), method]
     found: Outline = [("distribution", "Distribution", first)]
+    swept = grid_charts(description, key, names).values()
+    grid: list[Block] = [*_grid_tables(description, key, names), *_galleries(swept)]
+    found.append(("grid", "Dependence on the parameters", grid))
     for name, (heading, groups) in _SECTIONS.items():
-        found.append((name, heading, [*_tables(description, groups, key, names)]))
+        drawn = share_charts(description, key, names).values() if "inequality" in groups else ()
+        blocks: list[Block] = [*_tables(description, groups, key, names), *_galleries(drawn)]
+        found.append((name, heading, blocks))
     return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
 
 
@@ -129,14 +167,45 @@ def opening(description: DescriptionRecord, names: Names) -> list[Block]:
 
 
 def tables(description: DescriptionRecord, key: str, names: Names) -> list[Table]:
-    return _tables(description, [*_GROUPS], key, names) + _ordering_tables(description, key)
+    found = _grid_tables(description, key, names) + _tables(description, _GROUPS, key, names)
+    return found + _ordering_tables(description, key)
+
+
+def _galleries(drawn: Collection[Chart]) -> list[Gallery]:
+    return [Gallery(list(drawn))] if drawn else []
 
 
 def _tables(
-    description: DescriptionRecord, groups: Sequence[Group], key: str, names: Names
+    description: DescriptionRecord, groups: Iterable[Group], key: str, names: Names
 ) -> list[Table]:
-    first = description["members"][0]
-    return [_table(description, group, key, names) for group in groups if first[group]]
+    """Counts, and results from an earlier version, lack some groups."""
+    return [_table(description, g, key, names) for g in groups if description["members"][0][g]]
+
+
+def _grid_tables(description: DescriptionRecord, key: str, names: Names) -> list[Table]:
+    """The parameter that runs fastest stands last."""
+    if "grid" not in description:
+        return []
+    grid, model = description["grid"], description["model"]
+    first = grid["rows"][0]
+    stated = sorted(first["parameters"], key=lambda name: name == grid.get("over"))
+    columns = [Column(names.symbol(model, name), groups=name != stated[-1]) for name in stated]
+    columns += [Column(names.symbol("", name)) for name in first["values"]]
+    rows: list[list[Cell]] = [
+        [
+            *(Number(x := row["parameters"][name], brief(x, 7)) for name in stated),
+            *(_cell(entry, _GRID_DIGITS) for entry in row["values"].values()),
+        ]
+        for row in grid["rows"]
+    ]
+    notes = [set_definition(*each, names, model) for each in grid.get("formulas", {}).items()]
+    entries = (entry for row in grid["rows"] for entry in row["values"].values())
+    whys = grouped((entry for entry in entries if "reason" in entry), lambda entry: entry["cause"])
+    for cause, own in whys.items():
+        reasons = [_with_power(why) for why in dict.fromkeys(entry["why"] for entry in own)]
+        notes.append((f"{capitalised(cause)}: ", separated(reasons, "; "), "."))
+    caption = f"Properties of the {names.family(model)} distribution over its parameters."
+    return [Table(f"{key}-grid", caption, columns, rows, notes)]
 
 
 def _shape(member: MemberRecord) -> str:
@@ -155,7 +224,9 @@ def _table(description: DescriptionRecord, group: Group, key: str, names: Names)
     def label(name: str) -> Text:
         words = name.replace("_", " ")
         # Of no model, since "mean" here is never the parameter of that name.
-        return words if names.as_typed else Named(set_expression(name, names, ""), words)
+        is_quantity = group in MEASURE_GROUPS
+        shown = names.symbol("", name) if is_quantity else set_expression(name, names, "")
+        return words if names.as_typed else Named(shown, words)
 
     letters = list(ascii_uppercase[: len(members)]) if members[1:] else ["Value"]
     rows: list[list[Cell]] = [
@@ -171,8 +242,19 @@ def _table(description: DescriptionRecord, group: Group, key: str, names: Names)
     for (cause, why), owners in whose.items():
         owner = f" for {listing(owners)}" if members[1:] else ""
         notes.append((f"{capitalised(cause)}{owner}: ", _with_power(why), "."))
-    columns = [Column("Property"), *map(Column, letters)]
+    headings = (_heading(*pair, description, names) for pair in zip(letters, members, strict=True))
+    columns = [Column("Property"), *map(Column, headings)]
     return Table(f"{key}-{group.replace('_', '-')}", f"{caption}.", columns, rows, notes)
+
+
+def _heading(letter: str, member: MemberRecord, described: DescriptionRecord, names: Names) -> Text:
+    """On a page a table may stand far from the list of members, so it repeats their values."""
+    if names.as_typed or not described["members"][1:] or "blocks" in described:
+        return letter
+    values = [
+        set_values({k: v}, names, described["model"], 4) for k, v in member["parameters"].items()
+    ]
+    return Named(Lines((letter, *values)), letter)
 
 
 def _with_power(words: str) -> Text:
@@ -182,8 +264,8 @@ def _with_power(words: str) -> Text:
     return words
 
 
-def _cell(entry: Property) -> Cell:
-    return significant(entry["value"], DIGITS) or entry["cause"]
+def _cell(entry: Property, digits: int = DIGITS) -> Cell:
+    return significant(entry["value"], digits) or entry["cause"]
 
 
 def _ordering_tables(description: DescriptionRecord, key: str) -> list[Table]:

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from censreport.inference import METHODS
 from censreport.inference.bayes import parse_losses
 from censreport.inference.intervals import any_resamples
+from censreport.inference.quantities.own import is_own, own_quantity
 from censreport.records.simulations import EstimatorRecord, SimulationRecord
 from censreport.reporting import simulation_tables
 from censreport.reporting.arrangement import marked_quick
 from censreport.reporting.blocks import Block, Bullets, Gallery, Outline, Paragraph
 from censreport.reporting.design_tables import design_table
-from censreport.reporting.expressions import set_values
+from censreport.reporting.expressions import set_definition, set_values
 from censreport.reporting.figures.simulation import charts
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import percent
@@ -57,12 +58,14 @@ def settings(
     # Only the figures call the true values by number.
     is_numbered = truths[1:] and simulation.get("figures", True)
     steps = rows[0].get("step_model")
-    opening = (
+    defined = map(own_quantity, filter(is_own, simulation["estimators"][0]["quantities"]))
+    opening: Text = (
         f"{counted(rows[-1]['cell'], 'cell')} of {simulation['replicates']:,} replicates from "
         f"the {names.family(simulation['model'])} distribution, with seed {simulation['seed']}.",
         f" Step stress follows {STEP_MODELS[steps]}." if steps else "",
         (" True values: ", separated(named if is_numbered else truths, "; "), ". "),
         "Every method is applied to the same samples, and starts from the true values.",
+        *((" ", set_definition(own.name, own.text, names, simulation["model"])) for own in defined),
     )
     designs: Block = design_table(simulation, f"{key}-designs")
     for number, other in reversed(list(enumerate(earlier, start=1))):

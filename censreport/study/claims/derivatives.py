@@ -35,7 +35,7 @@ def derivative(estimate: Estimate | None, options: Options, key: Key) -> Value |
             _, score, hessian = (each[0] for each in likelihood(point[None], 2))
             bend = _slope(parameters[i].slope, point[i], 1.0) / slopes[i] if i == j else 0.0
             return Value(float((hessian[i, j] - score[i] * bend) / (slopes[i] * slopes[j])))
-    targets = quantity_targets(model, options.at, options.quantiles, QUANTITIES)
+    targets = quantity_targets(model, options.at, options.quantiles, [*QUANTITIES, *options.kinds])
     for target, (i, name) in product(targets, enumerate(model.names)):
         if key[1:] == key_of(f"{target.key} {name}"):
             with np.errstate(all="ignore"):

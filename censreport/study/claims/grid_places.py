@@ -7,8 +7,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
+from censreport.families.naming import name_of
 from censreport.grouping import grouped
-from censreport.records.descriptions import GROUPS, DescriptionRecord, MemberRecord
+from censreport.records.descriptions import (
+    GROUPS,
+    UNPREFIXED,
+    DescriptionRecord,
+    MemberRecord,
+    Property,
+)
 from censreport.records.reasons import INFINITE, UNDEFINED, cause_of
 from censreport.records.simulations import MeasureName, SimulationRecord, SimulationRow
 from censreport.simulation.measures import MEASURES, of_topic
@@ -16,7 +23,7 @@ from censreport.study.claims.paths import every_number
 from censreport.study.claims.places import Chance, Named, Place, Value, confusable, missing
 
 _SQUARES = {"rmse": "mse", "sd": "variance", "mean_se": "mean_variance"}
-_UNPREFIXED = ("summary", "moments", "quantiles", "functions", "generating")
+_UNPREFIXED = (*UNPREFIXED, "generating")
 
 
 def simulation_places(part: str, record: SimulationRecord) -> Iterator[Place]:
@@ -28,7 +35,7 @@ def simulation_places(part: str, record: SimulationRecord) -> Iterator[Place]:
         stated = {**first["brief_truth"], "n": first["n"], "design": first["design_label"]}
         if first.get("change_times"):
             stated["change_time"] = ";".join(f"{time:g}" for time in first["change_times"])
-        labels = {"part": part, "model": first["model"], "cell": cell_words(stated)}
+        labels = {"part": part, "model": name_of(first["model"]), "cell": cell_words(stated)}
         facts = {**first["design"], **first["truth"], **stated, "cell": number}
         yield Place(labels, partial(_of_cell, rows), facts)
         for how, own in grouped(rows, partial(_how, "loss")).items():
@@ -96,13 +103,24 @@ def description_places(part: str, record: DescriptionRecord) -> Iterator[Place]:
         own = member | {"functions": {**member["functions"], **ratios}}
         labels = {"part": part, "model": record["model"], "cell": cell_words(member["parameters"])}
         yield Place(labels, partial(_properties, own), member["parameters"])
+    for row in record["grid"]["rows"] if "grid" in record else ():
+        # A member has its own place, and only the rest of its row is added to that.
+        known = [m for m in record["members"] if m["parameters"] == row["parameters"]]
+        given = {name for member in known for name, _ in _properties(member)}
+        values = {name: _value(entry) for name, entry in row["values"].items() if name not in given}
+        labels = {"part": part, "model": record["model"], "cell": cell_words(row["parameters"])}
+        yield Place(labels, partial(iter, values.items()), row["parameters"])
+
+
+def _value(entry: Property) -> Value:
+    value = missing(entry) if entry["value"] is None else Value(entry["value"])
+    return replace(value, is_absent=cause_of(entry) in (INFINITE, UNDEFINED))
 
 
 def _properties(member: MemberRecord) -> Named:
     for group in GROUPS:
         for name, entry in member[group].items():
-            value = missing(entry) if entry["value"] is None else Value(entry["value"])
-            value = replace(value, is_absent=cause_of(entry) in (INFINITE, UNDEFINED))
+            value = _value(entry)
             yield (name if group in _UNPREFIXED else f"{group}.{name}"), value
             if "full_name" in entry:
                 yield entry["full_name"], value

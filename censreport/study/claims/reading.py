@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,9 @@ from censreport.estimation import DEFAULT_METHOD
 from censreport.inference import QUANTITIES
 from censreport.inference.bayes import parse_losses
 from censreport.inference.methods import METHODS, method_for, using
+from censreport.inference.quantities.calls import OPTION_OF
 from censreport.study.claims.claim import COLUMNS, Claim, build_claim
-from censreport.study.claims.names import key_of, readings
-
-_OPTION_OF = {"time": "at", "probability": "quantile"}
+from censreport.study.claims.names import Key, key_of, readings
 
 
 def read_claims(
@@ -117,10 +116,21 @@ def _implied(claim: Claim) -> Iterator[tuple[str, Any]]:
         yield "interval", kind
     if "losses" in METHODS[method].options:
         yield "loss", parse_losses([address.get("loss", "squared")])[0].name
-    words = readings(claim.quantity)[-1]
-    for (name, own), at in product(QUANTITIES.items(), range(1, len(words) + 1)):
-        if words[:at][-len(key_of(name)) :] == key_of(name):
-            if not own.in_analyses:
-                yield "quantities", name
-            if own.argument and words[at:] and words[at][-1].isdigit():
-                yield _OPTION_OF[own.argument], float(words[at])
+    yield from _of_quantities(readings(claim.quantity)[-1])
+
+
+def _of_quantities(words: Key) -> Iterator[tuple[str, Any]]:
+    for at in range(1, len(words) + 1):
+        ending = [kind for kind in QUANTITIES if words[:at][-len(key_of(kind)) :] == key_of(kind)]
+        if not ending:
+            continue
+        own = QUANTITIES[kind := max(ending, key=len)]
+        numbers = list(takewhile(lambda word: word[-1].isdigit(), words[at:]))
+        if own.in_analyses:
+            if own.argument and numbers:
+                yield OPTION_OF[own.argument], float(numbers[0])
+        elif own.arguments and numbers:
+            yield "quantities", f"{kind}({','.join(numbers[: len(own.arguments)])})"
+        # In variance(shape), the variance is that of an estimate.
+        elif not (own.argument or own.constants[1:] or (at == len(key_of(kind)) and words[at:])):
+            yield "quantities", kind
