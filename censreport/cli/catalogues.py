@@ -7,13 +7,13 @@ from censreport.cli.output import show
 
 def models(*, json: bool = False) -> None:
     """List the families, with their formulas and parameters."""
-    from censreport.families import FAMILIES
+    from censreport.families import BUILT_IN, SETS
     from censreport.reporting import Table, View
     from censreport.reporting.table import Column
     from censreport.study.formulas import cdf_formula
 
     records, rows = [], []
-    for family in FAMILIES.values():
+    for family in BUILT_IN.values():
         ranges = {parameter.name: parameter.range_text for parameter in family.parameters}
         cdf = cdf_formula(family)
         record = {"model": family.name, "title": family.title, "parameters": ranges, "cdf": cdf}
@@ -21,11 +21,13 @@ def models(*, json: bool = False) -> None:
         named = (k if text == "positive" else f"{k} ({text})" for k, text in ranges.items())
         rows.append([family.name, family.title, ", ".join(named), cdf["text"]])
     note = (
-        "Parameters are positive unless a range is given. Phi is the normal cdf, and P the "
-        "regularised lower incomplete gamma function."
+        "Parameters, and x, are positive unless a range is given. Phi is the normal cdf, P the "
+        "regularised lower incomplete gamma function, and I the regularised incomplete beta "
+        f"function. The default, and the set all, is the first {len(SETS['all'])}."
     )
     columns = [Column("Model"), Column("Name", drop_order=1), Column("Parameters"), Column("Cdf")]
-    table = Table("models", "The built-in families.", columns, rows, [note])
+    sets = [f"The set {name} is {', '.join(SETS[name])}." for name in SETS if name != "all"]
+    table = Table("models", "The built-in families.", columns, rows, [note, *sets])
     show({"models": records}, lambda: View([table]), json)
 
 

@@ -74,7 +74,8 @@ def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sampl
     if "weights" in outcome.columns:
         sample = weighted(sample, outcome, line)
     saved.note_unused(used)
-    return replace(sample, unit=unit, measured=measured_in(headers))
+    otherwise = "value" if (sample.rows.last_seen < 0).any() else None
+    return replace(sample, unit=unit, measured=measured_in(headers) or otherwise)
 
 
 def _covariate_headers(table: Table, covariates: str | None) -> dict[str, str]:

@@ -25,9 +25,15 @@ def require_support(model: Model, rows: Rows) -> None:
         values = np.where(np.isfinite(values), values, rows.upper)[outside]
         others = round(float(rows.count[outside].sum())) - 1
         more = f" and {counted(others, 'other value')} lie" if others > 0 else " lies"
+        # All the digits, if fewer would put it on an end.
+        value = (
+            f"{values[0]:.6g}"
+            if float(f"{values[0]:.6g}") not in family.extent
+            else f"{values[0]:.15g}"
+        )
         raise OutsideSupport(
             f"The {family.title} distribution is excluded: its support is "
-            f"{_words(model)}, and {values[0]:.10g}{more} outside it."
+            f"{_words(model)}, and {value}{more} outside it."
         )
 
 

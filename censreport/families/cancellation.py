@@ -29,6 +29,7 @@ from censreport.families.law import (
 )
 from censreport.families.parameter import Parameter
 from censreport.families.primitives import Expr
+from censreport.families.support import WHOLE_LINE
 
 # A difference is taken from its terms once they are this small beside those that cancelled.
 _SMALL = log(0.01)
@@ -117,7 +118,8 @@ class _Mending:
     def __init__(self, family: Printed, degree: int) -> None:
         self.family = family
         self.nodes: dict[Node, Node] = {}
-        self.tails = [Tail(side, len(family.parameters), degree) for side in (1, -1)]
+        size, is_linear = len(family.parameters), family.support == WHOLE_LINE
+        self.tails = [Tail(side, size, degree, is_linear) for side in (1, -1)]
         self.conditions: list[Node] = []
         """Where the formula as typed runs short of digits."""
         self.is_lost = False
@@ -273,7 +275,9 @@ class _Mending:
             rest, _ = tail.through(
                 self._smooth(function), self._power(inner, sympy.S.NegativeOne, tail)
             )
-            return (Term(constant(way * pi / 2)), *(Term(-ONE) * term for term in rest)), ()
+            # With the other sign, the argument is far out too, but in the other tail.
+            minus = Term(select(total(inner).factor * way < ZERO, _NAN, -ONE))
+            return (Term(constant(way * pi / 2)), *(minus * term for term in rest)), ()
         if function in (primitives.Phi, primitives.P) and way > 0:
             return (UNIT, Term(-ONE) * self._whole(1 - self._inside(formula), True)), ()
         return None

@@ -89,12 +89,14 @@ def log_largest(terms: Sequence[Term]) -> Node:
 class Tail:
     """Arithmetic on sums of terms as time grows (`side` 1) or shrinks to 0 (`side` -1)."""
 
-    def __init__(self, side: int, size: int, degree: int) -> None:
+    def __init__(self, side: int, size: int, degree: int, is_linear: bool = False) -> None:
+        """`is_linear` says that LOG_TIME stands for x itself, as it does on the whole line."""
         self.degree = degree
         """How many powers of a small term are spelled out before the remainder."""
         steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53])[:size]
         members = 1.4 * (np.arange(1, _MEMBERS + 1)[:, None] * steps % 1) - 0.7
-        self._known: dict[Node, Any] = {**coordinate_inputs(members), LOG_TIME: side * _OUTWARD}
+        outward = side * (np.sinh(_OUTWARD) if is_linear else _OUTWARD)
+        self._known: dict[Node, Any] = {**coordinate_inputs(members), LOG_TIME: outward}
 
     def values(self, node: Node) -> Floats:
         """By member (rows) and by time."""

@@ -196,11 +196,13 @@ def _checked(typed: Family, make: Callable[[Family], Family], is_stated: bool) -
         usual = [Counts(1.0)] if family.is_discrete else usual
         others = (make(replace(typed, support=each)) for each in usual)
         found = [each for each in others if may_be_distribution(each)]
+        if not found:
+            hint = f" {_OTHER_SUPPORT[family.is_discrete]}" * error.is_everywhere
+            raise InputError(f"{error}{hint}") from None
         # A law on the whole line is too easily a slip in one on the half line.
         if len(found) != 1 or found[0].support == WHOLE_LINE:
             hints = " or ".join(f"--support={each.support.text}" for each in found)
-            advice = f"It is one with {hints}." if found else _OTHER_SUPPORT[family.is_discrete]
-            raise InputError(f"{error} {advice}") from None
+            raise InputError(f"{error.fault} It is one with {hints}.") from None
         support = found[0].support
         note = (
             f"The formula is a distribution on {support.words}, so that is taken as its support. "

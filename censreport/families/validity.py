@@ -32,6 +32,10 @@ _PROBABILITIES = np.array([0.05, 0.3, 0.5, 0.8, 0.95])
 class NoDistribution(InputError):
     """On this support. It may be one on another."""
 
+    def __init__(self, fault: str, remedy: str = "", is_everywhere: bool = True) -> None:
+        super().__init__(f"{fault} {remedy}".strip())
+        self.fault, self.is_everywhere = fault, is_everywhere
+
 
 def may_be_distribution(family: Family) -> bool:
     """A quick look, at the formula as typed and a few members."""
@@ -105,9 +109,10 @@ def _check_cdf(family: Printed) -> None:
                 else "It is one at other values, so a parameter may need a range."
             )
             where = "" if family.is_lifetime else f" on {family.support.words}"
-            raise (NoDistribution if all(faults) else InputError)(
-                f"The formula is not a distribution{where}: at {_named(family, point)}, {fault}. "
-                f"{remedy}"
+            raise NoDistribution(
+                f"The formula is not a distribution{where}: at {_named(family, point)}, {fault}.",
+                remedy,
+                all(faults),
             )
     if family.is_lifetime:
         _refuse_threshold(family, points)

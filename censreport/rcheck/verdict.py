@@ -169,7 +169,7 @@ def _height_finding(fit: OurFit, answer: Json) -> Finding | None:
     ours, theirs = f"{fit.objective:.10g}", _r_reached(fit, answer)
     if excess > 0:
         return "differs", f"Weak optimiser: R found a higher point than our {ours}. {theirs}"
-    if answer.get("from_formula") and fit.status != "converged":
+    if answer.get("lacks_limits") and fit.status != "converged":
         return "unchecked", f"R cannot follow the formula all the way to our {ours}. {theirs}"
     return "differs", f"Even from our estimate, R does not reach our {ours}. {theirs}"
 

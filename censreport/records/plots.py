@@ -135,6 +135,8 @@ class LifeAxis(StressScale):
     column: ReadOnly[str]
     held: ReadOnly[str]
     use: ReadOnly[Sequence[float]]
+    is_linear: ReadOnly[NotRequired[bool]]
+    """Whether life is drawn as it is, and not on a log scale."""
 
 
 class Omitted(TypedDict):

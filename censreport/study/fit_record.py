@@ -13,6 +13,7 @@ from censreport.comparison import criteria, likelihood_ratio_test
 from censreport.comparison.goodness import no_tests, textbook_tests
 from censreport.data import Sample
 from censreport.estimation.estimate import Edge, Estimate
+from censreport.estimation.exclusion import OutsideSupport
 from censreport.families.naming import get_family, labels_of
 from censreport.inference import METHODS, Inference, Summary, parameter_summaries
 from censreport.inference.intervals import USUAL_KIND
@@ -29,7 +30,7 @@ from censreport.records.fits import (
     FitRecord,
     LoneFit,
 )
-from censreport.records.reasons import LOCAL_MAXIMUM
+from censreport.records.reasons import LOCAL_MAXIMUM, OUTSIDE_SUPPORT
 from censreport.records.runs import Runs
 from censreport.records.summaries import SummaryRecord, as_limit
 from censreport.study.fitting import Attempt, explain
@@ -66,7 +67,9 @@ def lone_fit(attempt: Attempt, sample: Sample, options: Options) -> LoneFit:
         )
 
     if attempt.found is None:
-        return blank(explain(known(attempt.error)))
+        failed = blank(explain(known(attempt.error)))
+        is_excluded = isinstance(attempt.error, OutsideSupport)
+        return failed | {"cause": OUTSIDE_SUPPORT} if is_excluded else failed
     found, estimate = attempt.found, attempt.found.estimate
     try:
         derived = [target for target in found.targets if target.column is None]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.estimation.estimate import Estimate
+from censreport.estimation.exclusion import require_support
 from censreport.families import Family, get_family
 from censreport.families.bounds import parse_bounds
 from censreport.inference import Inference, infer
@@ -65,6 +66,7 @@ def _attempt(family: Family, method: str, sample: Sample, options: Options) -> A
         fix = _among(options.fix, _names(_model(family, sample, options), bare=False))
         model = _model(family, sample, options, fix)
         model = model.bounded(model.known(parse_bounds(options.bounds)))
+        require_support(model, sample.rows)
         found = _infer(model, method, sample, options)
     except Exception as error:  # One family must never stop the others.
         return Attempt(family, method, error=error)
@@ -91,7 +93,7 @@ def _infer(
         sample,
         method,
         replace(request, kinds=(USUAL_KIND,)) if brief else request,
-        at=() if brief else options.at,
+        at=() if brief else [t for t in options.at if t > 0 or model.family.is_signed],
         quantiles=() if brief else options.quantiles,
         start=_among(options.start, _names(model, bare=False)) or None,
         ties=options.ties,

@@ -46,10 +46,17 @@ _CRITERIA = (
 
 @cache
 def cdf_formula(family: Family) -> FormulaRecord:
-    cdf = family.textbook_cdf
+    cdf, tex = family.textbook_cdf, _TexPrinter(_TEX_SETTINGS).doprint
+    where = where_in_tex = ""
+    if not family.is_lifetime:
+        where = f", {family.support.words}"
+        where_in_tex = r", \quad " + " ".join(
+            tex(sympy.Symbol(word)) if word in family.names else word.replace("inf", r"\infty")
+            for word in family.support.words.split()
+        )
     return {
-        "tex": f"F(x) = {_TexPrinter(_TEX_SETTINGS).doprint(cdf)}",
-        "text": f"F(x) = {_TextPrinter().doprint(cdf)}".replace("**", "^"),
+        "tex": f"F(x) = {tex(cdf)}{where_in_tex}",
+        "text": f"F(x) = {_TextPrinter().doprint(cdf)}{where}".replace("**", "^"),
         "functions": sorted({each.name for each in cdf.atoms(AppliedUndef)}),
     }
 

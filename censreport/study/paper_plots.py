@@ -61,7 +61,9 @@ def paper_series(
             continue
         laws = [each.law(*estimate.lawful) for each in in_use or overlays]
         span = _span(heights, laws, options)
-        paper = _paper(law_in_use(*estimate.lawful), span, times, place, len(overlays) == 1)
+        # A threshold is taken off the times. Groups need not have the same one.
+        may_shift = len(overlays) == 1 and estimate.model.family.is_lifetime
+        paper = _paper(law_in_use(*estimate.lawful), span, times, place, may_shift)
         yield "paper", paper | {"is_conditional": True} if enters_late else paper
         for each in overlays:
             about = each.about | Whose(fit=place)
@@ -93,14 +95,13 @@ def _span(heights: Floats, laws: Sequence[Distribution], options: Options) -> tu
 
 
 def _paper(
-    law: Distribution, span: tuple[float, float], failures: Floats, place: int, is_alone: bool
+    law: Distribution, span: tuple[float, float], failures: Floats, place: int, may_shift: bool
 ) -> Paper:
     """Weibull paper, for a law whose quantiles do not rise through the whole span."""
     start, end = law.quantile([0.0, 1.0])
     is_shares = start >= 0 and end == 1
     scale: TimeScale = "linear" if start < 0 else "logit" if is_shares else "log"
-    # A threshold is taken off the times. Groups need not have the same one.
-    shift = start if scale == "log" and is_alone and 0 < start < failures.min() else 0.0
+    shift = start if scale == "log" and may_shift and 0 < start < failures.min() else 0.0
     heights = np.linspace(*span, _PAPER_POINTS)
     places = _SCALES[scale][0](law.time_at(np.exp(heights)) - shift)
     if not (np.isfinite(places).all() and (np.diff(places) > 0).all()):

@@ -98,4 +98,10 @@ def read_values(option: str, given: Any) -> dict[str, float]:
 def _guess(model: str, params: _Pairs, fix: _Pairs, **structure: Any) -> Guess:
     """Plans share their searches only if they share this object."""
     built = build_model(model, fix=dict(fix), **structure)
+    family = built.family
+    if not family.is_lifetime and (family.is_signed or family.support.moving_ends):
+        raise InputError(
+            "A plan needs positive lifetimes on a support that no parameter moves, but the "
+            f"{family.title} distribution has {family.support.words}."
+        )
     return Guess(built, built.working(dict(params + fix)))

@@ -18,7 +18,7 @@ from censreport.inference.resampling import fitted_laws
 from censreport.models import Model
 from censreport.models.predictors import Predictors, describe, shown
 from censreport.models.regression import Regression
-from censreport.records.absent import known
+from censreport.records.absent import ABSENT, known, present
 from censreport.records.plots import LifeAxis, Omitted, Plotted, StressScale, TimeScale, Whose
 from censreport.study.analysis import Analysis
 from censreport.study.options import Options
@@ -135,7 +135,10 @@ def _life_stress(estimate: Estimate, laws: Distribution, level: float, place: in
         return along(points, grid).time_at(cumhaz)
 
     scale, held = _axis(predictors, name, levels), describe(others)
-    yield "life_axis", LifeAxis(fit=place, column=name, held=held, use=at_uses.tolist(), **scale)
+    is_linear = _band_scale(model) != "log" or ABSENT
+    use = at_uses.tolist()
+    axis = LifeAxis(fit=place, column=name, held=held, use=use, is_linear=is_linear, **scale)
+    yield "life_axis", present(axis)
     for percent in PERCENTILES:
         yield "life", series(across, lives(laws.point, percent), percent=percent)
     for band in time_bounds(estimate, lambda points: lives(points, 50), level, _band_scale(model)):

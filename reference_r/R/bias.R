@@ -56,14 +56,14 @@ expected_counts <- function(law, limits, group, ends) {
   watched <- vapply(ends, function(end) sum(limits$units[limits$time >= end]), 0)
   stops <- pmin(limits$time, max(ends))
   data.frame(
-    lower = c(0, head(ends, -1), stops), upper = c(ends, stops + Inf), entry = 0, group,
+    lower = c(-Inf, head(ends, -1), stops), upper = c(ends, stops + Inf), entry = 0, group,
     count = c(-watched * diff(c(1, survival(ends))), limits$units * survival(stops))
   )
 }
 
 # A function from the true coordinates to the rows that are expected under them.
 expected_rows <- function(model, rows) {
-  if (any(rows$entry > 0)) stop("the bias is not defined under left truncation")
+  if (any(rows$entry != 0)) stop("the bias is not defined under left truncation")
   is_inspected <- any(rows$lower < rows$upper & rows$upper < Inf)
   groups <- split(rows, rows$group)
   limits <- lapply(groups, censoring_law)
@@ -71,7 +71,7 @@ expected_rows <- function(model, rows) {
     law <- model_law(model, working)
     do.call(rbind, Map(function(own, limits) {
       if (is_inspected) {
-        ends <- sort(setdiff(c(own$lower, own$upper), c(0, Inf)))
+        ends <- sort(setdiff(c(earliest(own), own$upper), c(-Inf, 0, Inf)))
         return(expected_counts(law, limits, own$group[1], ends))
       }
       expected_group(law, limits, own$group[1], model$plan$change_times, median(own$lower))

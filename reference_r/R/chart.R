@@ -6,14 +6,15 @@ new_chart <- function(model, rows) {
   }
   scale <- if (is_signed(model)) identity else if (is_discrete(model)) function(k) log(k + 0.5) else log
   known <- list2env(summarise_times(rows, scale), parent = environment(new_chart))
+  # A formula may have a parameter called m, which would take that name over.
+  known$.middle <- known$m
   centres <- model$centres
   free <- model$free
   copies <- split(seq_along(free), model$by_base)
   stretched <- model$base[free] %in% STRETCHED[[model$family]]
   steps <- rep(1, length(free))
   if (length(model$plan$regression)) steps[copies$coef] <- model$plan$regression$steps
-  locations <- model$support$locations
-  located <- model$base %in% c(locations, if (any(model$plan$regression$acts_on %in% locations)) "coef")
+  located <- is_located(model)
   steps[located] <- steps[located] * exp(known$log_s)
 
   # Visits the parameters in order, since a centre may depend on those before it.

@@ -7,18 +7,15 @@ ENTROPY_CUTS <- c(
 ENTROPY_GRID <- seq(-3, 3, by = 1 / 6)
 
 quantity_entropy <- list(scale = "real", power = 1, value = function(model, w, none) {
-  # On the whole line, asinh stands in for the log.
-  back <- if (is_signed(model)) sinh else exp
-  log_slope <- if (is_signed(model)) function(u) log(cosh(u)) else identity
-  law <- if (is_signed(model)) function(t, w, part) model$law(sinh(log(t)), w, part) else model$law
-  ends <- lapply(ENTROPY_CUTS, function(log_sf) log_time_at(law, w, log_sf + none))
+  axis <- time_axis(is_signed(model))
+  ends <- lapply(ENTROPY_CUTS, function(log_sf) log_time_at(positive_law(model), w, log_sf + none))
   place <- plogis(pi * sinh(ENTROPY_GRID))
   share <- cosh(ENTROPY_GRID) * place * (1 - place)
   at_nodes <- lapply(w, rep, length(place))
   panel <- function(from, to) {
     log_time <- from + outer(to - from, place)
-    log_f <- model$law(back(as.vector(log_time)), at_nodes, "pdf")
-    terms <- -log_f * exp(log_f + log_slope(log_time))
+    log_f <- model$law(axis$back(as.vector(log_time)), at_nodes, "pdf")
+    terms <- -log_f * exp(log_f + axis$log_slope(log_time))
     terms[!is.finite(terms)] <- 0
     drop(terms %*% share) / sum(share) * (to - from)
   }

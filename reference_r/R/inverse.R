@@ -4,16 +4,17 @@
 # from `near`, on the log cumulative hazard, and bisects where a step would leave the bracket.
 group_quantiles <- function(law, log_sf, group, near) {
   size <- length(log_sf)
+  axis <- time_axis(attr(law, "is_signed"))
   group <- rep_len(group, size)
   target <- log(-log_sf)
   low <- rep(-Inf, size)
   high <- rep(Inf, size)
-  at <- rep_len(log(near), size)
+  at <- rep_len(axis$forth(near), size)
   last <- last_gap <- rep(NA_real_, size)
   open <- seq_len(size)
   for (round in 1:200) {
     x <- at[open]
-    gap <- log(-law(exp(x), group[open], "sf")) - target[open]
+    gap <- log(-law(axis$back(x), group[open], "sf")) - target[open]
     # A formula that cannot be evaluated so far out has overshot.
     lost <- is.na(gap)
     if (round == 1 && any(lost)) break
@@ -36,5 +37,5 @@ group_quantiles <- function(law, log_sf, group, near) {
     open <- open[!is_done]
     if (!length(open)) break
   }
-  exp(replace(at, open, NaN))
+  axis$back(replace(at, open, NaN))
 }

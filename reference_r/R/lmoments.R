@@ -23,14 +23,16 @@ sample_l_moments <- function(rows, end, orders) {
 law_l_moments <- function(law, group, end, orders, changes, near) {
   marks <- group_quantiles(law, -c(1e-12, 1e-4, 0.05, 0.7, 3, 10, 25), group, near)
   cuts <- sort(unique(pmin(c(marks, changes, end), end)))
+  axis <- time_axis(attr(law, "is_signed"))
+  size <- max(marks[4], marks[5] - marks[3])
   from_weighted_moments(vapply(orders, function(s) {
     integrand <- function(y) {
-      value <- exp(y + s * law(exp(y), rep(group, length(y)), "sf"))
-      replace(value, is.na(value) & y > log(max(marks)), 0)
+      value <- exp(axis$log_slope(y) + s * law(axis$back(y), rep(group, length(y)), "sf"))
+      replace(value, is.na(value) & y > axis$forth(max(marks)), 0)
     }
-    if (end == Inf && integrand(700) > 1e-8 * marks[4]) stop("the law has no mean")
+    if (end == Inf && integrand(700) > 1e-8 * size) stop("the law has no mean")
     pieces <- Map(function(from, to) {
-      integrate(integrand, log(from), log(to), rel.tol = 1e-10, abs.tol = 1e-13 * marks[4])$value
+      integrate(integrand, axis$forth(from), axis$forth(to), rel.tol = 1e-10, abs.tol = 1e-13 * size)$value
     }, head(cuts, -1), cuts[-1])
     (cuts[1] + sum(unlist(pieces))) / s
   }, 0))

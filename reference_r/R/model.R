@@ -103,7 +103,9 @@ log_natural_slope <- function(family, base, working) {
 }
 
 # The model's law at these coordinates, as function(t, group, part).
-model_law <- function(model, working) {
+model_law <- function(model, working) structure(law_by_group(model, working), is_signed = is_signed(model))
+
+law_by_group <- function(model, working) {
   w <- split.default(as.vector(working), model$by_base)
   law <- model$law
   plan <- model$plan

@@ -3,7 +3,7 @@
 # One entry for each failed unit, in order of time within its group: its `time`, the units `at_risk`,
 # Johnson's adjusted `rank` among the group's `n`, and the `variance` of F there.
 failure_ranks <- function(rows) {
-  if (any(rows$entry > 0)) stop("ranks are not defined under left truncation")
+  if (any(rows$entry != 0)) stop("ranks are not defined under left truncation")
   as.list(do.call(rbind, lapply(split(rows, rows$group), group_ranks)))
 }
 
@@ -76,7 +76,9 @@ rank_regression <- function(model, rows, divisor) {
   if (length(thresholds) > 1) {
     thresholds <- thresholds[if (model$plan$blocks > 0) block_of(ranked$group, model$plan) else 1]
   }
-  axis <- function(t, working) log(t - if (length(thresholds)) exp(working[thresholds]) else 0)
+  axis <- function(t, working) {
+    on_support_scale(model, t - if (length(thresholds)) exp(working[thresholds]) else 0)
+  }
   squares_about_quantiles(model, ranked, (ranked$rank - 0.3) / (ranked$n + 0.4), axis, divisor)
 }
 

@@ -8,7 +8,7 @@ START_GRID <- c(-32, -16, -8, -6, -4:4, 6, 8, 16, 32)
 SAME_HEIGHT <- 1e-8
 
 new_problem <- function(model, rows, method, ties) {
-  model <- walled(model, rows)
+  if (method %in% LIKELIHOODS) model <- walled(model, rows)
   chart <- new_chart(model, rows)
   objective <- objective_function(model, rows, method, ties)
   height <- function(offsets) {

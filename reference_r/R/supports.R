@@ -136,10 +136,7 @@ walled <- function(model, rows) {
 
 # The value at which the log survival is `log_sf`. On the whole line it is sought as its asinh.
 value_at <- function(model, w, log_sf) {
-  if (!is_signed(model)) {
-    return(exp(log_time_at(model$law, w, log_sf)))
-  }
-  sinh(log_time_at(function(t, w, part) model$law(sinh(log(t)), w, part), w, log_sf))
+  time_axis(is_signed(model))$back(log_time_at(positive_law(model), w, log_sf))
 }
 
 # A place among the values has the scale that frees it of their ends.

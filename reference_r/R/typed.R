@@ -19,7 +19,7 @@ register_typed <- function(name, given) {
   parameters <- given$parameters
   ends <- function(values) setNames(as.numeric(values), parameters)
   support <- given_support(given$support)
-  centres <- lapply(setNames(nm = parameters), function(p) if (p %in% support$locations) quote(m) else 0)
+  centres <- lapply(setNames(nm = parameters), function(p) if (p %in% support$locations) quote(.middle) else 0)
   is_generated <- length(given$generators) > 0
   law <- if (length(given$log_density)) {
     integrated_law(typed_log(given, given$log_density), name)
@@ -209,6 +209,10 @@ typed_law <- function(given) {
       if (length(large)) value[large] <- log1mexp(log_part(t, values, other, exact))[large]
       value[t == start] <- if (part == "sf") 0 else -Inf
       value[t == Inf] <- if (part == "sf") -Inf else 0
+    }
+    # Beside an end that rests on the data, a tail is tiny and rough, and no search is misled.
+    if (part != "pdf" && length(given$support$ends)) {
+      return(value)
     }
     # Otherwise the search would climb on rounding errors.
     moved <- abs(log_part(t, values, part, slipped) - value)

@@ -1,7 +1,7 @@
 """The method of moments, with each censored unit counted at its conditional expectation.
 
 Lifetime laws often lack a mean, so the moments are those of 1/X where the family always has them,
-and otherwise those of log X.
+and otherwise those of log X. Where values can be negative, they are those of X itself.
 """
 
 from __future__ import annotations
@@ -40,6 +40,8 @@ def moment_kind(model: Model) -> str:
 
     It does not depend on the data, so every replicate of a study has the same estimator.
     """
+    if model.family.is_signed:
+        return "ordinary"
     order = max(equation.order for equation in equations_for(model))
     blocks = range(len(model.block_labels) or 1)
     grid = [
@@ -57,14 +59,17 @@ class _Gaps:
     """The moments of the completed sample less those of the law, in a unit of the data's own."""
 
     def __init__(self, model: Model, rows: Rows, is_fine: bool) -> None:
-        self._rule = _FINE if is_fine else _ROUGH
-        self._model, self._rows, self._unseen = model, rows, _before_the_test(rows)
+        self._rule, axis = _FINE if is_fine else _ROUGH, model.family.law.axis
+        self._placed = axis.time if axis.is_signed else np.asarray
+        self._model, self._rows, self._unseen = model, rows, _before_the_test(rows, axis.start)
         self._equations, self._inverse = equations_for(model), moment_kind(model) == "inverse"
         failed = np.where(rows.survived, 0.0, rows.count)
-        log_time = np.log(np.where(failed > 0, rows.upper, 1.0))
+        log_time = self._placed(axis.of(np.where(failed > 0, rows.upper, 1.0)))
         self._centre = np.average(log_time, axis=1, weights=failed)[:, None]
         variance = np.average((log_time - self._centre) ** 2, axis=1, weights=failed)
-        self._width = np.sqrt(np.where(variance > 1e-20, variance, 1.0))[:, None]
+        self._width = np.sqrt(np.where(variance > 1e-20 * (not axis.is_signed), variance, 1.0))[
+            :, None
+        ]
 
     def __call__(self, points: Floats, lanes: Ints) -> Floats:
         together = max(1, _CELLS_AT_ONCE // self._rows.count.shape[1])
@@ -81,7 +86,9 @@ class _Gaps:
     def _sums(self, points: Floats, rows: Rows, lanes: Ints) -> Floats:
         sums = np.zeros((len(points), len(self._equations)))
         for part in spread(self._model, points, rows.replicates(lanes), self._rule):
-            centred = np.where(part.weight == 0, 0.0, part.log_time - self._centre[lanes])
+            centred = np.where(
+                part.weight == 0, 0.0, self._placed(part.log_time) - self._centre[lanes]
+            )
             base = np.exp(-centred) if self._inverse else centred / self._width[lanes]
             for at, equation in enumerate(self._equations):
                 if equation.group in (None, part.group):
@@ -90,13 +97,15 @@ class _Gaps:
         return sums
 
 
-def _before_the_test(rows: Rows) -> Rows:
+def _before_the_test(rows: Rows, start: float) -> Rows:
     """The same units, of which nothing is known but that they were alive at entry."""
     if rows.entry.any():
-        return replace(rows, lower=rows.entry, upper=np.full_like(rows.upper, np.inf))
+        return replace(
+            rows, lower=np.maximum(rows.entered, start), upper=np.full_like(rows.upper, np.inf)
+        )
     groups = np.unique(rows.group)
     count = rows.count @ (rows.group[:, None] == groups)
-    return Rows(0 * count, np.full_like(count, np.inf), count, 0 * count, groups)
+    return Rows(0 * count + start, np.full_like(count, np.inf), count, 0 * count, groups)
 
 
 MOMENTS = PointMethod(

@@ -49,7 +49,9 @@ class Tail:
     @cached_property
     def index(self) -> float:
         """The a of P(Y > y) ~ y^-a, and infinite if the tail is lighter than every power."""
-        index = self._read(_index, self._median + _POWER_RUNGS)
+        # On the whole line a formula holds x itself, and even its square must stay a float.
+        rungs = _POWER_RUNGS[_POWER_RUNGS < 200] if self.law.axis.is_signed else _POWER_RUNGS
+        index = self._read(_index, self._median + rungs)
         if math.isnan(index) and self._cliff is not None and self._cliff.is_steady:
             return float(f"{self._cliff.slope:.3g}")
         return index

@@ -16,7 +16,7 @@ from censreport.estimation.search.newton import Outcome
 from censreport.inference.bayes.criteria import no_criteria, posterior_criteria
 from censreport.inference.bayes.diagnostics import chain_diagnostics, split_r_hat
 from censreport.inference.bayes.losses import NOT_POSITIVE, Loss
-from censreport.inference.bayes.posterior import Posterior
+from censreport.inference.bayes.posterior import Posterior, needs_walls
 from censreport.inference.bayes.proposal import Mixture
 from censreport.inference.bayes.record import (
     FORMULAS,
@@ -91,8 +91,9 @@ def fit_batch(
     """A replicate fails if its priors are improper and its posterior has no mode."""
     batch = DrawnBatch.blank(len(generators), len(targets), settings.losses, KINDS)
     held = max(settings.draws, 4000) * max(2, len(model.parameters))
-    for part in sub_batches(len(generators), held):
-        posterior = Posterior(model, rows.replicates(part), settings.priors)
+    alone = [slice(at, at + 1) for at in range(len(generators))]
+    for part in alone if needs_walls(model) else sub_batches(len(generators), held):
+        posterior = Posterior(model, rows.replicates(part), settings.priors, needs_walls(model))
         fits = ml.replicates(part)
         run = _sample(posterior, fits, settings, generators[part])
         if run is None:
@@ -114,7 +115,7 @@ def fit(
 ) -> Drawn:
     """The posterior of one sample. `ml` only supplies a start, so it may have any status."""
     model, loss = ml.model, settings.losses[0]
-    posterior = Posterior(model, ml.sample.rows, settings.priors)
+    posterior = Posterior(model, ml.sample.rows, settings.priors, needs_walls(model))
     one = OneSample(model, targets, settings.losses, KINDS)
     details = prior_record(posterior.priors, settings) | {
         "chains": settings.chains,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import isfinite
 
 import numpy as np
@@ -13,6 +14,7 @@ from censreport.data import Rows
 from censreport.estimation.batch import Fits
 from censreport.estimation.search.newton import Ascent, maximise
 from censreport.estimation.search.starts import starting_points
+from censreport.estimation.search.threshold import Wall, walls_of
 from censreport.families import Parameter
 from censreport.families.bounds import narrowed
 from censreport.inference.bayes.priors import Prior, priors_for
@@ -20,6 +22,8 @@ from censreport.models import Likelihood, Model
 
 # A start outside a prior's support is moved to this coordinate, just inside it.
 _INSIDE = 4.0
+# A range needs a lower end if it has an upper one. This many units below the data will do.
+_FAR = 1e5
 
 
 class Posterior:
@@ -29,7 +33,9 @@ class Posterior:
     is, up to order 2.
     """
 
-    def __init__(self, model: Model, rows: Rows, stated: Mapping[str, Prior]) -> None:
+    def __init__(
+        self, model: Model, rows: Rows, stated: Mapping[str, Prior], has_walls: bool = False
+    ) -> None:
         self.model, self.rows = model, rows
         self.likelihood = Likelihood(model, rows)
         self.priors = priors_for(model, stated)
@@ -37,7 +43,11 @@ class Posterior:
         self.parameters = [model.parameters[at] for at in self.columns]
         allowed = [narrowed(each, model.bounds) for each in self.parameters]
         pairs = list(zip(self.priors.values(), allowed, strict=True))
-        self.supports = [prior.support(parameter) for prior, parameter in pairs]
+        walls = {wall.parameter.name: wall for wall in walls_of(model, rows) if has_walls}
+        self.supports = [
+            prior.support(_short_of(walls[each.name], each) if each.name in walls else each)
+            for prior, each in pairs
+        ]
         self.proper_prior = all(prior.is_proper(parameter) for prior, parameter in pairs)
 
     def points(self, positions: Floats) -> Floats:
@@ -114,6 +124,20 @@ class Posterior:
             if len(found):
                 return self.positions(found[0])
         return np.zeros(len(self.columns))
+
+
+def needs_walls(model: Model) -> bool:
+    """Whether the data narrow the coordinates of a chain, which then suit one sample alone."""
+    return bool(model.family.support.moving_ends) and not model.family.is_lifetime
+
+
+def _short_of(wall: Wall, parameter: Parameter) -> Parameter:
+    """The density can be highest where an end of the support meets the data."""
+    nearest = wall.nearest.item()
+    if wall.side > 0:
+        return replace(parameter, lower=max(parameter.lower, nearest))
+    farthest = parameter.lower if isfinite(parameter.lower) else nearest - _FAR * parameter.unit
+    return replace(parameter, lower=farthest, upper=min(parameter.upper, nearest))
 
 
 def prior_slopes(prior: Prior, scale: Parameter, working: Floats) -> tuple[Floats, Floats]:

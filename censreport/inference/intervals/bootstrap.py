@@ -17,6 +17,7 @@ from censreport.inference.intervals.resamples import Resampled, bootstraps, devi
 from censreport.inference.specimens import KEPT, Resamples
 from censreport.inference.summary import Interval, make_interval
 from censreport.records.reasons import INFINITE
+from censreport.words import listing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,13 @@ def _account(
         warnings.append(
             f"{on_edge} of {draws} bootstrap refits are on a boundary. They are kept at their "
             "limits, except by boot-t."
+        )
+    model = run.fitted.model
+    ends = [name for name in model.family.support.moving_ends if name not in model.fixed]
+    if ends and on_edge > draws / 2:
+        warnings.append(
+            f"Each refit puts {listing(ends)} at the end of its own resample, so the bootstrap's "
+            "bounds on that lie too far inside. Use the profile."
         )
     if lost:
         warnings.append(f"{lost} of {draws} bootstrap refits gave no estimate, and are left out.")

@@ -25,9 +25,10 @@ def qq(found: Analysed, axes: Axes, place: int | None = None) -> None:
     clouds = _clouds(found, "qq", place)
     _against_diagonal(axes, clouds)
     # One heavy-tailed model would otherwise crush the others into a corner.
-    top = _QQ_REACH * max(x for cloud in clouds for x in cloud.x)
+    low = axes.get_ylim()[0]
+    top = low + _QQ_REACH * (max(x for cloud in clouds for x in cloud.x) - low)
     if clouds[1:] and top < axes.get_ylim()[1]:
-        axes.set(xlim=(0, top), ylim=(0, top))
+        axes.set(xlim=(low, top), ylim=(low, top))
         hidden = sum(y > top for cloud in clouds for y in cloud.y)
         axes.text(0.98, 0.02, f"{hidden} off the scale", ha="right", transform=axes.transAxes)
     label_axes(axes, found.with_unit("Observed quantile"), found.with_unit("Fitted quantile"))
@@ -58,6 +59,9 @@ def _clouds(found: Analysed, kind: SeriesKind, place: int | None) -> list[Trace]
 def _against_diagonal(axes: Axes, clouds: list[Trace]) -> None:
     for place, cloud in enumerate(clouds):
         axes.plot(cloud.x, cloud.y, label=cloud.label, zorder=3 - place / 100, **cloud.pen.points())
-    top = 1.04 * max(value for cloud in clouds for value in (*cloud.x, *cloud.y)) or 1
-    axes.plot([0, top], [0, top], color=GUIDE, linewidth=0.7, zorder=1)
-    axes.set(xlim=(0, top), ylim=(0, top))
+    values = [value for cloud in clouds for value in (*cloud.x, *cloud.y)]
+    least = min(0.0, *values)
+    margin = 0.04 * (max(values) - least) or 1
+    ends = (least and least - margin, max(values) + margin)
+    axes.plot(ends, ends, color=GUIDE, linewidth=0.7, zorder=1)
+    axes.set(xlim=ends, ylim=ends)

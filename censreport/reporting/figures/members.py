@@ -168,7 +168,7 @@ def _draw(description: DescriptionRecord, names: Names, kind: str, axes: Axes) -
         axes.locator_params(axis="x", integer=True)
         axes.set_ylim(bottom=0)
         return
-    axes.set_xlim(left=max(0.0, axes.get_xlim()[0]))
+    axes.set_xlim(left=max(min(0.0, axes.dataLim.x0), axes.get_xlim()[0]))
     if kind in ("cdf", "reliability"):
         axes.set_ylim(-0.02, 1.02)
     else:

@@ -103,7 +103,8 @@ def _life_stress(found: Analysed, axes: Axes) -> None:
         axes.axvline(use, color=GUIDE, linewidth=0.7, zorder=1, label="Use")
     unit = (" (", UNITS[axis["unit"]], ")") if "unit" in axis else ""
     label_axes(axes, (axis["column"], unit), found.with_unit(_life(found)))
-    use_log_scale(axes, "y")
+    if not axis.get("is_linear"):
+        use_log_scale(axes, "y")
     _stress_scale(axes, axis)
 
 
@@ -133,5 +134,7 @@ def _use(found: Analysed, axes: Axes) -> None:
     for band, pen in zip(bands[:1] if bands[2:] else bands, PENS, strict=False):
         shade(axes, band.x, band.y, pen)
     time_axis(axes, found, "Probability of survival")
-    axes.set_xlim(0, 1.2 * max([*(max(line.x) for line in lines), *found.options["at"]]))
+    times = [*(time for line in lines for time in line.x), *found.options["at"]]
+    start = min(0.0, *times)
+    axes.set_xlim(start, start + 1.2 * (max(times) - start))
     axes.set_ylim(-0.02, 1.02)

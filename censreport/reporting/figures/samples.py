@@ -55,5 +55,6 @@ def _draw(boxes: Sequence[tuple[str, BoxPlot]], axis: str, axes: Axes) -> None:
         axes.plot(box["beyond"], [place] * len(box["beyond"]), **PENS[0].points())
     axes.set_yticks(range(len(boxes)), [label for label, _ in boxes])
     axes.set_ylim(len(boxes) - 0.4, -0.6)
-    axes.set_xlim(left=0)
+    if axes.dataLim.x0 >= 0:
+        axes.set_xlim(left=0)
     label_axes(axes, axis, "")

@@ -40,6 +40,6 @@ def _draw(found: Analysed, axes: Axes) -> None:
         if marked:
             axes.plot([], [], color=INK, label=kind.capitalize(), **style)
     time_axis(axes, found, "Units on test")
-    axes.set_xlim(left=0)
+    axes.set_xlim(left=min(0.0, axes.dataLim.x0))
     axes.set_ylim(bottom=0)
     axes.locator_params(axis="y", integer=True)

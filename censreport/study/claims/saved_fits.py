@@ -41,6 +41,9 @@ _SURVREG: dict[str, tuple[str, tuple[_Change, ...]]] = {
     "lognormal": ("lognormal", (_same("meanlog"), _exp("sdlog"))),
     "loggaussian": ("lognormal", (_same("meanlog"), _exp("sdlog"))),
     "loglogistic": ("loglogistic", (_exp("scale"), _exp("shape", -1))),
+    "gaussian": ("normal", (_same("mu"), _exp("sigma"))),
+    "logistic": ("logistic", (_same("location"), _exp("scale"))),
+    "extreme": ("sev", (_same("location"), _exp("scale"))),
 }
 _FITDIST: dict[str, tuple[str, dict[str, _Change]]] = {
     "weibull": ("weibull", {}),
@@ -53,6 +56,11 @@ _FITDIST: dict[str, tuple[str, dict[str, _Change]]] = {
     "invpareto": ("ilomax", {"shape": _same("zeta"), "scale": _same("theta")}),
     "invweibull": ("invweibull", {"rate": _inverse("scale")}),
     "invexp": ("invexp", {"rate": _inverse("scale")}),
+    "norm": ("normal", {"mean": _same("mu"), "sd": _same("sigma")}),
+    "logis": ("logistic", {}),
+    "gumbel": ("gumbel", {"alpha": _same("location")}),
+    "beta": ("beta", {}),
+    "pareto1": ("pareto", {"min": _same("minimum")}),
 }
 # How far R's optimisers, at their default settings, may stop from the maximum.
 _OF_SE = 0.01
