@@ -24,7 +24,8 @@ OPTIONAL_COLUMNS = ("count", "weights", "entry", "block", "condition")
 _MANY_AT_A_LIMIT = 5
 _ZERO_FAILURE = (
     "cannot be a failure time: lifetimes are positive. If the unit failed before the first look "
-    "at it, give an interval from 0 to that time, in columns lower,upper."
+    "at it, give an interval from 0 to that time, in columns lower,upper. If the values are "
+    "counts, choose a discrete family, as with --models discrete."
 )
 _NEGATIVE = (
     "is negative, and a time cannot be. Only a family on the whole line, such as normal, takes "

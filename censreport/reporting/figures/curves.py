@@ -153,6 +153,8 @@ def _lines(axes: Axes, lines: list[Trace], thin: float = 0.7, at_counts: bool = 
 
 def _along_time(found: Analysed, axes: Axes, name: str) -> None:
     time_axis(axes, found, name)
+    if is_discrete(found) and found.measured == "time" and "unit" not in found.data:
+        axes.set_xlabel("Count")
     axes.set_xlim(left=0)
     for axis in found.plots.get("time_axis", ()):
         axes.set_xlim(axis["start"], axis["end"])
