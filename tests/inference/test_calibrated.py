@@ -161,3 +161,11 @@ def test_a_simulation_has_it():
     (row,) = cr.simulate({"simulation": [table | {"replicates": 300}]}, workers=1).rows
     # The profile's own bound holds 72%.
     assert row["coverage"] == pytest.approx(0.8, abs=2.5 * row["mcse"]["coverage"])
+
+
+def test_the_usual_intervals_fall_short_with_five_failures():
+    table = {"model": "weibull", "truth": "shape=2, scale=1", "design": "type=type2, n=50, m=5"}
+    table |= {"intervals": ["log-wald", "profile"], "quantile": 0.1, "replicates": 1000}
+    rows = cr.simulate({"simulation": [table]}, workers=1).rows
+    held = {row["interval"]: row["coverage"] for row in rows if row["target"] == "quantile(0.1)"}
+    assert held == pytest.approx({"log-wald": 0.78, "profile": 0.89}, abs=0.03)
