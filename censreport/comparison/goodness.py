@@ -199,9 +199,9 @@ def _inspections_reached(rows: Rows, design: Design) -> int:
     """Those that had a unit left to inspect: each is one binomial."""
     assert isinstance(design, Inspection)
     times = np.array(design.times or np.union1d(rows.lower, rows.last_seen))
-    return int(
-        np.sum((times != 0) & (times > -np.inf) & (times <= rows.last_seen[rows.count > 0].max()))
-    )
+    # Among the rows' own ends, 0 is the start.
+    is_real = bool(design.times) | ((times != 0) & (times > -np.inf))
+    return int(np.sum(is_real & (times <= rows.last_seen[rows.count > 0].max())))
 
 
 def _g_statistic(rows: Rows, design: Design, loglik: Floats) -> Floats:

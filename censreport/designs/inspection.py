@@ -10,7 +10,7 @@ import numpy as np
 
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
-from censreport.data.sample import Layout
+from censreport.data.sample import JUST_ABOVE_ZERO, Layout, as_bound
 from censreport.data.settings import LONGEST_LIST
 from censreport.designs.design import (
     Design,
@@ -76,8 +76,7 @@ class Inspection(Design):
             on_test = on_test - failed[:, step]
             removed[:, step] = self._withdrawn(step, on_test)
             on_test = on_test - removed[:, step]
-        previous = np.hstack([np.zeros((len(times), 1)), times[:, :-1]])
-        return failures_then_survivals(previous, times, failed, times, removed)
+        return failures_then_survivals(_openings(times), times, failed, times, removed)
 
     def _withdrawn(self, step: int, survivors: Floats) -> Floats:
         if step == self.m - 1:
@@ -109,7 +108,7 @@ class Inspection(Design):
         if len(times) != self.m:
             raise data.conflict(f"it has {self.m} inspections, but the data have {len(times)}")
         data.refuse(~np.isin(rows.last_seen, times), "it has no inspection at this row's time")
-        previous = np.append(0.0, times)[np.searchsorted(times, rows.last_seen)]
+        previous = _openings(times)[np.searchsorted(times, rows.last_seen)]
         spans_one = rows.survived | (rows.lower == previous)
         data.refuse(~spans_one, "this interval does not start at the previous inspection")
         failed = data.total_at(times, ~rows.survived)
@@ -145,9 +144,16 @@ def _listed(values: Sequence[float]) -> str:
     return listing([f"{value:g}" for value in values])
 
 
+def _openings(times: Floats) -> Floats:
+    """The lower end of the interval that each inspection closes."""
+    first = np.where(times[..., :1] > 0, 0.0, -np.inf)
+    return np.concatenate([first, as_bound(times[..., :-1])], axis=-1)
+
+
 def _times_seen(data: Evidence) -> tuple[float, ...]:
-    times = np.union1d(data.rows.lower, data.rows.last_seen)
-    return tuple(times[times > 0].tolist())
+    times = np.union1d(data.rows.earliest, data.rows.last_seen)
+    times = np.unique(np.where(times == JUST_ABOVE_ZERO, 0.0, times))
+    return tuple(times[times > (-np.inf if data.rows.is_signed else 0)].tolist())
 
 
 def shows_inspections(data: Evidence) -> bool:
@@ -156,9 +162,10 @@ def shows_inspections(data: Evidence) -> bool:
     if data.layout == "inspection":
         return True
     failed = rows.take(~rows.survived)
-    ends = np.union1d(failed.lower, failed.upper)
-    spans = np.searchsorted(ends, failed.upper) - np.searchsorted(ends, failed.lower)
-    return bool((spans == 1).all() and np.isin(rows.lower[rows.survived], ends[ends > 0]).all())
+    lower = np.where(failed.lower == JUST_ABOVE_ZERO, 0.0, failed.earliest)
+    ends = np.union1d(lower, failed.upper)
+    spans = np.searchsorted(ends, failed.upper) - np.searchsorted(ends, lower)
+    return bool((spans == 1).all() and np.isin(rows.lower[rows.survived], ends).all())
 
 
 def build_inspection(keys: Keys) -> Inspection:
@@ -187,7 +194,9 @@ def build_inspection(keys: Keys) -> Inspection:
         if not shares and sum(removals) > n:
             raise InputError(f"The removals add up to {sum(removals)}, more than n = {n}.")
     elif data and len(seen) == m:
-        removals = data.total_at(np.append(0.0, seen), data.rows.survived)[1:].tolist()
+        removals = data.total_at(np.append(_openings(np.array(seen))[0], seen), data.rows.survived)[
+            1:
+        ].tolist()
     return Inspection(
         type=keys.type,
         title=keys.title,

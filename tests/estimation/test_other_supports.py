@@ -81,6 +81,15 @@ def test_estimators_with_closed_forms_take_negative_values():
     assert [*fit(censored, "normal", method="em").params.values()] == pytest.approx(by_scipy, 1e-3)
 
 
+def test_inspections_at_negative_times_are_as_those_at_positive_ones():
+    def tested(first):
+        data = {"upper": first + np.arange(4), "failed": [3, 8, 9, 4], "removed": [0, 1, 0, 2]}
+        columns = {name: name for name in data}
+        return cr.fit(data, "normal", draws=99, **columns).to_dict()["gof"]["g"]
+
+    assert tested(-1) == pytest.approx(tested(1))
+
+
 def test_covariates_move_the_location():
     load = np.arange(20.0)
     y = 1e6 * (SIGNED + 0.1 * load)
@@ -141,6 +150,7 @@ def test_data_outside_a_support_exclude_that_family_alone():
         ([0.2, 0.5, 1.0], "beta", {}, "its support is 0 < x < 1, and 1 lies outside it"),
         ({"time": [0.2, 0.5, 1.5], "status": [1, 1, 0]}, "topp-leone", {}, "1.5 lies outside"),
         ([1, 2, 3], "pareto", {"fix": "minimum=1.5"}, "minimum = 1.5, and 1 lies outside"),
+        ([1, 2, 3], "pareto", {"method": "pivotal"}, "pivot for minimum"),
         ([1, -2, 3], "weibull", {}, "row 2.*is negative.*such as normal"),
         ([1, 2, 3, 4], "normal", {"change_time": 2.5}, "Step stress needs lifetimes"),
         ({"lower": [None, 1], "upper": [-1, 2]}, "sev", {"method": "midpoint"}, "no midpoint"),

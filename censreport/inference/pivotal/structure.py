@@ -58,6 +58,12 @@ def roles_of(model: Model) -> Roles:
         )
     if not model.free_count:
         raise InputError("Every parameter is fixed, so the pivotal method has nothing to estimate.")
+    ends = [name for name in family.support.moving_ends if name not in model.fixed]
+    if ends and not family.is_lifetime:
+        raise InputError(
+            f"The pivot for {ends[0]} cannot be followed up to the data, where the support ends. "
+            "Fix it, or use the interval calibrated."
+        )
     found = _multipliers(model)
     if not found:
         raise InputError(
