@@ -16,3 +16,25 @@ def test_an_edge_beyond_the_floats_and_a_knife_edge():
     assert done.returncode == 0, done.stdout + done.stderr
     assert "| `boundary` | 1 | 0 |" in done.stdout
     assert "| `unbounded` | 1 | 0 |" in done.stdout
+
+
+@pytest.mark.needs_r
+@pytest.mark.parametrize(
+    ("seed", "row"),
+    [
+        # R's own search stops short of an open end, as a point of ours shows it.
+        (1, "| truncation | 1 | 0 | 5 of 5 |"),
+        # A second crest holds a bound, a little beyond the first.
+        pytest.param(23, "| typed | 1 | 1 | 8 of 8 |", marks=pytest.mark.exhaustive),
+        # A limiting law holds the estimate and the bounds of an acceleration factor.
+        pytest.param(13, "| covariates | 1 | 1 | 16 of 16 |", marks=pytest.mark.exhaustive),
+        # R's search ends at a lower maximum, whose estimates say nothing of ours.
+        pytest.param(31, "| typed | 1 | 1 | 0 of 7 |", marks=pytest.mark.exhaustive),
+    ],
+)
+def test_r_has_no_dispute_with_hard_profile_bounds(seed, row):
+    wide = SWEEP.with_name("wide_sweep.py")
+    command = [sys.executable, wide, "--only", str(seed), "--workers", "1"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert row in done.stdout

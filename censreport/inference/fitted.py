@@ -208,8 +208,11 @@ class Alone(Fitted):
         if limit is not None and limit.point is not None:
             if target.quantity is not None and self.weights is None:
                 return target.of(limit.model).working(limit.point[None, :])
-            if target.key in self.model.factors:
-                return limit.point[None, limit.model.names.index(target.key)]
+            # The effects of stress mean the same in it, and other targets are made of them.
+            points = self.fits.points.copy()
+            for name in self.model.factors:
+                points[:, self.model.names.index(name)] = limit.point[limit.model.names.index(name)]
+            return target.working(points, self.weights)
         # Along a flat ridge, the parameters that do not move still have their values.
         point = self.estimate.point if self.estimate.status == "unidentified" else None
         return target.working(self.fits.points if point is None else point[None, :], self.weights)

@@ -64,6 +64,10 @@ class Interval:
     """Whether a bound that is missing lies at the end of the range."""
     is_lost: bool = False
     """Whether a bound is missing because the search for it failed."""
+    witnesses: Mapping[str, tuple[Floats, ...]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+    """For each side of a profile interval, points inside it on the way to the bound."""
 
     def to_dict(self) -> IntervalRecord:
         is_endless = self.is_open and None in (self.lower, self.upper)

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from censreport.arrays import Floats
 from censreport.comparison.nested import Nested
 from censreport.estimation.estimate import Estimate
@@ -15,6 +17,7 @@ from censreport.inference.bayes import DrawSettings
 from censreport.inference.bayes.priors import priors_for
 from censreport.inference.specimens import Resamples
 from censreport.inference.targets import Target
+from censreport.models import Model
 from censreport.models.regression import COEFFICIENT
 from censreport.rcheck.result import Path
 from censreport.rcheck.typed_formula import formula_words
@@ -149,6 +152,12 @@ class Inferred:
     def _target(self, target: Target, summary: Summary) -> dict[str, Any]:
         asked = self._definition(target)
         asked["intervals"] = [kind for kind in summary.intervals if not self.why_not_asked(kind)]
+        if "profile" in asked["intervals"]:
+            model = self.inference.estimate.model
+            asked["witnesses"] = {
+                side: [r_point(model, point) for point in points if np.isfinite(point).all()]
+                for side, points in summary.intervals["profile"].witnesses.items()
+            }
         if (kept := self.resamples) is not None and target.key in kept.values:
             columns = {"values": kept.values, "errors": kept.errors, "scores": kept.scores}
             asked["resampled"] = {
@@ -162,6 +171,10 @@ class Inferred:
             sizes = (own.get("ess"), own.get("ess_tail"), details.get("draws"))
             asked["ess"] = float(min(filter(None, sizes), default=self.settings.draws))
         return asked
+
+
+def r_point(model: Model, point: Floats) -> dict[str, float]:
+    return dict(zip(model.r_names.values(), (point / model.r_units).tolist(), strict=True))
 
 
 def r_vector(values: Floats) -> list[float | str]:

@@ -15,7 +15,14 @@ from censreport.estimation.estimate import Estimate
 from censreport.inference import METHODS
 from censreport.inference.specimens import Resamples
 from censreport.models import Model
-from censreport.rcheck.inferred import Inferred, Subject, estimate_of, inferred_of, r_vector
+from censreport.rcheck.inferred import (
+    Inferred,
+    Subject,
+    estimate_of,
+    inferred_of,
+    r_point,
+    r_vector,
+)
 from censreport.rcheck.typed_formula import formula_request, name_in_r
 from censreport.records.absent import known
 
@@ -63,12 +70,12 @@ def _for_record(inferred: Inferred) -> dict[str, Any]:
     model, ml = found.estimate.model, found.drawn.ml if found.drawn else None
     keys: dict[str, Any] = {"inspected": "g" in record["gof"]}
     if ml is not None and ml.point is not None and ml.status == "converged":
-        keys["ml_estimate"] = _named(model, ml.point)
+        keys["ml_estimate"] = r_point(model, ml.point)
     null = inferred.null
     if null is not None and null.point is not None and null.status == "converged":
         keys["null"] = {
             **_model(null.model),
-            "estimate": _named(null.model, null.point),
+            "estimate": r_point(null.model, null.point),
             "part": "blocks" if "blocks" in record else "regression",
         }
     if inferred.resamples is not None:
@@ -97,7 +104,7 @@ def _bootstrap(observed: Mapping[str, float], kept: Resamples, *models: Model) -
 
 def _specimens(kept: Resamples, *models: Model) -> list[Json]:
     return [
-        {"sample": _sample(each.rows), "estimates": [*map(_named, models, each.points)]}
+        {"sample": _sample(each.rows), "estimates": [*map(r_point, models, each.points)]}
         for each in kept.specimens
     ]
 
@@ -131,13 +138,9 @@ def _outcome(estimate: Estimate) -> Json:
     if "ties" in estimate.options:
         fit["ties"] = estimate.options["ties"]
     if estimate.point is not None and has_point(estimate):
-        fit["estimate"] = _named(estimate.model, estimate.point)
+        fit["estimate"] = r_point(estimate.model, estimate.point)
         fit["converged"] = estimate.status == "converged"
     if rungs := spike_rungs(estimate):
-        fit["spike"] = [_named(estimate.model, point) for point in rungs]
+        fit["spike"] = [r_point(estimate.model, point) for point in rungs]
         fit["local"] = estimate.spike is not None
     return fit
-
-
-def _named(model: Model, point: Floats) -> Json:
-    return dict(zip(model.r_names.values(), (point / model.r_units).tolist(), strict=True))

@@ -34,6 +34,8 @@ _SHORTEST_REACH = 1e-3
 # The most that chance may move a simulated bound which counts as confirmed, as a share of the
 # interval's larger end.
 _VAGUEST = 0.5
+# A top this much lower moves a profile bound by a quarter of its tolerance.
+_LOWER = 1e-3
 _TOO_HEAVY = "the tail is too heavy for a Monte Carlo error"
 
 
@@ -112,6 +114,9 @@ def _why_unchecked(inferred: Inferred, answer: Json) -> str | None:
     problem = answer.get("error") or answer.get("no_summaries")
     if problem := problem or (drawn is not None and drawn.is_improper and IMPROPER):
         return f"R could not check the summaries: {problem}"
+    ours = inferred.inference.estimate.objective
+    if drawn is None and ours is not None and ours - r_number(answer.get("objective")) > _LOWER:
+        return "R could not check the summaries: its search ended lower, at another fit"
     return None
 
 

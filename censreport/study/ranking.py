@@ -12,7 +12,7 @@ from censreport.grouping import grouped
 from censreport.inference import METHODS
 from censreport.records.absent import known
 from censreport.records.comparisons import RankedCriteria, Ranking
-from censreport.records.fits import FitRecord, LoneFit
+from censreport.records.fits import FitRecord, LoneFit, is_local
 
 CLOSE = 2.0
 """The customary gap in AIC within which models tie."""
@@ -70,7 +70,8 @@ def is_familiar(fit: LoneFit) -> bool:
 
 def is_attained(fit: LoneFit) -> bool:
     """Whether every parameter has a value: at a regular maximum, or on a study's bound."""
-    return fit["status"] == "converged" or ("on_bound" in fit and "edge" not in fit)
+    is_regular = fit["status"] == "converged" or is_local(fit)
+    return is_regular or ("on_bound" in fit and "edge" not in fit)
 
 
 def _merit(fit: LoneFit, key: Ranking) -> tuple[float, bool]:

@@ -6,6 +6,7 @@
 FARTHEST_OFFSET <- 30
 # From here on, a limiting law may hold the extreme that the family only approaches.
 NEAR_AN_EDGE <- 6
+ON_THE_RIM <- 1e-3
 LONGEST_RAY <- 1e4
 LARGEST_VALUE <- 1e6
 
@@ -21,6 +22,10 @@ likelihood_regions <- function(fit, model, rows, best) {
   regions <- new.env()
   on_limit <- best$model$family != model$family
   regions$on_edge <- on_limit || !is_regular(best)
+  regions$model <- model
+  regions$spare <- function(working) {
+    objective_function(model, rows, fit$method, fit$ties)(working) - (best$value - fall)
+  }
   regions$family <- region_of(model, if (!on_limit) best)
   delayedAssign("limits", lapply(limit_models(model, rows), region_of), assign.env = regions)
   regions
@@ -157,6 +162,22 @@ region_extreme <- function(region, target, weights, sign) {
   c(best, far = any(on_edge | abs(best$offsets) > NEAR_AN_EDGE))
 }
 
+# A point that is said to lie in the region. If R finds that it does, and beyond all that its own
+# search reached, that search fell short. On the rim the point gives the bound; inside, it gives none.
+with_witness <- function(own, given, target, regions, weights, sign, is_typed) {
+  working <- given_working(regions$model, unlist(given))
+  spare <- regions$spare(working)
+  value <- sign * target_values(target, regions$model, working, weights)
+  if (!isTRUE(value > own$value + 1e-4)) {
+    return(own)
+  }
+  if (isTRUE(spare > -ON_THE_RIM)) {
+    return(list(value = value, settled = spare < ON_THE_RIM))
+  }
+  # A formula's plain arithmetic overflows at points that are possible.
+  replace(own, "settled", own$settled && !(is_typed && !is.finite(spare)))
+}
+
 # The `bounds` on the target's own scale, infinite on an open side, and whether each search settled.
 profile_interval <- function(target, regions, weights, fit) {
   side <- function(sign) {
@@ -164,13 +185,19 @@ profile_interval <- function(target, regions, weights, fit) {
       return(list(value = NA_real_, settled = FALSE))
     }
     found <- list(region_extreme(regions$family, target, weights, sign))
-    has_limit <- is_of_law(target) && is.null(weights)
+    is_effect <- sub("\\[.*", "", target$name) %in% c("coef", "acceleration") && target$kind == "parameter"
+    has_limit <- (is_of_law(target) || is_effect) && is.null(weights)
     if (has_limit && (regions$on_edge || found[[1]]$far)) {
       limits <- Filter(Negate(is.null), regions$limits)
+      if (is_effect) limits <- Filter(function(each) target$name %in% names(each$model$working), limits)
       found <- c(found, lapply(limits, region_extreme, target, weights, sign))
     }
     settled <- all(vapply(found, function(each) each$settled, TRUE))
-    list(value = sign * max(values_of(found)), settled = settled)
+    own <- list(value = max(values_of(found)), settled = settled)
+    for (given in target$witnesses[[if (sign < 0) "lower" else "upper"]]) {
+      own <- with_witness(own, given, target, regions, weights, sign, length(fit$formula) > 0)
+    }
+    list(value = sign * own$value, settled = own$settled)
   }
   sides <- lapply(c(-1, 1), side)
   list(bounds = values_of(sides), settled = vapply(sides, function(each) each$settled, TRUE))

@@ -95,7 +95,7 @@ formula_values <- function(target, model, points, weights) {
 
 # Whether it has a meaning in a limiting law, which has other parameters.
 is_of_law <- function(target) {
-  target$kind != "parameter" && all(vapply(target$terms, is_of_law, TRUE))
+  !target$kind %in% c("parameter", "intercept") && all(vapply(target$terms, is_of_law, TRUE))
 }
 
 onto_scale <- function(scale, values) {

@@ -11,7 +11,7 @@ search_regular <- function(model, rows, method, ties) {
   list(best = highest(regular), regular = highest(regular))
 }
 
-# Whether the density has a peak on four failure times or fewer, which falls by a factor of e on
+# Whether the density has a peak on four failures or fewer, which falls by a factor of e on
 # both sides within half the mean gap between the logs of the failure times.
 is_spurious <- function(point, rows) {
   if (length(point$model$plan$regression)) {
@@ -23,7 +23,8 @@ is_spurious <- function(point, rows) {
   back <- if (is_signed(point$model)) sinh else exp
   any(vapply(split(failures, failures$group), function(own) {
     logs <- sort(unique(forth(own$lower)))
-    fourth <- vapply(logs, function(at) c(sort(abs(logs - at)), rep(Inf, 4))[5], 0)
+    units <- rep(forth(own$lower), pmin(ceiling(own$count), 5))
+    fourth <- vapply(logs, function(at) c(sort(abs(units - at)), rep(Inf, 4))[5], 0)
     reach <- pmin(mean(diff(logs)) / 2, fourth)
     height <- function(at) law(back(at), rep(own$group[1], length(at)), "pdf")
     isTRUE(any(height(logs) > pmax(height(logs - reach), height(logs + reach)) + 1))

@@ -12,6 +12,8 @@ from censreport.models import build_model
 
 # Made up, with a bathtub hazard.
 WEAR = [0.2, 1, 1, 2, 4, 7, 12, 18, 21, 33, 40, 47, 55, 62, 67, 72, 77, 80, 82, 83, 84, 85, 85, 86]
+# Its last peak is as narrow as a spike, but holds nine failures.
+TIED = [*WEAR[:17], 83, 83, 84, 84, 84, 85, 85, 85, 86]
 EVEN = [6, 12, 20, 33, 48, 72, 99, 120, 148, 168, 192, 221, 249, 290, 318, 334, 352, 415]
 ODD_WEIBULL = "cdf(1 - 1/(1 + (exp((mu*x)^sigma) - 1)^nu))"
 ADDITIVE = "cumhaz((x/a)^b+(x/c)^d)"
@@ -109,19 +111,29 @@ def test_the_local_maximum_gets_everything(odd):
     assert fit["r_check"]["verdict"] == fit["r_check"]["intervals"]["verdict"] == "agrees"
 
 
+def test_the_local_maximum_is_printed_with_its_mark():
+    table = cr.compare(EVEN, [ODD_WEIBULL, "lognormal"], p_values="none", interval="log-wald")
+    text = " ".join(table.summary().split())
+    assert "at a local maximum of its likelihood" in text
+    assert "For the user-defined model, the estimates, with 95%" in text
+    assert "User-defined§" in text and "§ The likelihood has no bound" in text
+    assert "A lower, local maximum" not in text
+
+
 @pytest.mark.needs_r
 def test_claims_are_judged_against_the_local_maximum(odd):
     assert [claim["verdict"] for claim in odd["claims"]] == ["agrees"] * 3
 
 
-def test_a_family_and_one_that_holds_it_as_a_limit_are_treated_alike():
-    times = np.array(WEAR, dtype=float)
+@pytest.mark.parametrize("data", [TIED, slow(WEAR)], ids=["tied", "spread"])
+def test_a_family_and_one_that_holds_it_as_a_limit_are_treated_alike(data):
+    times = np.array(data, dtype=float)
 
     def additive(a, b, c, d):
         first, second = (times / a) ** b, (times / c) ** d
         return np.log((b * first + d * second) / times) - first - second
 
-    fits = cr.compare(WEAR, [ADDITIVE, MODIFIED, "weibull"], p_values="none").to_dict()["fits"]
+    fits = cr.compare(data, [ADDITIVE, MODIFIED, "weibull"], p_values="none").to_dict()["fits"]
     assert [(fit["status"], fit["rank"]) for fit in fits] == [
         ("unbounded", 1),
         ("unbounded", 2),

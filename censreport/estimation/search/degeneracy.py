@@ -76,15 +76,19 @@ def spike(model: Model, rows: Rows, point: Floats) -> float | None:
 def has_narrow_peak(model: Model, rows: Rows, points: Floats) -> Flags:
     """For each sample of a batch, whether the density has a spike in all but name.
 
-    That is a peak on at most four failure times, which falls by a factor of e on both sides within
+    That is a peak on at most four failures, which falls by a factor of e on both sides within
     half the mean gap between failures, in log time. A mixture has one on any close pair.
     """
     found, axis = np.zeros(len(points), dtype=bool), model.family.law.axis
     for group, own in model.by_group(rows) if model.shares_laws else ():
-        logs = np.sort(axis.of(np.where(own.exact & (own.count > 0), own.lower, np.inf)), axis=1)
+        # Tied failures each count, but more than a few add nothing.
+        copies = range(int(min(np.ceil(own.count.max(initial=1)), _FEW + 1)))
+        times = np.hstack(
+            [np.where(own.exact & (own.count > k), own.lower, np.inf) for k in copies]
+        )
+        logs = np.sort(axis.of(times), axis=1)
         with np.errstate(all="ignore"):
-            logs = np.sort(np.where(np.diff(logs, prepend=-np.inf) > 0, logs, np.inf), axis=1)
-            known = np.isfinite(logs)
+            known = np.isfinite(logs) & (np.diff(logs, prepend=-np.inf) > 0)
             span = np.max(logs, axis=1, where=known, initial=-np.inf) - logs[:, 0]
             reach = (span / (known.sum(axis=1) - 1) / 2)[:, None]
             padded = np.pad(logs, ((0, 0), (_FEW, _FEW)), constant_values=(-np.inf, np.inf))

@@ -55,6 +55,11 @@ def as_found(
 
     def interval(alone: Alone, _: str, at: int) -> Interval:
         own = _explained(alone, at, working[:, 0, at], bounds[:, 0, at])
+        reaching = {
+            "upper" if lanes.side[lane] > 0 else "lower": (found.waypoint[lane], found.point[lane])
+            for lane in np.flatnonzero(lanes.target == at)
+        }
+        own = replace(own, witnesses=reaching)
         return noted(own, _OF_LIMIT) if approximate[:, 0, at].any() else own
 
     return Found(dict.fromkeys(kinds, bounds), interval)

@@ -157,10 +157,10 @@ class Region:
         members = self.fitted.members
         tried = np.append(tried, np.repeat(at, len(members)))
         own, scale = lanes.take(tried), found.scale[tried]
+        # With this aim, a climb on the bound's own crest ends just inside it.
+        aim, stiffness = found.value[tried] + scale / STIFFNESS, STIFFNESS / scale**2
         ascent = maximise(
-            penalised(
-                own.heights, own.values, found.value[tried] + scale / 10, STIFFNESS / scale**2
-            ),
+            penalised(own.heights, own.values, aim, stiffness),
             np.vstack([found.waypoint[toward], np.tile(members, (len(at), 1))]),
             lanes.free,
             tolerance=1e-3,
@@ -168,13 +168,17 @@ class Region:
             box=own.box,
         )
         # Every search ends inside, so where another ended may already lie further out.
+        slope = stiffness * (aim - own.values(ascent.point)[0])
         lane, others = _fellows(lanes, at, np.arange(len(lanes.side)))
         lane, points = np.append(lane, tried), np.vstack([found.point[others], ascent.point])
 
         own = lanes.take(lane)
         spare = own.heights(points)[0] - floor[lane]
         gain = (own.values(points)[0] - found.value[lane]) / found.scale[lane]
-        ranked = np.flatnonzero((spare > -1e-3) & (gain > 2e-3))
+        # The pull of the penalty is the slope of a crest, and says how much further it leads.
+        slope = np.append(np.full(len(others), np.inf), np.where(slope > 0, slope, np.inf))
+        promise = gain + np.maximum(spare, 0) / slope / found.scale[lane]
+        ranked = np.flatnonzero((spare > -1e-3) & (np.fmax(gain, promise) > 2e-3))
         # Each unit of height to spare is worth about half a scale more.
         ranked = ranked[np.argsort(-(gain + spare / 2)[ranked], kind="stable")]
         chosen, first = np.unique(lane[ranked], return_index=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from censreport.inference.quantities import usual_kinds
 from censreport.inference.targets import shared_key
 from censreport.models.grouped import POOLED
-from censreport.records.fits import FitRecord
+from censreport.records.fits import FitRecord, is_local
 from censreport.reporting.analysed import Analysed, has_numbers, is_attained
 from censreport.reporting.blocks import Block
 from censreport.reporting.numbers import brief
@@ -100,7 +100,7 @@ def parameter_table(
             if named
             else "",
         }
-        local = fit.get("local", {}).get("parameters", {})
+        local = {} if is_local(fit) else fit.get("local", {}).get("parameters", {})
         for name, summary in fit["parameters"].items():
             at_peak = local[name]["estimate"] if name in local else None
             remark = "" if at_peak is None else f"{brief(at_peak, 5)} at the local maximum"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from censreport.inference import QUANTITIES
 from censreport.records.absent import known
-from censreport.records.fits import FitRecord
+from censreport.records.fits import FitRecord, is_local
 from censreport.records.summaries import BareSummary
 from censreport.reporting.analysed import (
     CLOSE,
@@ -63,10 +63,17 @@ def verdict(found: Analysed) -> Text:
     )
     criteria, name = best["criteria"], found.criterion
     is_aic = criteria["ranked_by"] == "aic"
-    aic = inline(known(criteria[criteria["ranked_by"]]), places=2)
+    aic: Text = inline(known(criteria[criteria["ranked_by"]]), places=2)
+    aic = (aic, " at a local maximum of its likelihood,") if is_local(best) else aic
     weight = f"{'an Akaike' if is_aic else 'a'} weight of {criteria['weight']:.2f}"
     if found.tied[1:]:
-        lowest = (", the ", title, f" has the lowest {name}, ", aic, f", with {weight}.")
+        lowest = (
+            ", the ",
+            title,
+            f" has the lowest {name}, ",
+            aic,
+            f"{',' * (not is_local(best))} with {weight}.",
+        )
         return (_tie(found), " Of ", among, lowest, _bic_verdict(found, best))
     return (
         Strong(f"The {title} distribution fits best"),
@@ -244,6 +251,6 @@ def _remarks(fit: FitRecord) -> list[str]:
 def trouble(fit: FitRecord) -> str:
     """Why a fit has no estimates."""
     words = ("" if has_numbers(fit) else "Not fitted: ") + stopped(fit["reason"])
-    if "local" in fit:
+    if "local" in fit and not is_local(fit):
         words += f" A lower, local maximum has log-likelihood {fit['local']['loglik']:.3f}."
     return words

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from censreport.grouping import grouped
 from censreport.inference import METHODS
 from censreport.records.absent import known
+from censreport.records.fits import is_local
 from censreport.reporting.analysed import Analysed, formula, software
 from censreport.reporting.blocks import Block, Equation, Paragraph
 from censreport.reporting.numbers import brief
@@ -73,6 +74,8 @@ def _sentences(found: Analysed, versions: Mapping[str, str]) -> Iterator[str]:
         yield _ranking(found)
         if any(fit["status"] == "boundary" and "edge" in fit for fit in found.fits):
             yield "A model whose likelihood has no interior maximum was ranked by its supremum."
+    if any(map(is_local, found.fits)):
+        yield "Where a likelihood has no bound, its best regular local maximum was used."
     yield from sentences_on_tests(found)
     yield f"Computations used censreport {versions['censreport']} in Python {versions['Python']}."
     if confirmation.with_verdict(found, *confirmation.CONFIRMED):

@@ -8,7 +8,7 @@ from typing import cast
 
 from censreport.grouping import grouped
 from censreport.records.comparisons import FitTest
-from censreport.records.fits import FitRecord
+from censreport.records.fits import FitRecord, is_local
 from censreport.records.summaries import SummaryRecord
 from censreport.reporting.analysed import STATUS_WORDS, Analysed, has_numbers, is_attained
 from censreport.reporting.blocks import Block
@@ -32,6 +32,7 @@ from censreport.reporting.text import Lines, Math, Strong, Text, to_plain
 
 _USUAL = ("estimates", "loglik", "aic", "bic", "ks", "ks_p_value")
 _DROP_ORDERS = {"bic": 3, "loglik": 2, "ks": 1}
+_AT_LOCAL = "§"
 _MOST_LINES = 8
 _BOLD = " The best value of each measure is in bold."
 
@@ -166,7 +167,7 @@ def _numbers(found: Analysed, measure: Measure) -> list[Number | None]:
 
 def _needs_names(found: Analysed) -> bool:
     """The methods of one model are told apart without it, unless one needs its mark."""
-    is_marked = any(fit["status"] == "boundary" for fit in found.tabled)
+    is_marked = any(fit["status"] == "boundary" or is_local(fit) for fit in found.tabled)
     return found.several_models or not found.several_methods or is_marked
 
 
@@ -175,6 +176,8 @@ def _name(found: Analysed, fit: FitRecord) -> Text:
     name: Text = Strong(label) if fit["rank"] == 1 and found.several_models else label
     if fit["status"] == "boundary":
         name = (name, ON_EDGE)
+    if is_local(fit):
+        name = (name, _AT_LOCAL)
     # At a prompt, the reader needs the name that --model takes.
     is_other = fit["model"] != to_plain(label).lower() and not found.names.is_typed(fit["model"])
     return Lines((name, f"({fit['model']})")) if found.names.as_typed and is_other else name
@@ -238,6 +241,10 @@ def _notes(found: Analysed, keys: Sequence[str]) -> list[Text]:
         notes.append(TEXTBOOK_NOTE)
     if any(fit["status"] == "boundary" for fit in fits):
         notes.append(f"{ON_EDGE} The fit lies on a boundary, and its measures are taken there.")
+    if any(map(is_local, fits)):
+        notes.append(
+            f"{_AT_LOCAL} The likelihood has no bound, so this is its best regular local maximum."
+        )
     return notes + about_draws(found, fits) + method_notes(found)
 
 
