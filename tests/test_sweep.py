@@ -28,6 +28,8 @@ def test_an_edge_beyond_the_floats_and_a_knife_edge():
         pytest.param(23, "| typed | 1 | 1 | 8 of 8 |", marks=pytest.mark.exhaustive),
         # A limiting law holds the estimate and the bounds of an acceleration factor.
         pytest.param(13, "| covariates | 1 | 1 | 16 of 16 |", marks=pytest.mark.exhaustive),
+        # R finds a mixture's maximum with the components swapped.
+        pytest.param(55, "| typed | 1 | 1 | 12 of 12 |", marks=pytest.mark.exhaustive),
         # R's search ends at a lower maximum, whose estimates say nothing of ours.
         pytest.param(31, "| typed | 1 | 1 | 0 of 7 |", marks=pytest.mark.exhaustive),
     ],

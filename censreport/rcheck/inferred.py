@@ -152,12 +152,11 @@ class Inferred:
     def _target(self, target: Target, summary: Summary) -> dict[str, Any]:
         asked = self._definition(target)
         asked["intervals"] = [kind for kind in summary.intervals if not self.why_not_asked(kind)]
-        if "profile" in asked["intervals"]:
-            model = self.inference.estimate.model
-            asked["witnesses"] = {
-                side: [r_point(model, point) for point in points if np.isfinite(point).all()]
-                for side, points in summary.intervals["profile"].witnesses.items()
-            }
+        model = self.inference.estimate.model
+        for kind in asked["intervals"]:
+            for side, points in summary.intervals[kind].witnesses.items():
+                given = [r_point(model, point) for point in points if np.isfinite(point).all()]
+                asked.setdefault("witnesses", {})[f"{kind} {side}"] = given
         if (kept := self.resamples) is not None and target.key in kept.values:
             columns = {"values": kept.values, "errors": kept.errors, "scores": kept.scores}
             asked["resampled"] = {

@@ -106,8 +106,11 @@ answer_fit <- function(fit, sample) {
   answer$regular_maximum <- found$regular$value
   lead <- answer$at_estimate$objective - best$value
   interior <- is_regular(best) && best$model$family == model$family
+  # A mixture has the same maximum twice, with its components swapped.
+  is_twin <- interior && length(fit$formula) && length(estimate) &&
+    isTRUE(max(abs(estimate - best$working)) > 0.01)
   answer$polished <- isTRUE(lead > POLISH_ABOVE) ||
-    (isTRUE(fit$converged) && !interior && isTRUE(lead > -POLISH_ABOVE))
+    (isTRUE(fit$converged) && (!interior || is_twin) && isTRUE(lead > -POLISH_ABOVE))
   if (answer$polished) {
     best <- polish(model, rows, fit$method, fit$ties, estimate, answer$at_estimate$objective)
   }

@@ -194,7 +194,7 @@ profile_interval <- function(target, regions, weights, fit) {
     }
     settled <- all(vapply(found, function(each) each$settled, TRUE))
     own <- list(value = max(values_of(found)), settled = settled)
-    for (given in target$witnesses[[if (sign < 0) "lower" else "upper"]]) {
+    for (given in target$witnesses[[if (sign < 0) "profile lower" else "profile upper"]]) {
       own <- with_witness(own, given, target, regions, weights, sign, length(fit$formula) > 0)
     }
     list(value = sign * own$value, settled = own$settled)
