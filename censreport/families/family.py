@@ -190,8 +190,11 @@ class Family:
             # There the inner variable is time itself, which is too long a way to search.
             on_axis = implicit_inverse(at_log_time(log_cumhaz, chart.inner), size)
             return chart.axis.time_node(on_axis)
-        is_stated = self.quantile is not None and self.support == POSITIVE
-        return implicit_inverse(log_cumhaz, size, self.log_of(self.quantile) if is_stated else None)
+        if self.quantile is None or self.support != POSITIVE:
+            return implicit_inverse(log_cumhaz, size)
+        # Early quantiles in Lambert's W are small differences of it and a constant.
+        is_rough = self.quantile.has(primitives.W0, primitives.Wm1)
+        return implicit_inverse(log_cumhaz, size, self.log_of(self.quantile), is_rough)
 
     def value_of(self, expression: Expr) -> Node:
         """An expression in the parameters and time, as a node of the inner variable."""

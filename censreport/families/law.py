@@ -33,6 +33,8 @@ LOG_CUMHAZ = variable("log cumulative hazard")
 # A little beyond the log of the largest and smallest floats.
 _LOG_TIME_REACH = 760.0
 _CERTAIN_FAILURE = 10.0
+# A search from within this of 0 still reaches every float that is not subnormal.
+_TRUSTED_START = 50.0
 # exp(-exp(7)) is zero in floating point.
 _CERTAIN = 7.0
 
@@ -98,14 +100,19 @@ def at_log_cumhaz(node: Node, log_cumhaz: Node) -> Node:
     return substitute(node, {LOG_CUMHAZ: log_cumhaz})
 
 
-def implicit_inverse(log_cumhaz: Node, size: int, formula: Node | None = None) -> Node:
-    """`Law.log_time` from a formula or by root finding, differentiated as an implicit function."""
+def implicit_inverse(
+    log_cumhaz: Node, size: int, formula: Node | None = None, is_rough: bool = False
+) -> Node:
+    """`Law.log_time` from a formula or by root finding, differentiated as an implicit function.
+
+    A formula that `is_rough` only starts the search.
+    """
     coordinates = [coordinate(position) for position in range(size)]
 
     def solve(target: Floats, *values: Floats) -> Floats:
         inputs = dict(zip(coordinates, values, strict=True))
 
-        if formula is not None and np.isfinite(target).all():
+        if formula is not None and not is_rough and np.isfinite(target).all():
             return evaluate(formula, {**inputs, LOG_CUMHAZ: target})
 
         def gap(log_time: Floats) -> tuple[Floats, Floats]:
@@ -115,6 +122,9 @@ def implicit_inverse(log_cumhaz: Node, size: int, formula: Node | None = None) -
         finite_target = np.where(np.isfinite(target), target, _CERTAIN_FAILURE)
         start = np.zeros(np.broadcast(target, *values).shape)
         start = start + _first_guess(log_cumhaz, finite_target, inputs)
+        if formula is not None and is_rough:
+            stated = evaluate(formula, {**inputs, LOG_CUMHAZ: finite_target})
+            start = np.where(np.abs(stated) < _TRUSTED_START, stated, start)
         roots = solve_increasing(gap, start, _LOG_TIME_REACH)
         if np.isposinf(target).any():
             # A support ends where the hazard jumps to infinity.

@@ -140,7 +140,7 @@ def test_lindley_s_quantile_by_the_lower_branch_of_lambert_s_function(theta):
         survival="(1 + theta*x/(1 + theta))*exp(-theta*x)",
         quantile_formula="-1 - 1/theta - lambertWm1(-(1 + theta)*(1 - p)*exp(-1 - theta))/theta",
     )
-    shares = [0.001, 0.5, 1 - 2.0**-40]
+    shares = [1e-20, 1e-11, 0.001, 0.5, 1 - 2.0**-40]
     with mp.workdps(50):
         t = mp.mpf(theta)
         branch = [mp.lambertw(-(1 + t) * (1 - mp.mpf(p)) * mp.exp(-1 - t), -1) for p in shares]

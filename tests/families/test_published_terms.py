@@ -25,7 +25,12 @@ PUBLISHED = {
 SEARCHED = list(csv.DictReader((HERE / "published_terms.csv").read_text().splitlines()))
 
 
-@pytest.mark.parametrize("row", SEARCHED, ids=lambda row: f"{row['family']}-{row['data']}")
+def case(row):
+    marks = [pytest.mark.exhaustive] * (row["data"] in ("accidents", "guinea-pigs"))
+    return pytest.param(row, id=f"{row['family']}-{row['data']}", marks=marks)
+
+
+@pytest.mark.parametrize("row", [*map(case, SEARCHED)])
 def test_it_reaches_a_search_from_50_starts_in_r_and_has_its_hazard_shape(row):
     text = PUBLISHED[row["family"]]
     data = HERE / f"{row['data']}.csv" if text.startswith("pmf") else row["data"]
