@@ -24,6 +24,11 @@ _FUNCTIONS = (
     r"S(x) = 1 - F(x), \quad f(x) = F'(x), \quad h(x) = f(x) / S(x)",
     "S(x) = 1 - F(x), f(x) = F'(x), h(x) = f(x)/S(x)",
 )
+_OF_COUNTS = (
+    "A distribution function $F$ of counts gives the survival function, mass and hazard:",
+    r"S(x) = 1 - F(x), \quad f(x) = F(x) - F(x - 1), \quad h(x) = f(x) / S(x - 1)",
+    "S(x) = 1 - F(x), f(x) = F(x) - F(x - 1), h(x) = f(x)/S(x - 1)",
+)
 _CRITERIA = (
     (
         "With $p$ free parameters and $n$ units on test, the criteria are",
@@ -64,7 +69,9 @@ def cdf_formula(family: Family) -> FormulaRecord:
 def analysis_formulas(
     sample: Sample, methods: Collection[str], models: Iterable[Model]
 ) -> list[FormulaRecord]:
-    formulas = [_FUNCTIONS, *(each for model in models for each in model.formulas)]
+    models = list(models)
+    functions = _OF_COUNTS if any(model.family.is_discrete for model in models) else _FUNCTIONS
+    formulas = [functions, *(each for model in models for each in model.formulas)]
     formulas.append(_likelihood(sample))
     formulas += (f for name, each in METHODS.items() if name in methods for f in each.formulas)
     formulas += _CRITERIA

@@ -104,4 +104,6 @@ def _guess(model: str, params: _Pairs, fix: _Pairs, **structure: Any) -> Guess:
             "A plan needs positive lifetimes on a support that no parameter moves, but the "
             f"{family.title} distribution has {family.support.words}."
         )
+    if family.is_discrete:
+        raise InputError(f"A plan needs a continuous family, and the {family.title} one is not.")
     return Guess(built, built.working(dict(params + fix)))

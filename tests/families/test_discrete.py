@@ -230,3 +230,5 @@ def test_counts_are_not_drawn_where_ties_would_need_an_order():
     assert cr.draw(**law, design="type=type1, n=50, stop=1").rows.lower.min() == 0
     with pytest.raises(cr.InputError, match="tied failures have no order"):
         cr.draw(**law, design="type=type2, n=20, m=15")
+    with pytest.raises(cr.InputError, match="A plan needs a continuous family"):
+        cr.plan(**law, design="type=type1, n=50, stop=1")
