@@ -206,7 +206,7 @@ class Alone(Fitted):
         """On a boundary, from the fit of the limiting law where there is one, which is exact."""
         limit = self.estimate.limit
         if limit is not None and limit.point is not None:
-            if target.quantity is not None and self.weights is None:
+            if target.remake is not None and self.weights is None:
                 return target.of(limit.model).working(limit.point[None, :])
             # The effects of stress mean the same in it, and other targets are made of them.
             points = self.fits.points.copy()
@@ -240,8 +240,10 @@ class Alone(Fitted):
         # A probability that rounds to 0 is still a fair answer. A scale that does is not.
         underflows = value == 0 == target.scale.lower and target.scale.upper == inf
         underflows &= not isinstance(target.scale, WholeNumber)
-        if np.isnan(working):
-            return Summary(reason="not defined at the estimate")
+        if np.isnan(working) or value == -inf:
+            again = target.explained(self.fits.points, self.weights) if estimate.attained else None
+            if (why := None if again is None else again.reason) or np.isnan(working):
+                return Summary(reason=why or "not defined at the estimate")
         if not isfinite(value) or (underflows and isfinite(working)):
             return Summary(
                 reason=INFINITE if working == inf else OUT_OF_RANGE, is_infinite=working == inf

@@ -241,6 +241,12 @@ def test_the_cauchy_law_has_only_the_moments_of_its_middle_order_statistics():
     assert [each.cause for each in lacking] == ["undefined"] * 3
 
 
+def test_a_fit_says_why_too():
+    found = cr.fit("head-neck", "ilomax", quantities="gini,median_deviation", p_values="none")
+    reasons = [each.get("reason") for each in found.to_dict()["quantities"].values()]
+    assert reasons[2:] == ["infinite", "undefined: the mean is not finite"]
+
+
 @pytest.mark.parametrize("method", ["ml", "lindley"])
 def test_what_no_parameter_moves_has_no_error(method):
     options = {"quantities": "skewness,sd", "target": "cv=sd/mean", "p_values": "none"}

@@ -65,10 +65,27 @@ def test_entropy_loss_needs_a_range_that_is_proved_or_stated():
     assert "positive quantity" in found["real"]["reason"]
 
 
+def test_it_says_why_it_has_no_value():
+    targets = ["C=(mean - 1)/sd", CV, "low=1 - median; 0..1", "root=sqrt(1 - median)"]
+    found = fit("head-neck", "loglogistic", target=targets).to_dict()["quantities"]
+    assert found["C"]["reason"] == "undefined: sd is infinite"
+    assert found["cv"]["reason"] == "infinite"
+    assert found["low"]["reason"].endswith("is outside its range")
+    assert found["root"]["reason"] == "not defined at the estimate"
+
+
 def test_a_parameter_comes_before_the_quantity_of_its_name():
     found = fit(model="transmuted(invgauss)", target=["a=mean", "b=mean()"])
     expected = found.params["mean"], found.quantities["mean"]
     assert (found.quantities["a"], found.quantities["b"]) == pytest.approx(expected)
+
+
+def test_on_an_edge_it_is_the_limiting_laws_or_goes_with_its_parameter():
+    """The limit is the exponential law."""
+    found = fit(model="lomax", target=[CV, "ratio=shape/scale"], interval="log-wald")
+    assert found.status == "boundary"
+    assert found.quantities["cv"] == pytest.approx(1, rel=1e-9)
+    assert found.to_dict()["quantities"]["ratio"]["reason"] == "boundary"
 
 
 def test_a_model_that_lacks_its_parameter_goes_without_it():
@@ -112,6 +129,34 @@ def test_every_function_of_a_formula_has_the_value_that_r_gives_it():
     (found,) = cr.verify("carbon-fibre", ["weibull"], target=targets, p_values="none")
     assert None not in found.quantities.values()
     assert found.r_check["intervals"]["verdict"] == "agrees"
+
+
+def test_a_study_simulates_it_claims_it_and_prints_it(tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(f"""
+        symbols = {{ cv = "gamma" }}
+        [[analysis]]
+        data = "carbon-fibre"
+        models = "weibull"
+        p-values = "none"
+        target = ["{CV}", "{CV_BY_SHAPE}"]
+        [[simulation]]
+        model = "weibull"
+        truth = {{ shape = 2, scale = 3 }}
+        design = "type=complete, n=40"
+        target = {{ cv = "sd/mean" }}
+        replicates = 50
+        [[claims]]
+        data = "carbon-fibre"
+        values = {{ cv = "0.3386", "se(by_shape)" = "0.0287" }}
+    """)
+    cr.report(study, tmp_path / "out", format="html")
+    results = json.loads((tmp_path / "out/results.json").read_text("utf-8"))
+    (row,) = (row for row in results["simulations"][0]["rows"] if row["target"] == "cv")
+    assert row["true_value"] == pytest.approx(np.sqrt(4 / np.pi - 1))
+    assert abs(row["bias"]) < 0.03 < 0.8 < row["coverage"]
+    assert [claim["verdict"] for claim in results["claims"]] == ["agrees"] * 2
+    assert (tmp_path / "out/report.html").read_text("utf-8").count("<code>sd/mean</code>") == 2
 
 
 @pytest.mark.parametrize(

@@ -52,11 +52,11 @@ def _carries_over(target: Target, model: Model) -> bool:
     """Whether it means the same in a limiting law, as an effect of stress does."""
     if target.derived is not None:
         return bool(model.factors) and not (target.derived.moves_with or target.pools)
-    return target.quantity is not None or target.key in model.factors
+    return target.remake is not None or target.key in model.factors
 
 
 def _in(limit: Model, target: Target) -> Target:
-    if target.quantity is not None:
+    if target.remake is not None:
         return target.of(limit)
     own = (*parameter_targets(limit), *quantity_targets(limit, kinds=()))
     return next(each for each in own if each.key == target.key)

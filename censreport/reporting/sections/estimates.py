@@ -10,6 +10,7 @@ from censreport.models.grouped import POOLED
 from censreport.records.fits import FitRecord, is_local
 from censreport.reporting.analysed import Analysed, has_numbers, is_attained
 from censreport.reporting.blocks import Block
+from censreport.reporting.expressions import set_definition
 from censreport.reporting.numbers import brief
 from censreport.reporting.sections import regression
 from censreport.reporting.sections.intervals import Entry, summary_table
@@ -37,7 +38,8 @@ def are_few(found: Analysed) -> bool:
 
 def were_asked(found: Analysed) -> bool:
     """Whether the derived quantities belong in the body."""
-    options, kinds = found.options, {*found.options.get("quantities", ())}
+    options = found.options
+    kinds = {*options.get("quantities", ()), *options.get("targets", ())}
     is_structured = "covariates" in found.analysis or "stress" in found.analysis
     return bool(
         options["at"] or options["quantiles"] or kinds - {*usual_kinds()} or is_structured
@@ -124,7 +126,14 @@ def quantity_table(
         for fit in fits
         for name, summary in fit["quantities"].items()
     ]
-    notes = found.unit_notes
+    summaries = (pair for fit in fits for pair in fit["quantities"].items())
+    formulas = {
+        k: each["formula"] for k, each in summaries if "formula" in each and "place" not in each
+    }
+    notes = [
+        *found.unit_notes,
+        *(set_definition(*pair, found.names, fits[0]["model"]) for pair in formulas.items()),
+    ]
     if "stress" in found.analysis:
         notes.append("All are at use conditions.")
     if "covariates" in found.analysis:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from censreport.inference import QUANTITIES
+from censreport.inference.quantities.own import OWN
 from censreport.records.absent import known
 from censreport.records.fits import FitRecord, is_local
 from censreport.records.summaries import BareSummary
@@ -171,11 +172,12 @@ def _quantities(found: Analysed, fit: FitRecord) -> Text:
     where = " at use conditions" if "stress" in found.analysis else ""
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
-    quoted = {kind: each for kind, each in QUANTITIES.items() if each.in_finding}
+    units = {kind: unit * each.is_time for kind, each in QUANTITIES.items() if each.in_finding}
+    units[OWN] = ""
     asked: list[Text] = [
-        (found.symbol(fit, key), " = ", _value(found, each, unit * quoted[each["kind"]].is_time))
+        (found.symbol(fit, key), " = ", _value(found, each, units[each["kind"]]))
         for key, each in summaries_in(fit).items()
-        if key not in fit["parameters"] and each["kind"] in quoted and "place" not in each
+        if key not in fit["parameters"] and each["kind"] in units and "place" not in each
     ]
     others = (", with ", joined(asked)) if 0 < len(asked) <= _MOST_ASKED else ""
     what = "" if found.measured in ("time", "value") else f" {found.measured}"
