@@ -44,6 +44,10 @@ class Rounded(Design):
     def cannot_draw(self) -> str | None:
         return self.whole.cannot_draw
 
+    @property
+    def needs_order(self) -> bool:
+        return self.whole.needs_order
+
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         rows, seen = self.whole.draw(laws, uniforms), self.rounding.recorded
         if on_grid(seen.lower[seen.survived], self.rounding).all():

@@ -71,7 +71,7 @@ answer_fit <- function(fit, sample) {
   apart <- function(work) tryCatch(work, error = function(e) list(error = conditionMessage(e)))
 
   estimate <- NULL
-  if (length(fit$formula$cdf)) answer$from_formula <- TRUE
+  if (any(c("cdf", "log_density", "log_mass") %in% names(fit$formula))) answer$from_formula <- TRUE
   if (length(fit$formula)) answer$lacks_limits <- TRUE
   if (length(fit$estimate)) {
     estimate <- inside_support(given_working(model, unlist(fit$estimate)), model, rows)

@@ -78,6 +78,7 @@ def test_r_integrates_the_density_by_a_rule_of_its_own():
     fit = cr.fit("head-neck-arm-a", pdf="a^2*x*exp(-a*x)", p_values="none", quantities="median")
     check = cr.verify(fit).to_dict()["r_check"]
     assert (check["verdict"], check["numbers"]["disputed"]) == ("agrees", [])
+    assert check["from_formula"]
 
 
 def test_it_is_printed_as_an_integral_and_travels_as_its_text():

@@ -144,6 +144,14 @@ def test_a_unit_censored_at_k_outlasted_k_even_at_0():
     assert "all known" in fit["gof"]["chi_square"]["reason"]
 
 
+def test_rounding_to_whole_numbers_changes_nothing():
+    plain, rounded = (
+        cr.fit(ACCIDENTS, "poisson", draws=19, **more).to_dict() for more in ({}, {"resolution": 1})
+    )
+    assert rounded["loglik"] == pytest.approx(plain["loglik"], abs=1e-8)
+    assert rounded["gof"]["ks"]["statistic"] == pytest.approx(plain["gof"]["ks"]["statistic"])
+
+
 def test_covariates_give_a_poisson_regression():
     data = {"time": [0, 1, 2, 3, 5, 7], "z": [0, 0, 0, 1, 1, 1]}
     fit = cr.fit(data, "poisson", covariates="z").to_dict()
