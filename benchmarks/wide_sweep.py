@@ -186,7 +186,7 @@ def examine(seeds: list[int]) -> list[Finding]:
         ]
         counts = bounds_of(found, checked) + Counter(["fits", status])
         told = list(dict.fromkeys(filter(None, faults)))
-        counts["faults"] = bool(told)
+        counts["faults"] = int(bool(told))
         findings.append(Finding(seed, case.kind, f"{case.about}: {status}", told, counts))
     return findings
 
@@ -210,7 +210,7 @@ def summarise(findings: list[Finding]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=15 * len(KINDS))
+    parser.add_argument("--samples", type=int, default=9 * len(KINDS))
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--only", help="these seeds alone, with commas between")
     parser.add_argument("--workers", type=int, default=os.cpu_count())

@@ -158,6 +158,7 @@ region_extreme <- function(region, target, weights, sign) {
   on_edge <- on_edge & !on_bounds(region$model, region$to_working(best$offsets))
   retreat <- best$offsets - 0.1 * on_edge * (best$offsets - region$anchor)
   still_rising <- any(on_edge) && best$value - value(retreat) > 0.02
+  best$reached <- best$value
   if (still_rising || best$value == largest) best[c("value", "settled")] <- list(Inf, TRUE)
   c(best, far = any(on_edge | abs(best$offsets) > NEAR_AN_EDGE))
 }
@@ -168,11 +169,15 @@ with_witness <- function(own, given, target, regions, weights, sign, is_typed) {
   working <- given_working(regions$model, unlist(given))
   spare <- regions$spare(working)
   value <- sign * target_values(target, regions$model, working, weights)
+  # R called the side open where its offsets end, which says nothing of a rim further out.
+  if (isTRUE(own$value == Inf && value > own$reached + 1 && abs(spare) < ON_THE_RIM)) {
+    return(modifyList(own, list(value = NA_real_, settled = FALSE)))
+  }
   if (!isTRUE(value > own$value + 1e-4)) {
     return(own)
   }
   if (isTRUE(spare > -ON_THE_RIM)) {
-    return(list(value = value, settled = spare < ON_THE_RIM))
+    return(modifyList(own, list(value = value, settled = spare < ON_THE_RIM)))
   }
   # A formula's plain arithmetic overflows at points that are possible.
   replace(own, "settled", own$settled && !(is_typed && !is.finite(spare)))
@@ -194,6 +199,7 @@ profile_interval <- function(target, regions, weights, fit) {
     }
     settled <- all(vapply(found, function(each) each$settled, TRUE))
     own <- list(value = max(values_of(found)), settled = settled)
+    own$reached <- max(vapply(found, function(each) each$reached, 0))
     for (given in target$witnesses[[if (sign < 0) "profile lower" else "profile upper"]]) {
       own <- with_witness(own, given, target, regions, weights, sign, length(fit$formula) > 0)
     }
