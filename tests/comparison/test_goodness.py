@@ -12,7 +12,7 @@ from censreport.data import read
 from censreport.designs import parse_design
 from censreport.estimation import estimate_model
 from censreport.estimation.batch import maximise_batch
-from censreport.families import FAMILIES
+from censreport.families import BUILT_IN
 from censreport.inference.resampling import Experiment
 from censreport.models import build_model
 
@@ -83,7 +83,7 @@ def test_a_design_that_cannot_draw_gives_its_reason():
 
 @pytest.mark.parametrize("pair", INTERIOR, ids="-".join)
 def test_each_listed_restriction_gives_the_smaller_law(pair):
-    small, large = (FAMILIES[name] for name in pair)
+    small, large = (BUILT_IN[name] for name in pair)
     values = dict(zip(small.names, (0.7, 1.9), strict=False))
     mapped = {name: float(form.subs(values)) for name, form in _forms(small, large).items()}
     assert large(**mapped).cdf(TIMES) == pytest.approx(small(**values).cdf(TIMES))
