@@ -19,14 +19,13 @@ is_spurious <- function(point, rows) {
   }
   law <- model_law(point$model, point$working)
   failures <- rows[rows$lower == rows$upper, ]
-  forth <- if (is_signed(point$model)) asinh else log
-  back <- if (is_signed(point$model)) sinh else exp
+  axis <- time_axis(is_signed(point$model))
   any(vapply(split(failures, failures$group), function(own) {
-    logs <- sort(unique(forth(own$lower)))
-    units <- rep(forth(own$lower), pmin(ceiling(own$count), 5))
+    logs <- sort(unique(axis$forth(own$lower)))
+    units <- rep(axis$forth(own$lower), pmin(ceiling(own$count), 5))
     fourth <- vapply(logs, function(at) c(sort(abs(units - at)), rep(Inf, 4))[5], 0)
     reach <- pmin(mean(diff(logs)) / 2, fourth)
-    height <- function(at) law(back(at), rep(own$group[1], length(at)), "pdf")
+    height <- function(at) law(axis$back(at), rep(own$group[1], length(at)), "pdf")
     isTRUE(any(height(logs) > pmax(height(logs - reach), height(logs + reach)) + 1))
   }, TRUE))
 }

@@ -74,7 +74,7 @@ def test_what_negative_values_leave_undefined_says_so():
 def test_describe_takes_negative_times():
     (member,) = cr.describe("normal", "mu=0, sigma=2", at=-1, n=4).to_dict()["members"]
     assert member["functions"]["cdf(-1)"]["value"] == pytest.approx(stats.norm.cdf(-0.5))
-    # The middle two of four are as likely to average below -1 as above 1.
+    # The second of four is at y, and the third between y and -1 - y, in standard units.
     below = mp.quad(
         lambda y: 12 * mp.ncdf(y) * mp.npdf(y) * (mp.ncdf(-y) ** 2 - mp.ncdf(1 + y) ** 2),
         [-mp.inf, -0.5],

@@ -9,6 +9,7 @@ from typing import cast
 from censreport.grouping import grouped
 from censreport.records.comparisons import FitTest
 from censreport.records.fits import FitRecord, is_local
+from censreport.records.reasons import OUTSIDE_SUPPORT
 from censreport.records.summaries import SummaryRecord
 from censreport.reporting.analysed import STATUS_WORDS, Analysed, has_numbers, is_attained
 from censreport.reporting.blocks import Block
@@ -184,6 +185,8 @@ def _name(found: Analysed, fit: FitRecord) -> Text:
 
 
 def _estimates(found: Analysed, fit: FitRecord) -> Text:
+    if fit.get("cause") == OUTSIDE_SUPPORT:
+        return "Excluded: data lie outside its support"
     if not has_numbers(fit) or not any(map(_has_value, fit["parameters"].values())):
         return f"None: it {STATUS_WORDS.get(fit['status'], 'gave no estimate')}"
     lines = [_estimate(found, fit, name, each) for name, each in fit["parameters"].items()]
