@@ -14,6 +14,7 @@ import censreport as cr
 from censreport.cli import main
 from censreport.inference.bayes.settings import _LIMITS
 from censreport.rcheck import budget, reproduce, reproduce_files
+from censreport.resources import folder
 from censreport.study import Options, analyse
 
 # The opening words of each row of the page, in its order.
@@ -166,7 +167,8 @@ def test_r_repeats_only_the_leading_fits_to_a_large_sample(large, monkeypatch):
 
 def test_the_script_does_not_grow_with_the_sample(large):
     files = reproduce_files(large.estimates)
-    assert len(files["reproduce.R"]) < 200_000
+    reference = sum(path.stat().st_size for path in (folder("reference_r") / "R").glob("*.R"))
+    assert len(files["reproduce.R"]) < reference + 10_000
     stored = gzip.decompress(files["reproduce-data/1.txt.gz"]).split()
     assert list(map(float, stored)) == large.sample.rows.lower.tolist()
 

@@ -18,7 +18,7 @@ SAVE = """
 library(survival); library(fitdistrplus)
 d <- read.csv("data.csv")
 fit <- function(dist, formula = Surv(time, status) ~ 1, ...) survreg(formula, d, dist = dist, ...)
-for (dist in c("weibull", "exponential", "rayleigh", "lognormal", "loglogistic", "gaussian"))
+for (dist in c("weibull", "exponential", "rayleigh", "lognormal", "loglogistic", "t"))
   saveRDS(fit(dist), paste0(dist, ".rds"))
 inside <- function() {
   delayedAssign("trap", file.create("ran"))
@@ -117,7 +117,7 @@ def test_a_saved_regression_brings_its_formula(saved, law, count):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("gaussian", "dist is gaussian"),
+        ("t", "dist is t,"),
         ("fixed", "held fixed"),
         ("strata", "has strata"),
         ("offset", "an offset"),
