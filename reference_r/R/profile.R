@@ -72,6 +72,10 @@ rim_along <- function(region, anchor, direction) {
   excess <- function(radius) max(region$height(at(radius)) - region$cutoff, -50)
   ends <- c(0, 2)
   gaps <- c(excess(0), excess(2))
+  # Rounding can leave an anchor that has crept to the rim just beyond it.
+  if (!gaps[1] > 0) {
+    return(at(0))
+  }
   while (gaps[2] > 0) {
     if (ends[2] > LONGEST_RAY) {
       return(at(ends[2]))
@@ -168,6 +172,16 @@ region_extreme <- function(region, target, weights, sign) {
 with_witness <- function(own, given, target, regions, weights, sign, is_typed) {
   working <- given_working(regions$model, unlist(given))
   spare <- regions$spare(working)
+  # A point just outside would overstate the bound, so a step uphill takes it to the rim.
+  if (isTRUE(spare < 0 && spare > -ON_THE_RIM)) {
+    free <- regions$model$free
+    moved <- function(x) replace(working, free, x)
+    slope <- numDeriv::grad(function(x) regions$spare(moved(x)), working[free], method = "simple",
+      method.args = list(eps = 1e-7)
+    )
+    back <- moved(working[free] - spare * slope / sum(slope^2))
+    if (isTRUE(abs(regions$spare(back)) < -spare)) working <- back
+  }
   value <- sign * target_values(target, regions$model, working, weights)
   # R called the side open where its offsets end, which says nothing of a rim further out.
   if (isTRUE(own$value == Inf && value > own$reached + 1 && abs(spare) < ON_THE_RIM)) {

@@ -24,7 +24,8 @@ from censreport.models import Likelihood
 _STARTS, _EVALUATIONS = 32, 150
 # A coordinate that moves this far up a spike is on its way to an end of its range.
 _MOVED = 2.0
-_HIGHER = 1e-3
+_HIGHER, _LEVEL = 1e-3, 1e-5
+_LAST_LOG = 700.0
 
 
 def with_spikes(found: Estimate, rows: Rows, noun: str) -> Estimate:
@@ -42,7 +43,8 @@ def with_spikes(found: Estimate, rows: Rows, noun: str) -> Estimate:
     else:
         return found
     blank = Estimate(model, found.sample, found.method, "unbounded", options=found.options)
-    local = _best_local(blank, rows, found if found.attained else found.local)
+    supremum = found.objective if found.status == "boundary" else None
+    local = _best_local(blank, rows, found if found.attained else found.local, supremum)
     reason = without_limit(noun, edge, local is not None)
     if found.status == "boundary" and found.edge is not None and found.objective is not None:
         if local is None:
@@ -53,14 +55,21 @@ def with_spikes(found: Estimate, rows: Rows, noun: str) -> Estimate:
     return replace(blank, point=top, edge=edge, local=local, reason=reason)
 
 
-def _best_local(blank: Estimate, rows: Rows, known: Estimate | None) -> Estimate | None:
-    """The likeliest starts can all lie on the flank of the spike, so others are tried too."""
+def _best_local(
+    blank: Estimate, rows: Rows, known: Estimate | None, supremum: float | None
+) -> Estimate | None:
+    """The likeliest starts can all lie on the flank of the spike, so others are tried too.
+
+    A climb also comes to rest on a ridge: at the `supremum` of its edge, or beyond all floats.
+    """
     model = blank.model
     if walls_of(model, rows) or rows.count.size > LARGE:
         return known
 
     def is_spurious(points: Floats) -> Flags:
-        return has_narrow_peak(model, rows.repeated(len(points)), points)
+        is_log = np.isfinite([each.lower for each in model.parameters])
+        is_beyond = (is_log & (np.abs(points) > _LAST_LOG)).any(axis=1)
+        return np.asarray(is_beyond | has_narrow_peak(model, rows.repeated(len(points)), points))
 
     objective, starts = Likelihood(model, rows), scattered_points(model, rows, _STARTS)
     if known is not None and known.point is not None and is_spurious(known.point[None, :])[0]:
@@ -69,6 +78,8 @@ def _best_local(blank: Estimate, rows: Rows, known: Estimate | None) -> Estimate
         return known
     climbs = maximise(objective, starts, model.free, evaluations=_EVALUATIONS, box=model.box)
     climbs.outcome[is_spurious(climbs.point)] = Outcome.UNFINISHED
+    if supremum is not None:
+        climbs.outcome[np.abs(climbs.value - supremum) < _LEVEL] = Outcome.UNFINISHED
     peak = best_peak(objective, climbs, model.free, None, model.box)
     to_beat = -np.inf if known is None or known.objective is None else known.objective + SAME
     return known if peak is None or peak.value < to_beat else peak_estimate(blank, rows, peak)
