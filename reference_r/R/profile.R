@@ -17,6 +17,10 @@ likelihood_regions <- function(fit, model, rows, best) {
   region_of <- function(model, top = NULL) {
     problem <- new_problem(model, rows, fit$method, fit$ties)
     if (is.null(top)) top <- highest(local_maxima(problem, rival = best$value))
+    # The top may have been found on another chart.
+    if (is_regular(top) && !isTRUE(abs(problem$height(top$offsets) - top$value) < ON_THE_RIM)) {
+      top <- settle(problem, climb(problem, problem$to_offsets(top$working)))
+    }
     new_region(problem, top, best$value - fall)
   }
   regions <- new.env()
@@ -72,10 +76,6 @@ rim_along <- function(region, anchor, direction) {
   excess <- function(radius) max(region$height(at(radius)) - region$cutoff, -50)
   ends <- c(0, 2)
   gaps <- c(excess(0), excess(2))
-  # Rounding can leave an anchor that has crept to the rim just beyond it.
-  if (!gaps[1] > 0) {
-    return(at(0))
-  }
   while (gaps[2] > 0) {
     if (ends[2] > LONGEST_RAY) {
       return(at(ends[2]))

@@ -192,11 +192,18 @@ mean_residual_life <- function(model, w, t) {
   index <- far(LAST_LOG_TIME - 1) - far(LAST_LOG_TIME)
   index[!is.finite(index)] <- 1e3
 
-  log_x <- (early + late) / 2 + outer((late - early) / 2, sinh(NODES))
-  followed <- pmin.int(pmax.int(log_x, -700), LAST_LOG_TIME)
-  log_sf <- law(t + exp(followed), lapply(w, rep, length(NODES)), "sf")
-  terms <- exp(log_x + log_sf - alive - index * pmax.int(log_x - LAST_LOG_TIME, 0))
-  terms[is.na(terms)] <- 0
-  area <- drop(terms %*% cosh(NODES)) * NODE_STEP * (late - early) / 2
+  # Where the quartiles lie far apart, the tail can end within a step, and that has to shrink.
+  for (step in NODE_STEP / c(1, 4, 16)) {
+    nodes <- seq(min(NODES), max(NODES), by = step)
+    log_x <- (early + late) / 2 + outer((late - early) / 2, sinh(nodes))
+    followed <- pmin.int(pmax.int(log_x, -700), LAST_LOG_TIME)
+    log_sf <- law(t + exp(followed), lapply(w, rep, length(nodes)), "sf")
+    terms <- exp(log_x + log_sf - alive - index * pmax.int(log_x - LAST_LOG_TIME, 0))
+    terms[is.na(terms)] <- 0
+    total <- drop(terms %*% cosh(nodes))
+    alternating <- drop(terms %*% (cosh(nodes) * (-1)^seq_along(nodes)))
+    if (!any(abs(alternating / total) > 1e-4 & index > 2, na.rm = TRUE)) break
+  }
+  area <- total * step * (late - early) / 2
   ifelse(index < 1 + 1e-9, Inf, area)
 }
