@@ -24,6 +24,12 @@ def test_an_edge_beyond_the_floats_and_a_knife_edge():
     [
         # R's own search stops short of an open end, as a point of ours shows it.
         (1, "| truncation | 1 | 0 | 5 of 5 |"),
+        # Beside a spike, a point far out on a ridge is no local maximum.
+        (59, "| step stress | 1 | 1 | 0 of 0 |"),
+        # R finds its top on another chart than that of its profiles.
+        pytest.param(25, "| truncation | 1 | 0 | 5 of 5 |", marks=pytest.mark.exhaustive),
+        # Our last point lies a little beyond the rim, and must not be taken for the bound.
+        pytest.param(64, "| one sample | 1 | 0 | 7 of 7 |", marks=pytest.mark.exhaustive),
         # A second crest holds a bound, a little beyond the first.
         pytest.param(23, "| typed | 1 | 1 | 8 of 8 |", marks=pytest.mark.exhaustive),
         # A limiting law holds the estimate and the bounds of an acceleration factor.

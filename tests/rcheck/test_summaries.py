@@ -31,6 +31,16 @@ def altered(fit, name, **changes):
     return replace(fit, inference=replace(fit.inference, summaries=summaries))
 
 
+def test_the_mean_of_a_law_whose_quartiles_lie_far_apart():
+    """mpmath gives 3.176179311399 for the mean at a = 0.07 and b = 1."""
+    sample, request = read([1e-9, 1e-4, 0.2, 3.0, 11.0]), IntervalRequest(("wald",))
+    model = build_model("mke", sample, fix={"a": 0.07})
+    found = infer(model, sample, "ml", request)
+    (checked,) = check([Inferred(found, request)])
+    means = found.summaries["mean"].estimate, checked.intervals.values["mean"]["estimate"]
+    assert means == pytest.approx([3.176179311399 / found.summaries["b"].estimate] * 2, rel=1e-6)
+
+
 def test_r_confirms_each_design_and_stress():
     fits = [
         inferred("iep", "blocks-simulated", kinds=WALD, at=[0.75]),

@@ -34,7 +34,7 @@ STUDY = {
             "data": "oil-type2-r7",
             "model": "weibull",
             "method": ["ml", "mps", "cvm"],
-            "interval": ["boot-p", "boot-t", "profile"],
+            "interval": ["boot-p", "boot-t", "profile", "calibrated"],
             "draws": 99,
             "inner-draws": 2,
             "sides": "lower",
