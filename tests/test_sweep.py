@@ -30,6 +30,8 @@ def test_an_edge_beyond_the_floats_and_a_knife_edge():
         pytest.param(25, "| truncation | 1 | 0 | 5 of 5 |", marks=pytest.mark.exhaustive),
         # Our last point lies a little beyond the rim, and must not be taken for the bound.
         pytest.param(64, "| one sample | 1 | 0 | 7 of 7 |", marks=pytest.mark.exhaustive),
+        # B10 tends to 0 on the edge, and its upper profile is level over 500 in the log.
+        pytest.param(89, "| truncation | 1 | 1 | 4 of 4 |", marks=pytest.mark.exhaustive),
         # A second crest holds a bound, a little beyond the first.
         pytest.param(23, "| typed | 1 | 1 | 8 of 8 |", marks=pytest.mark.exhaustive),
         # A limiting law holds the estimate and the bounds of an acceleration factor.

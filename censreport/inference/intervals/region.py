@@ -115,6 +115,10 @@ class Region:
         # On an edge, a value that far out is only where the search for the top stopped.
         ran = ~fitted.fits.converged[lanes.sample] & (estimate > origin + VERY_FAR)
         estimate = np.where(np.isfinite(estimate) & ~ran, estimate, -np.inf)
+        # From far out on the other side, a profile is level long before it begins to fall.
+        moderate = lanes.values(np.broadcast_to(fitted.members[0], starts.shape).copy())[0]
+        is_behind = np.isfinite(moderate) & (moderate > origin + VERY_FAR)
+        estimate = np.where(is_behind, np.maximum(estimate, moderate), estimate)
 
         def followed(at: Ints, points: Floats) -> Reached:
             about = (highest[at], error[at], root[at], estimate[at], fitted.is_asked)
