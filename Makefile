@@ -11,7 +11,7 @@ SET_UP = $(or $(PYTHON),$(error censreport needs Python 3.11 or later)) scripts/
 	--system=$(SYSTEM)
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 
-# `make reports QUICK=1` cuts the replicates and draws to a few. See docs/papers.md.
+# `make reports QUICK=1` cuts the replicates and draws to a few. See docs/development/papers.md.
 PAPERS := $(patsubst reports/%/study.toml,%,$(wildcard reports/*/study.toml))
 IS_QUICK := $(filter-out 0 no,$(QUICK))
 REPORTS := out/reports$(if $(IS_QUICK),-quick)

@@ -1,4 +1,4 @@
-"""docs/limits.md states the limits that the code has, and a request past one is refused."""
+"""The manual states the limits that the code has, and a request past one is refused."""
 
 import gzip
 import os
@@ -99,7 +99,7 @@ ROWS = {
 
 
 def test_the_page_states_the_constants():
-    page = (Path(__file__).parents[1] / "docs" / "limits.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[1] / "docs/reference/limits.md").read_text(encoding="utf-8")
     rows = [line[2:-2].split(" | ") for line in page.splitlines() if line.startswith("| ")]
     stated = [(what, most) for what, most, *_ in rows if most.replace(",", "").isdigit()]
     for (what, most), (opening, constant) in zip(stated, ROWS.items(), strict=True):

@@ -1,4 +1,4 @@
-"""Limits on what an analysis or a study may ask for. docs/limits.md states them."""
+"""Limits on what an analysis or a study may ask for. The manual states them."""
 
 from __future__ import annotations
 
