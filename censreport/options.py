@@ -251,7 +251,11 @@ OPTIONS = (
             "A column of that table, such as gini. Default: moments, skewness and kurtosis."),
         Option("target", ITEMS, "'cv=sd/mean'", "A column of your own.", None, "targets"),
         Option("n", COUNT, "N", "For order statistics.", 5),
-        Option("rank", COUNTS, "K", "An order statistic. Default: 1, N.")),
+        Option("rank", COUNTS, "K", "An order statistic. Default: 1, N."),
+        Option("sections", TEXTS, "NAME",
+            "What to show, or all. By default: distribution, grid, moments, aging, generating, "
+            "samples and orderings. The others are spread, inequality, tsallis and "
+            "order-moments.")),
     *_of("plan",
         Option("fit", PATH, "FILE", "In place of model and params: what `fit --json` printed."),
         Option("width", SETTINGS, "'shape=0.5'",

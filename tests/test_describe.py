@@ -59,6 +59,44 @@ def test_the_terminal_says_what_does_not_exist(capsys):
     assert "A and B A is smaller" in printed
 
 
+FURTHER = [
+    "mean deviation",
+    "incomplete moment(",
+    "gini",
+    "value at risk(",
+    "extropy",
+    "order moment(",
+]
+
+
+@pytest.mark.parametrize(
+    ("command", "further", "has_summary"),
+    [
+        (LOMAX, [], True),
+        ([*LOMAX, "--sections", "all"], FURTHER, True),
+        ([*LOMAX, "--sections", "inequality,tsallis"], FURTHER[2:5], False),
+        ([*LOMAX, "--tsallis", "3"], ["extropy"], True),
+        (["fit", "oil-use", "--model", "weibull", "--properties", "--p-values", "none"], [], True),
+    ],
+)
+def test_further_tables_are_printed_only_if_asked_for(capsys, command, further, has_summary):
+    assert main(command) == 0
+    printed = capsys.readouterr().out
+    assert [row for row in FURTHER if row in printed] == further
+    assert ("harmonic mean" in printed) == has_summary
+
+
+def test_a_report_has_no_further_section_unasked():
+    results = build_results([], **cr.describe("lomax", "shape=3,scale=2")._parts())
+    assert [each.title for each in build_document(results).parts[0].sections] == [
+        "Distribution",
+        "Moments and quantiles",
+        "Aging",
+        "Generating functions and entropy",
+        "Order statistics",
+    ]
+
+
 def test_a_typed_formula(capsys):
     assert main(["describe", "--survival", "(1 + x)^-a", "--params", "a=3", "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)["members"][0]["summary"]
@@ -83,7 +121,7 @@ def test_a_runaway_hazard_does_not_flatten_the_others():
 @pytest.mark.parametrize("formats", ["html", pytest.param("pdf", marks=pytest.mark.needs_tex)])
 def test_the_report(tmp_path, formats):
     title = ["--title", "5% of <b>", "--format", formats]
-    assert main([*LOMAX, *HEAVIER, *title, "--out", str(tmp_path)]) == 0
+    assert main([*LOMAX, *HEAVIER, *title, "--sections", "all", "--out", str(tmp_path)]) == 0
     assert (tmp_path / f"report.{formats}").is_file()
     assert len(load_results(tmp_path / "results.json")["descriptions"][0]["members"]) == 2
     assert "median,0.5198" in (tmp_path / "tables" / "properties-1-summary.csv").read_text()
@@ -106,6 +144,7 @@ def test_the_report(tmp_path, formats):
         (["--between", "a,b"], "takes numbers"),
         (["--n", "1"], "n must be"),
         (["--rank", "6"], "from 1 to n = 5"),
+        (["--sections", "moment"], "Unknown section 'moment'"),
     ],
 )
 def test_bad_input(capsys, extra, words):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.results import Reported, warned_of
 from censreport.errors import InputError, unknown_name
+from censreport.families import split_list
 from censreport.keywords import DescribeKeywords, FilePath, Numbers, Settings, Values
 from censreport.keywords import Names as Texts
 from censreport.records.absent import ABSENT, present
@@ -18,7 +19,7 @@ from censreport.records.descriptions import DescriptionRecord
 from censreport.records.results import Parts
 from censreport.reporting.figures.members import charts_by_kind
 from censreport.reporting.names import Names
-from censreport.reporting.sections import description as sections
+from censreport.reporting.sections import description
 from censreport.study.options import one_model
 
 if TYPE_CHECKING:
@@ -50,15 +51,15 @@ class Description(Reported):
         "bonferroni", "value-at-risk", "tail-value-at-risk", or a quantity against `over`."""
         from censreport.reporting.figures.canvas import draw
 
-        drawn = charts_by_kind(self._record, sections.stem(1), Names.of(self._parts()))
+        drawn = charts_by_kind(self._record, description.stem(1), Names.of(self._parts()))
         if kind not in drawn:
             raise unknown_name("figure", kind, drawn)
         return draw(drawn[kind], ax)
 
     def view(self) -> reporting.View:
         names = Names.of(self._parts(), as_typed=True)
-        tables = sections.tables(self._record, sections.stem(1), names)
-        return reporting.View([*sections.opening(self._record, names), *tables])
+        tables = description.tables(self._record, description.stem(1), names)
+        return reporting.View([*description.opening(self._record, names), *tables])
 
     def _parts(self) -> Parts:
         return {"descriptions": [self._record]}
@@ -82,6 +83,7 @@ def describe(
     over: Settings | None = None,
     quantities: Texts | None = None,
     target: Texts | Mapping[str, str] | None = None,
+    sections: Texts | None = None,
     title: str | None = None,
     out: FilePath | None = None,
     format: str | Iterable[str] = reporting.DEFAULT_FORMATS,
@@ -100,6 +102,7 @@ def describe(
     'increasing'
     """
     from censreport.study.description import request_description
+    from censreport.study.presentation import description_presentation
 
     given = stated(options, DescribeKeywords)
     reporting.Styling.stated(styling := take_styling(given))
@@ -111,7 +114,10 @@ def describe(
     orders = {"moment": moment, "mgf": mgf, "renyi": renyi, "tsallis": tsallis}
     others = {"n": n, "rank": rank, "over": over, "quantities": quantities, "targets": target}
     request = request_description(model, params, title, **times, **orders, **others)
-    found = Description(request.members, request.record())
+    listed = [sections] if isinstance(sections, str) else sections or ()
+    chosen = [name for each in listed for name in split_list(str(each))] or None
+    shown = description_presentation({"sections": chosen, "tsallis": tsallis})
+    found = Description(request.members, replace(request, shown=shown).record())
     if out is not None:
         warned_of(found.write(out, formats, templates, **styling))
     return found

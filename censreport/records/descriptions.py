@@ -22,6 +22,9 @@ MEASURE_GROUPS: tuple[Group, ...] = get_args(_Measures)
 """Their properties are named as the quantities of a fit are."""
 UNPREFIXED = ("summary", "moments", "quantiles", "functions", *MEASURE_GROUPS)
 """The groups whose properties are known by their names alone."""
+USUAL_SECTIONS = ("distribution", "grid", "moments", "aging", "generating", "samples", "orderings")
+FURTHER_SECTIONS = ("spread", "inequality", "tsallis", "order-moments")
+"""These are shown only when they are asked for. The record always has their values."""
 Order = Literal["stochastic", "hazard_rate", "likelihood_ratio"]
 
 

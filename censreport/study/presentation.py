@@ -9,6 +9,7 @@ from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
 from censreport.records.absent import ABSENT, optional, present
 from censreport.records.analyses import Context
+from censreport.records.descriptions import FURTHER_SECTIONS, USUAL_SECTIONS
 from censreport.records.layout import Presentation, TableChoices
 
 ANALYSIS_SECTIONS = (
@@ -16,10 +17,7 @@ ANALYSIS_SECTIONS = (
     *("stress", "covariates", "posterior", "pivotal", "bootstrap", "r-check", "formulas"),
     *("methods", "provenance", "predictions", "properties", "groups", "components", "causes"),
 )
-DESCRIPTION_SECTIONS = (
-    *("distribution", "grid", "moments", "spread", "inequality", "aging", "generating"),
-    *("samples", "orderings"),
-)
+DESCRIPTION_SECTIONS = (*USUAL_SECTIONS, *FURTHER_SECTIONS)
 CURVE_FIGURES = (
     *("panel", "cdf", "survival", "groups", "density", "kernel", "hazard", "methods"),
     *("probability", "probability-panel", "pp", "pp-panel", "qq", "qq-panel", "ttt", "life-stress"),
@@ -81,8 +79,13 @@ def analysis_presentation(stated: Mapping[str, Any], data: str, sample: Sample) 
 
 
 def description_presentation(stated: Mapping[str, Any]) -> Presentation:
+    """To give an order of Tsallis entropy is to ask for its section."""
     shown = _stated(stated)
-    _check("section", shown.get("sections", ()), DESCRIPTION_SECTIONS)
+    _check("section", shown.get("sections", ()), (*DESCRIPTION_SECTIONS, "all"))
+    if "all" in shown.get("sections", ()):
+        return shown | {"sections": list(DESCRIPTION_SECTIONS)}
+    if "sections" not in shown and stated.get("tsallis") is not None:
+        return shown | {"sections": [*USUAL_SECTIONS, "tsallis"]}
     return shown
 
 

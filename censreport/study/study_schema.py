@@ -216,7 +216,6 @@ class DescribeTable(_Part):
 
     model: str
     params: list[dict[str, float] | str] | dict[str, float] | str
-    sections: list[str] | None = None
     forms = _FORMS | dict.fromkeys(
         (Form.NUMBERS, Form.COUNTS, Form.LIST), list[float] | float | str
     )

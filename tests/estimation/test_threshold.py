@@ -80,6 +80,36 @@ def test_a_finite_density_gives_an_estimate():
     assert estimated("precipitation", bounds={"shape": (1, np.inf)}).status == "converged"
 
 
+@pytest.mark.parametrize("failures", [30, 18])
+def test_the_two_parameter_exponential_has_its_closed_forms(failures):
+    """Complete and Type-II. With r failures and the time on test T(g) beyond a threshold g, the
+    profile of g is -r log T(g), and that of the rate is r log(rate) - rate T(first failure)."""
+    n, times = len(TIMES), np.minimum(TIMES, TIMES[failures - 1])
+    data = {"time": times, "status": (np.arange(n) < failures).astype(int)}
+    fit = cr.fit(data, "threshold(exponential)", p_values="none").to_dict()
+    first, exposure = times[0], np.sum(times - times[0])
+    rate, fall = failures / exposure, stats.chi2.ppf(0.95, 1) / 2
+
+    def above_the_cut(ratio):
+        return failures * (np.log(ratio) - ratio + 1) + fall
+
+    ratios = [optimize.brentq(above_the_cut, *ends) for ends in ((0.1, 1), (1, 10))]
+    expected = {
+        "rate": [rate, rate * ratios[0], rate * ratios[1]],
+        "threshold": [first, first - exposure * np.expm1(fall / failures) / n, first],
+    }
+    assert fit["status"] == "boundary"
+    assert fit["loglik"] == pytest.approx(failures * (np.log(rate) - 1))
+    for name, numbers in expected.items():
+        found = fit["parameters"][name]
+        profile = found["intervals"]["profile"]
+        assert [found["estimate"], profile["lower"], profile["upper"]] == pytest.approx(
+            numbers, 1e-5
+        )
+        assert found["se"] is None
+    assert fit["quantities"]["mean"]["estimate"] == pytest.approx(first + 1 / rate)
+
+
 def test_the_law_and_its_properties():
     params, law = {"shape": 1.5, "scale": 2, "threshold": 3}, stats.weibull_min(1.5, 3, 2)
     ours, times = cr.distribution(MODEL, params), [1, 3.5, 9]

@@ -9,6 +9,7 @@ from string import ascii_uppercase
 from censreport.grouping import grouped
 from censreport.records.descriptions import (
     MEASURE_GROUPS,
+    USUAL_SECTIONS,
     DescriptionRecord,
     Group,
     MemberRecord,
@@ -92,8 +93,10 @@ _SECTIONS: dict[str, tuple[str, tuple[Group, ...]]] = {
     "spread": ("Deviations and incomplete moments", ("spread", "incomplete_moments")),
     "inequality": ("Inequality and risk", ("inequality", "risk")),
     "aging": ("Aging", ("functions", "residual_life", "reversed_residual_life")),
-    "generating": ("Generating functions and entropy", ("generating", "entropy", "information")),
-    "samples": ("Order statistics", ("order_statistics", "order_moments")),
+    "generating": ("Generating functions and entropy", ("generating", "entropy")),
+    "tsallis": ("Tsallis entropy and extropy", ("information",)),
+    "samples": ("Order statistics", ("order_statistics",)),
+    "order-moments": ("Moments of order statistics", ("order_moments",)),
 }
 _POWER = re.compile(r"([xf])\^([-+\d.e]+)")
 _ORDERS: dict[Order, str] = {
@@ -130,7 +133,8 @@ def outline(
         drawn = share_charts(description, key, names).values() if "inequality" in groups else ()
         blocks: list[Block] = [*_tables(description, groups, key, names), *_galleries(drawn)]
         found.append((name, heading, blocks))
-    return [*found, ("orderings", "Orderings", [*_ordering_tables(description, key)])]
+    found.append(("orderings", "Orderings", [*_ordering_tables(description, key)]))
+    return [section for section in found if section[0] in _chosen(description)]
 
 
 def fitted_blocks(found: Analysed, key: str) -> list[Block]:
@@ -167,8 +171,18 @@ def opening(description: DescriptionRecord, names: Names) -> list[Block]:
 
 
 def tables(description: DescriptionRecord, key: str, names: Names) -> list[Table]:
-    found = _grid_tables(description, key, names) + _tables(description, _GROUPS, key, names)
-    return found + _ordering_tables(description, key)
+    """Those of the chosen sections."""
+    chosen = _chosen(description)
+    groups = {group for name, (_, own) in _SECTIONS.items() if name in chosen for group in own}
+    return [
+        *(_grid_tables(description, key, names) if "grid" in chosen else ()),
+        *_tables(description, (group for group in _GROUPS if group in groups), key, names),
+        *(_ordering_tables(description, key) if "orderings" in chosen else ()),
+    ]
+
+
+def _chosen(description: DescriptionRecord) -> Collection[str]:
+    return description.get("shown", {}).get("sections", USUAL_SECTIONS)
 
 
 def _galleries(drawn: Collection[Chart]) -> list[Gallery]:

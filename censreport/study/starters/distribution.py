@@ -39,8 +39,11 @@ quantities = ["mean", "variance", "skewness", "kurtosis", "bowley_skewness", "gi
 at = [1]
 moment = [1, 2, 3, 4]
 quantile = [0.25, 0.5, 0.75, 0.95]
-# "aging" and "orderings" are further sections.
-sections = ["distribution", "grid", "spread", "inequality", "generating", "samples"]
+# "moments", "aging" and "orderings" are further sections.
+sections = [
+  "distribution", "grid", "spread", "inequality", "generating", "tsallis", "samples",
+  "order-moments",
+]
 
 # Estimation. Every method is applied to the same samples, and the lists are crossed.
 [[simulation]]
