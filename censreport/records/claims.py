@@ -41,6 +41,8 @@ class ClaimRecord(Address, Explained):
     printed: ReadOnly[str]
     r: ReadOnly[NotRequired[float]]
     source: ReadOnly[NotRequired[str]]
+    part_title: ReadOnly[NotRequired[str]]
+    """The title of the part of the study that `part` names, if it has one."""
     cell_settings: ReadOnly[NotRequired[Sequence[str]]]
     """Each setting of `cell` by itself."""
     convention: ReadOnly[NotRequired[str]]

@@ -13,6 +13,8 @@ from censreport.words import capitalised as capitalised
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 # A file name that is not UTF-8 has surrogates. XML allows none of these.
 _NOT_TEXT = re.compile("[\ud800-\udfff\ufffe\uffff]")
+_QUOTED = re.compile(r"(?<![^\s(])'(\S(?:.*?\S)??)'(?![^\s.,;:?!)])")
+_APOSTROPHE = re.compile(r"(?<=[^\W\d])'(?=[^\W\d])|'(?=s\b)|(?<=\ws)'(?!\S)")
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,11 @@ def to_plain(text: Text) -> str:
             return "; ".join(map(to_plain, text.lines))
         case _:
             return "".join(map(to_plain, text))
+
+
+def curled(words: str) -> str:
+    """With a printer's apostrophes and quotes. A prime, as in f'(x) or 5', stays straight."""
+    return _APOSTROPHE.sub("\u2019", _QUOTED.sub("\u2018\\1\u2019", words))
 
 
 def to_code(text: Text) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -40,7 +40,7 @@ from censreport.reporting.sections import (
     structure,
 )
 from censreport.reporting.table import Table, TableRow, tabulated
-from censreport.reporting.text import Strong, Text
+from censreport.reporting.text import Strong, Text, separated, to_plain
 from censreport.words import counted
 
 if TYPE_CHECKING:
@@ -148,17 +148,28 @@ def report_view(results: Results, full: bool = False) -> View:
         views = (comparison_view(analysis, full) for analysis in analyses)
         return View([block for view in views for block in view.blocks])
 
-    def gist(found: Analysed) -> Text:
-        is_alone = found.best is not None and not found.several_models
-        words = finding.estimates(found, found.fits[0]) if is_alone else finding.verdict(found)
-        caution = " The report has cautions on it." if finding.cautions(found) else ""
-        return (Strong(found.subject), ". ", words, caution)
-
     names = Names.of(results, as_typed=True)
-    items = [gist(Analysed(analysis, "", names)) for analysis in analyses[:_MOST_GISTS]]
+    items = [*_gists([Analysed(analysis, "", names) for analysis in analyses[:_MOST_GISTS]])]
     if rest := len(analyses[_MOST_GISTS:]):
         items.append(f"And {counted(rest, 'more analysis', 'more analyses')}.")
     return View([Bullets(items), Paragraph(MORE)])
+
+
+def _gists(analyses: Sequence[Analysed]) -> Iterator[Text]:
+    """Two analyses may share a sample and a fit. The second then says only what is new."""
+    said: set[tuple[str, str]] = set()
+    for found in analyses:
+        best, subject = found.best, to_plain(found.subject)
+        is_alone = best is not None and not found.several_models
+        sentences = (
+            finding.estimates(found, found.fits[0]) if is_alone else finding.verdict(found),
+            predictions.verdict(found, best) if best else "",
+        )
+        new = [each for each in sentences if each and (subject, to_plain(each)) not in said]
+        said.update((subject, to_plain(each)) for each in new)
+        if new:
+            caution = " The report has cautions on it." if finding.cautions(found) else ""
+            yield (Strong(found.subject), ". ", separated(new, " "), caution)
 
 
 def check_view(analysis: AnalysisRecord, full: bool = True) -> View:

@@ -168,14 +168,14 @@ def test_the_words_name_a_disputed_bound_and_leave_the_fit_standing(checked):
     ("case", "words"),
     [
         ("complete", "the likelihood, estimates, standard errors, intervals, criteria and tests"),
-        ("bayes", "of the fit. It does not confirm all of the estimates, standard errors"),
+        ("bayes", "of the fit. It does not check all of the estimates, standard errors"),
     ],
 )
 def test_the_words_say_just_what_was_confirmed(checked, case, words):
     analysis, check = checked[case]
     said = said_of(check(analysis))
     assert words in said
-    assert ("does not confirm" in said) == (case == "bayes")
+    assert ("does not check all" in said) == (case == "bayes")
     assert ("the loss needs does not exist" in said) == (case == "bayes")
 
 

@@ -15,6 +15,7 @@ STUDY = {
     "analysis": [
         {
             "name": "fibres",
+            "title": "Fibres",
             "data": "carbon-fibre",
             "models": [
                 "weibull",

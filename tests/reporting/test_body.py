@@ -13,8 +13,10 @@ from censreport.reporting.document import build_document
 from censreport.reporting.names import Names
 from censreport.reporting.outline import TOPICS
 from censreport.reporting.sections import audit, models
+from censreport.reporting.sections.goodness import p_value_notes
 from censreport.reporting.table import Table
 from censreport.reporting.text import to_plain
+from censreport.reporting.views import report_view
 from censreport.study import build_results, read_study
 from censreport.study.presentation import ANALYSIS_SECTIONS, MODEL_COLUMNS
 
@@ -22,8 +24,8 @@ FIBRES = {"data": "carbon-fibre", "p-values": "none", "figures": []}
 MANY = "mke weibull gengamma gompertz iep gamma lognormal genpareto ilomax"
 
 
-def results_of(analysis, **study):
-    study = read_study({"analysis": [analysis], **study})
+def results_of(*analyses, **study):
+    study = read_study({"analysis": [*analyses], **study})
     analyses, parts = study.complete(None)
     results = build_results(analyses, verify=False, **parts)
     return results | study.claims.judged(analyses, results["analyses"], parts)
@@ -89,6 +91,33 @@ def test_a_tie_is_said_first_with_the_simplest_familiar_model(results):
     assert "The simplest familiar one among them is the Weibull." in finding_of(results)
     del results["analyses"][0]["fits"][1]
     assert "The simplest among them is the modified Kies exponential." in finding_of(results)
+
+
+def test_a_tie_of_equally_simple_models_names_them_once(results):
+    fits = results["analyses"][0]["fits"]
+    fits[:] = [fit for fit in fits if fit["model"] in ("weibull", "gamma")]
+    results["analyses"][0]["nested"] = []
+    fits[1]["criteria"] |= {"delta": 1.0, "delta_aic": 1.0}
+    assert finding_of(results).startswith("Two models fit about equally well")
+    assert "simplest" not in finding_of(results)
+
+
+def test_the_terminal_gives_a_fit_that_two_analyses_share_once():
+    alike = FIBRES | {"model": "exponential"}
+    results = results_of(alike, alike, alike | {"predict": "1/10", "draws": 39})
+    first, second = map(to_plain, report_view(results).blocks[0].items)
+    assert "rate = 0.689" in first
+    assert "predicted" in second
+    assert "rate =" not in second
+
+
+def test_a_p_value_of_1_is_not_said_to_be_free_of_error():
+    said = [
+        to_plain(*p_value_notes([{"p_value": p, "mcse": error, "p_naive": None}]))
+        for p, error in ((1.0, 0.0), (0.5, 0.016))
+    ]
+    assert "Monte Carlo" not in said[0]
+    assert said[1].endswith("at most 0.016.")
 
 
 def test_only_what_bears_on_the_conclusion_is_in_the_finding(results):
@@ -175,6 +204,16 @@ def test_a_claim_names_a_typed_family_by_its_title():
     assert "own-" not in words_in(document.blocks)
     with pytest.raises(InputError, match="Choose from: weibull, Plain decay"):
         results_of(FIBRES | typed, claims=[claims[0] | {"model": "Plain decoy"}])
+
+
+def test_the_claims_call_a_part_by_its_title():
+    alike = FIBRES | {"model": "exponential"}
+    parts = (alike | {"name": "fit-1", "title": "All the fibres"}, alike | {"name": "spare"})
+    claims = [{"part": part["name"], "values": {"rate": "0.689"}} for part in parts]
+    words = words_in([table_of(results_of(*parts, claims=claims), "claims-1")])
+    assert "All the fibres" in words
+    assert "spare" in words
+    assert "fit-1" not in words
 
 
 def test_an_audit_groups_its_differences_by_cause_on_one_page():

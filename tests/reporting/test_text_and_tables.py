@@ -20,6 +20,9 @@ from censreport.reporting.text import Code, Math, Strong, joined, to_plain
         (r"~10^3 h\c", r"\textasciitilde{}10\textasciicircum{}3 h\textbackslash{}c"),
         ("a--b,,c", "a-{}-b,{},c"),
         ("bias(reliability(2))", r"bias(\allowbreak{}reliability(\allowbreak{}2))"),
+        ("R's and the units' 'Time (h)'.", "R\u2019s and the units\u2019 \u2018Time (h)\u2019."),
+        ("'l'eau', ('a')", "\u2018l\u2019eau\u2019, (\u2018a\u2019)"),
+        ("f'(x) at 5'", r"f\textquotesingle{}(x) at 5\textquotesingle{}"),
         ("[1]*", "{[}1{]}{*}"),
         ("one\n\ntwo", "one  two"),
         ("Zu\u0308rich", "Zürich"),
@@ -41,6 +44,7 @@ def test_only_markup_types_make_markup():
     assert to_html(text) == "<strong>&lt;b&gt;</strong> &amp; <code>a_b</code>"
     assert to_tex(text) == r"\textbf{\textless{}b\textgreater{}} \& \texttt{a\_b}"
     assert to_plain(text) == "<b> & a_b"
+    assert to_tex(Code("'a'")) == r"\texttt{\textquotesingle{}a\textquotesingle{}}"
     assert "<mfrac>" in to_html(Math(r"\frac{1}{x}", "1/x"))
 
 

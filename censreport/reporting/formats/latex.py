@@ -15,7 +15,17 @@ from censreport.reporting.table import Cell
 from censreport.reporting.tex_build import TexError, build_pdf
 from censreport.reporting.tex_escape import about_missing_fonts, escape_tex
 from censreport.reporting.tex_outlines import with_outlines
-from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
+from censreport.reporting.text import (
+    Code,
+    Lines,
+    Math,
+    Named,
+    Strong,
+    TableLink,
+    Text,
+    curled,
+    to_plain,
+)
 from censreport.reporting.values import subjects
 from censreport.study import dumps
 
@@ -36,11 +46,11 @@ _DELIMITERS = {
 def to_tex(text: Text) -> str:
     match text:
         case str():
-            return escape_tex(to_plain(text))
+            return escape_tex(curled(to_plain(text)))
         case Math():
             return rf"$\displaystyle {text.tex}$" if text.display else f"${text.tex}$"
         case Code():
-            return rf"\texttt{{{to_tex(text.text)}}}"
+            return rf"\texttt{{{escape_tex(to_plain(text))}}}"
         case Strong():
             return rf"\textbf{{{to_tex(text.text)}}}"
         case TableLink():

@@ -247,7 +247,7 @@ def _grouped(claims: list[ClaimRecord], names: Names) -> Iterator[tuple[Text, Te
     def heading(claim: ClaimRecord) -> tuple[Text, ...]:
         part, data = claim.get("part", "") if several_parts else "", claim.get("data", "")
         called: dict[str, Text] = {
-            part: part,
+            part: part if names.as_typed else Named(claim.get("part_title", part), part),
             data: names.data(data),
             claim["model"]: names.model(claim["model"]),
         }

@@ -142,6 +142,8 @@ def _tie(found: Analysed) -> Text:
         if found.is_familiar(fit) == is_familiar
         and fit["free_parameters"] == simplest["free_parameters"]
     ]
+    if len(equals) == len(tied):
+        return opening
     which = f"simplest familiar one{'s' if equals[1:] else ''}" if is_familiar else "simplest"
     verb = "are" if equals[1:] else "is"
     return (opening, " ", Strong((f"The {which} among them {verb} the ", joined(equals), ".")))

@@ -61,12 +61,14 @@ def p_value_notes(tests: Sequence[FitTest]) -> list[Text]:
     """What each p-value is. `tests` are the distances in view."""
     notes: list[Text] = []
     if errors := [test["mcse"] for test in tests if test["p_value"] is not None]:
+        # A p-value of 1 has an estimated error of 0, which is no bound on the true one.
+        error = f" Its Monte Carlo error is at most {max(errors):.3f}." * (max(errors) >= 0.0005)
         notes.append(
             (
                 "The ",
                 P_VALUE,
                 " is by parametric bootstrap, and allows for the design and for the "
-                f"estimated parameters. Its Monte Carlo error is at most {max(errors):.3f}.",
+                f"estimated parameters.{error}",
             )
         )
     if any(test["p_naive"] is not None for test in tests):

@@ -43,7 +43,8 @@ def extent(found: Analysed, fits: Sequence[FitRecord], every: str) -> tuple[str,
         whose = f"{count}, among them {first}" if count > 1 else first
         phrases.append(f"the {listing(of_first)} of {whose}")
     rest = [name for name in names if name not in (*of_all, *of_first)]
-    caveat = f" It does not confirm all of the {listing(rest)}." * bool(rest)
+    verb = "confirm" if _disputes(found, fits) else "check"
+    caveat = f" It does not {verb} all of the {listing(rest)}." * bool(rest)
     return ", and ".join(phrases) or f"parts of {every}", caveat
 
 

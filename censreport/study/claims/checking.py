@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from censreport.estimation.estimate import Estimate
 from censreport.families.naming import known_family, labels_of
@@ -78,7 +78,7 @@ class Claims:
         def of_fit(source: str, estimate: Estimate) -> list[Diagnosis]:
             return list(diagnoses.of_fit(estimate, estimates.get((source, estimate), {})))
 
-        records = []
+        records, titles = [], self._titles({**parts, "analyses": checked})
         for (claim, located), (convention, found) in zip(pairs, verdicts, strict=True):
             causes: list[Diagnosis] = []
             if convention:
@@ -87,8 +87,17 @@ class Claims:
                 causes += diagnoses.of_claim(claim, located, found)
                 if located.place.estimate and not causes:
                     causes += of_fit(claim.source, located.place.estimate)
-            records.append(_record(claim, located, found, causes, convention))
+            records.append(_record(claim, located, found, causes, convention, titles))
         return {"claims": records, "claim_summary": _summary(records)}
+
+    def _titles(self, records: Mapping[str, Any]) -> dict[str, str]:
+        """Of the study's parts, by their names."""
+        return {
+            name: record["title"]
+            for key, names in self.names.items()
+            for name, record in zip(names, records.get(key, ()), strict=False)
+            if "title" in record
+        }
 
     def located(
         self, analyses: Sequence[Analysis], checked: Sequence[AnalysisRecord], parts: Parts
@@ -120,6 +129,7 @@ def _record(
     found: Judgement,
     causes: list[Diagnosis],
     convention: Convention | None,
+    titles: Mapping[str, str],
 ) -> ClaimRecord:
     labels = {**claim.address, **(located.place.labels if located else {})}
     numbers, is_random = [each.number for each in claim.numbers], found.mcse is not None
@@ -133,6 +143,7 @@ def _record(
         r=optional(located.value.r) if located else ABSENT,
         source=claim.source or ABSENT,
         **cast(Address, labels),
+        part_title=titles.get(labels.get("part", ""), ABSENT),
         cell_settings=cell_settings(labels["cell"]) if "cell" in labels else ABSENT,
         convention=convention.code if convention else ABSENT,
         basis=optional(found.basis),

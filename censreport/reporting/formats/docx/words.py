@@ -8,7 +8,17 @@ from dataclasses import dataclass
 from censreport.reporting.formats.docx import equations
 from censreport.reporting.formats.docx.elements import Element, field, paragraph, run, w
 from censreport.reporting.formats.docx.styles import CODE, Styled
-from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
+from censreport.reporting.text import (
+    Code,
+    Lines,
+    Math,
+    Named,
+    Strong,
+    TableLink,
+    Text,
+    curled,
+    to_plain,
+)
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Setter:
     def runs(self, text: Text, bold: bool = False) -> list[Element]:
         match text:
             case str():
-                return [run(to_plain(text), bold)] if text else []
+                return [run(curled(to_plain(text)), bold)] if text else []
             case Math():
                 return equations.inline(text, bold)
             case Code():
