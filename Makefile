@@ -1,4 +1,4 @@
-# docs/install.md describes these targets.
+# docs/development/contributing.md describes these targets.
 
 # The first Python that is new enough. Choose another with `make demo PYTHON=python3.12`.
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -17,10 +17,15 @@ IS_QUICK := $(filter-out 0 no,$(QUICK))
 REPORTS := out/reports$(if $(IS_QUICK),-quick)
 PRODUCT := $(shell find censreport templates reference_r -type f ! -name '*.pyc')
 
-.PHONY: demo reports test test-lowest lint setup venv
+.PHONY: demo docs reports test test-lowest lint setup venv
 
 demo: setup
 	$(BIN)/censreport report carbon-fibre --out out
+
+docs: venv
+	$(BIN)/python -m scripts.manual reference
+	$(BIN)/python -m scripts.manual site out/docs
+	@echo "Open out/docs/index.html"
 
 reports: $(PAPERS:%=$(REPORTS)/%/report.pdf)
 	$(BIN)/python scripts/index_reports.py $(REPORTS) $(PAPERS)

@@ -88,6 +88,7 @@ class _Result(Shown):
 
     @property
     def sample(self) -> Sample:
+        """The data, as they were read."""
         return self._analysis.sample
 
     @abstractmethod
@@ -121,10 +122,12 @@ class Fit(_Result):
 
     @property
     def model(self) -> str:
+        """The name that options take."""
         return self.to_dict()["model"]
 
     @property
     def method(self) -> str:
+        """The method of estimation, such as `ml`."""
         return self.to_dict()["method"]
 
     @property
@@ -134,26 +137,32 @@ class Fit(_Result):
 
     @property
     def reason(self) -> str | None:
+        """Why the status is not `converged`."""
         return self.to_dict().get("reason")
 
     @property
     def loglik(self) -> float | None:
+        """The log-likelihood at the estimate, with no combinatorial constant."""
         return self.to_dict()["loglik"]
 
     @property
     def params(self) -> dict[str, float | None]:
+        """The estimate of each parameter."""
         return {name: each["estimate"] for name, each in self.to_dict()["parameters"].items()}
 
     @property
     def se(self) -> dict[str, float | None]:
+        """The standard error of each parameter."""
         return {name: each["se"] for name, each in self.to_dict()["parameters"].items()}
 
     @property
     def covariance(self) -> Covariance:
+        """Of the free parameters, on the natural scale."""
         return Covariance(self.to_dict()["covariance"])
 
     @property
     def quantities(self) -> dict[str, float | None]:
+        """The estimate of each derived quantity, such as `median`."""
         return {name: each["estimate"] for name, each in self.to_dict()["quantities"].items()}
 
     @property
@@ -166,10 +175,12 @@ class Fit(_Result):
 
     @property
     def criteria(self) -> RankedCriteria:
+        """AIC, BIC and the others."""
         return self.to_dict()["criteria"]
 
     @property
     def gof(self) -> Mapping[str, FitTest]:
+        """The tests of fit, such as `fit.gof["ks"]["p_value"]`."""
         return self.to_dict()["gof"]
 
     @property
@@ -179,6 +190,7 @@ class Fit(_Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the fit or the reading of the data."""
         return tuple(self.to_dict()["warnings"])
 
     def distribution(self, group: str | None = None) -> Distribution:
@@ -213,10 +225,12 @@ class Comparison(_Result):
 
     @property
     def fits(self) -> tuple[Fit, ...]:
+        """Every fit, best first."""
         return tuple(Fit(self._analysis.alone(fit)) for fit in self._analysis.fits)
 
     @property
     def best(self) -> Fit:
+        """The first of them."""
         return self.fits[0]
 
     def __len__(self) -> int:

@@ -49,8 +49,11 @@ class Origin(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """`point` is in working coordinates. With shape (replicates, parameters) it is a batch, and
-    row r of any argument and result belongs to replicate r."""
+    """A family at given parameters. Its functions take a number or an array.
+
+    `point` is in working coordinates. With shape (replicates, parameters) it is a batch, and
+    row r of any argument and result belongs to replicate r.
+    """
 
     law: Law
     point: Floats
@@ -74,10 +77,7 @@ class Distribution:
         return self.law.axis
 
     def logpdf(self, time: ArrayLike) -> Floats:
-        """At 0, the limit from above, to the accuracy that the smallest float gives.
-
-        For counts it is the mass.
-        """
+        """The log of `pdf`. At 0 it is the limit from above, as near as a float can come."""
         time = np.asarray(time, dtype=float)
         if self.law.axis.is_discrete:
             values = self._at(self.law.log_pdf, time, -np.inf, -np.inf)
@@ -92,26 +92,32 @@ class Distribution:
         return self._at(self.law.log_cumhaz, time, -np.inf, np.inf)
 
     def logcdf(self, time: ArrayLike) -> Floats:
+        """The log of `cdf`, exact in both tails."""
         return self._at(self.law.log_cdf, time, -np.inf, 0.0)
 
     def logsf(self, time: ArrayLike) -> Floats:
+        """The log of `survival`, exact in both tails."""
         return -self.cumhaz(time)
 
     def cumhaz(self, time: ArrayLike) -> Floats:
+        """The cumulative hazard."""
         return self._at(exp(self.law.log_cumhaz), time, 0.0, np.inf)
 
     def pdf(self, time: ArrayLike) -> Floats:
+        """The density, or for counts the mass."""
         with np.errstate(over="ignore"):
             return np.exp(self.logpdf(time))
 
     def cdf(self, time: ArrayLike) -> Floats:
+        """The share that has failed by a time."""
         return -np.expm1(-self.cumhaz(time))
 
     def survival(self, time: ArrayLike) -> Floats:
+        """The share that outlasts a time."""
         return np.exp(-self.cumhaz(time))
 
     def hazard(self, time: ArrayLike) -> Floats:
-        """Infinite beyond the end of a bounded support. For counts it is P(X = k | X >= k)."""
+        """The hazard rate, infinite beyond a bounded support. For counts, P(X = k | X >= k)."""
         time = np.asarray(time, dtype=float)
         if self.law.axis.is_discrete:
             with np.errstate(all="ignore"):
@@ -135,6 +141,7 @@ class Distribution:
         return evaluate(_time_at(self.law), inputs)
 
     def quantile(self, probability: ArrayLike) -> Floats:
+        """The time by which a share has failed."""
         probability = np.asarray(probability, dtype=float)
         outside = probability[(probability < 0) | (probability > 1)]
         if outside.size:
@@ -147,13 +154,14 @@ class Distribution:
         return share_never_failing(self.law, self.point)[()]
 
     def failure_quantile(self, probability: ArrayLike) -> Floats:
-        """Among the units that fail at all."""
+        """The quantile among the units that fail at all."""
         failing = 1 - self.never_failing()
         return self.quantile(
             np.multiply(probability, failing[:, None] if failing.ndim else failing)
         )
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Random lifetimes, from a NumPy generator."""
         return self.time_at(rng.standard_exponential(size))
 
     def of_units(self, groups: Ints) -> Lifetime:
@@ -161,10 +169,11 @@ class Distribution:
         return self
 
     def mean(self) -> Floats:
-        """Infinite where the tail is too heavy for it to exist, or a share never fails."""
+        """The mean life, which is infinite if the tail is heavy or a share never fails."""
         return self._mean_life(None)
 
     def mean_residual_life(self, age: float) -> Floats:
+        """The mean of the life that is left to a unit of this age."""
         return self._mean_life(age if age > self.law.axis.start else None)
 
     def _mean_life(self, age: float | None) -> Floats:

@@ -17,7 +17,7 @@ from censreport.records.plots import Plots
 
 
 class OptionsRecord(TypedDict):
-    """`study.Options` explains each key."""
+    """Each key holds the option of that name."""
 
     models: ReadOnly[Sequence[str]]
     methods: ReadOnly[Sequence[str]]
@@ -89,16 +89,22 @@ class Context(TypedDict):
 
     title: ReadOnly[NotRequired[str]]
     data: ReadOnly[DataRecord]
+    """How the data were read, and their summary."""
     design: ReadOnly[DesignRecord]
+    """How the test was run."""
     stress: ReadOnly[NotRequired[StressRecord]]
     covariates: ReadOnly[NotRequired[CovariatesRecord]]
     options: ReadOnly[OptionsRecord]
+    """What was asked for."""
     methods: ReadOnly[Mapping[str, str]]
     """The title of each."""
     nested: ReadOnly[NotRequired[Sequence[NestedTest]]]
+    """The likelihood-ratio tests between nested models."""
     wider: ReadOnly[NotRequired[Sequence[WiderModel]]]
     shown: ReadOnly[NotRequired[Presentation]]
+    """The note, sections, figures and table that a study file chose."""
     r_tolerances: ReadOnly[NotRequired[TolerancesRecord]]
+    """How closely R has to agree."""
     r_numbers: ReadOnly[NotRequired[NumbersRecord]]
     """R's word on the numbers that belong to no one fit."""
 
@@ -109,3 +115,5 @@ class AnalysisRecord(Context):
     formulas: ReadOnly[NotRequired[Sequence[FormulaRecord]]]
     """Only in results.json, as are the plots."""
     plots: ReadOnly[NotRequired[Plots]]
+    """For each figure, thinned and rounded to six digits. `fit` and `group` are positions in `fits`
+    and `data.groups`. A series with no `fit` shows the data."""

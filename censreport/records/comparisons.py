@@ -77,9 +77,11 @@ class CountCell(TypedDict):
 class FitTest(Explained):
     statistic: ReadOnly[float | None]
     p_value: ReadOnly[float | None]
+    """By a bootstrap, which allows for the estimation and the censoring."""
     mcse: ReadOnly[NotRequired[float]]
     """The Monte Carlo standard error of `p_value`."""
     p_naive: ReadOnly[float | None]
+    """The textbook value, which takes the parameters as known."""
     df: ReadOnly[NotRequired[int]]
     cells: ReadOnly[NotRequired[Sequence[CountCell]]]
 

@@ -84,7 +84,9 @@ _Hyphenated = TypedDict("_Hyphenated", {"tierney-kadane": ReadOnly[NotRequired[R
 
 class Runs(_Hyphenated):
     bootstrap: ReadOnly[NotRequired[Refits]]
+    """How the refits for the intervals ended."""
     calibration: ReadOnly[NotRequired[Calibration]]
+    """The same for calibrated intervals."""
     bayes: ReadOnly[NotRequired[Run]]
     lindley: ReadOnly[NotRequired[Run]]
     importance: ReadOnly[NotRequired[Run]]

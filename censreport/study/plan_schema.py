@@ -15,11 +15,19 @@ CROSSED = (
 """In the order of the rows: the last changes fastest."""
 SCHEMES = ("proportions", "removed", "times", "change-time")
 """Keys of which one value may itself be a list of numbers."""
+OWN_KEYS = {
+    "title": "The table's caption.",
+    "name": "What claims call this table, in their column `part`.",
+    "note": "Text above the table.",
+    "cases": "Tables of keys that go together. Each is crossed with the lists outside it.",
+    "against": "What the best plan may change, when a plan's efficiency is measured against it: "
+    "times, removals, both, change-time or none.",
+    "sensitivity": "If true, adds the lowest efficiency when one guessed parameter is 20% off.",
+}
+"""Those that are no option of `plan`, with their meanings for the manual."""
 _OPTIONS = options_of("[plan]").values()
 _TEXTS = ("name", "title", "note", "against", *(o.key for o in _OPTIONS if o.form is Form.TEXT))
-_KEYS = tuple(
-    dict.fromkeys((*CROSSED, *_TEXTS, *(o.key for o in _OPTIONS), "sensitivity", "cases"))
-)
+_KEYS = tuple(dict.fromkeys((*CROSSED, *OWN_KEYS, *(o.key for o in _OPTIONS))))
 _SPELLINGS = {"truth": "params", "designs": "design", "criteria": "criterion"}
 _NUMBER, _LIST = (int, float), (str, list, int, float)
 _TYPES: dict[str, tuple[tuple[type, ...], str]] = {

@@ -132,8 +132,11 @@ class _Part(_Table):
     forms: ClassVar[dict[Form, Any]] = _FORMS
 
     name: str | None = Field(None, exclude=True)
+    """What claims call this table, in their column `part`."""
     title: str | None = None
+    """Its heading in the report."""
     note: str | None = None
+    """Text under that heading."""
 
     def given(self) -> dict[str, Any]:
         """Its options, named as `Options` names them."""
@@ -162,9 +165,15 @@ Digits = Annotated[int, Field(ge=2, le=MOST_DIGITS)]
 
 class ModelsTable(_Table):
     columns: Annotated[Several[str], Field(min_length=1)] | None = None
+    """The columns, in order. One with no values is dropped."""
     models: Annotated[int, Field(ge=1)] | None = None
+    """How many models are shown. Default: all of up to 8; of more, the leading 4 and those that
+    tie. An appendix has them all."""
     digits: Digits | None = None
+    """Significant digits of estimates and bounds in all the analysis's tables, from 2 to 10.
+    Default: 4."""
     decimals: Annotated[int, Field(ge=1, le=MOST_DIGITS)] | None = None
+    """Decimals of criteria, distances and p-values, up to 10. Default: 2, 4 and 3."""
 
 
 @_with_options
@@ -172,12 +181,21 @@ class AnalysisTable(_Part):
     verb = "[analysis]"
 
     data: Choices[str]
+    """A file, or the name of a bundled data set. With a list, each is analysed alike and the report
+    stacks their tables."""
     models: Several[str] | None = _spelled("models", "model")
+    """Families, or a set of them. Default: all."""
     censor: Choices[dict[str, Any] | str] | None = None
+    """Designs under which complete data are cut down, each to a sample of its own."""
     sections: Several[str] | None = None
+    """The sections that are printed. Default: all that apply, but for `listing`, which prints the
+    data."""
     figures: Several[str] | None = None
+    """The figures that are drawn, in order."""
     figures_of: Choices[str] | None = _spelled("figures-of")
+    """The entries of `data` that get those figures. Default: all."""
     table: ModelsTable | None = None
+    """Shapes the table of models."""
 
     @model_validator(mode="after")
     def _censors_one_sample(self) -> AnalysisTable:
@@ -215,7 +233,9 @@ class DescribeTable(_Part):
     verb = "[describe]"
 
     model: str
+    """The family."""
     params: list[dict[str, float] | str] | dict[str, float] | str
+    """The values of its parameters. A list sets several members side by side."""
     forms = _FORMS | dict.fromkeys(
         (Form.NUMBERS, Form.COUNTS, Form.LIST), list[float] | float | str
     )
@@ -223,19 +243,32 @@ class DescribeTable(_Part):
 
 class LayoutTable(_Table):
     measures: Annotated[Several[Measure], Field(min_length=1)]
+    """What the table shows."""
     across: (
         Annotated[Choices[Literal["measure", "method", "target"]], AfterValidator(_across)] | None
     ) = None
+    """What the columns run over: `measure` (the default), `method` or `target`. `["method",
+    "measure"]` and `["target", "measure"]` give two rows of headings."""
     targets: Choices[str] | None = None
+    """The parameters and quantities that are shown. Default: all."""
     caption: str | None = None
+    """Text above the table."""
     note: str | None = None
+    """Text under the table."""
     methods: Several[str] | None = None
+    """The methods that are shown. Default: all."""
     intervals: Several[str] | None = None
+    """The kinds of interval that are shown. Default: all."""
     mcse: bool | None = None
+    """Whether each Monte Carlo standard error is printed."""
     digits: Digits | None = None
+    """Significant digits, from 2 to 10. Default: 4."""
     decimals: Annotated[int, Field(ge=1, le=MOST_DIGITS)] | None = None
+    """The same decimals for every number but a share, in place of `digits`."""
     best: bool | None = None
+    """If true, the best method in each cell is set in bold."""
     ranks: bool | None = None
+    """If true, a further table ranks the methods over all cells."""
 
     @model_validator(mode="after")
     def _has_a_direction(self) -> LayoutTable:
@@ -250,15 +283,26 @@ class SimulationTable(_Part):
     verb = "[simulation]"
 
     model: str = ""
+    """The family that samples are drawn from, and that is fitted."""
     truth: Choices[Annotated[dict[str, Any], BeforeValidator(_values)]]
+    """Tables of true values. Lists in them are crossed."""
     designs: Choices[dict[str, Any] | str] = _spelled("designs", "design", default=...)
+    """How each sample is censored, each with an optional `label`. Lists in them are crossed."""
     replicates: int = Field(1000, ge=1, le=MOST_REPLICATES)
+    """Samples for each cell, which is one truth under one design. Default: 1,000."""
     change_times: StepPlans | None = _spelled("change-time", "change-times")
+    """When the stress is raised. A list is one test with several steps, and a list of lists is
+    crossed."""
     priors: Choices[dict[str, Any] | str] | None = _spelled("prior", "priors")
+    """A prior, or a list of tables of priors to compare, each with an optional `label`."""
     keep_replicates: bool | None = _spelled("keep-replicates")
+    """If true, each replicate's results are written to `replicates/`."""
     tables: list[LayoutTable] | None = None
+    """Your own tables, in place of the usual ones."""
     figures: Several[Measure] | None = None
+    """The measures that are drawn. Default: `rmse` and `coverage`."""
     figure_style: Literal["heat-map", "sample-size"] | None = _spelled("figure-style")
+    """`heat-map` or `sample-size`, to keep only that kind of figure."""
 
     @model_validator(mode="after")
     def _with_its_model(self) -> SimulationTable:
@@ -271,10 +315,14 @@ class SimulationTable(_Part):
 
 class StudyTable(_Table):
     format: int = STUDY_FORMAT
+    """The version of these keys, which is 1."""
     title: str | None = None
     introduction: str | None = None
+    """Text under the title. A blank line starts a new paragraph."""
     simulations_first: bool | None = _spelled("simulations-first")
+    """If true, the report sets the simulations before the analyses."""
     seed: int = DEFAULT_SEED
+    """For all random draws, unless a table has its own. Default: 1."""
     labels: Any = None
     symbols: Any = None
     figure_format: Several[str] | None = _spelled("figure-format")
@@ -282,10 +330,15 @@ class StudyTable(_Table):
     figure_font: str | None = _spelled("figure-font")
     word_styles: str | None = _spelled("word-styles")
     analysis: list[AnalysisTable] = Field(default_factory=list)
+    """The `[[analysis]]` tables."""
     simulation: list[SimulationTable] = Field(default_factory=list)
+    """The `[[simulation]]` tables."""
     describe: list[DescribeTable] = Field(default_factory=list)
+    """The `[[describe]]` tables."""
     plan: list[dict[str, Any]] = Field(default_factory=list)
+    """The `[[plan]]` tables."""
     claims: Any = Field(default_factory=list)
+    """The `[[claims]]` tables, or the name of a file of claims."""
 
 
 def load_study_table(file: Path) -> StudyTable:
