@@ -125,7 +125,10 @@ class Judge:
 
     def _unbounded(self, walks: list[Walk], local: Estimate | None) -> Estimate:
         top = max(walks, key=lambda walk: walk.values[-1])
-        edge = self._named(Edge(self._tends(top, walks), foot=top.points[0]), top)
+        # A mixture has a spike for each component, and no one path leads up both.
+        travel = top.points[-1] - top.points[0]
+        along = [w for w in walks if w is top or travel[w.coordinate] * w.direction > 1]
+        edge = self._named(Edge(self._tends(top, along), foot=top.points[0]), top)
         return replace(
             self.blank,
             status="unbounded",
