@@ -97,9 +97,12 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
     if "regression" in fit:
         blocks.append(regression.coefficient_table(found, [fit], named=False))
         blocks += [Paragraph(words) for words in [regression.verdict(fit)] if words]
-    if fit["parameters"]:
+    # Tables with no number in them would only repeat the reason.
+    summaries = [*fit["parameters"].values(), *fit["quantities"].values()]
+    is_blank = all(each["estimate"] is None and not each["intervals"] for each in summaries)
+    if fit["parameters"] and not is_blank:
         blocks.append(estimates.parameter_table(found, [fit], named=False))
-    if estimated_in(fit["quantities"]):
+    if estimated_in(fit["quantities"]) and not is_blank:
         blocks.append(estimates.quantity_table(found, [fit], named=False))
     blocks += [Paragraph(words) for words in [predictions.verdict(found, fit)] if words]
     blocks += predictions.tables(found)

@@ -5,6 +5,7 @@ import io
 
 import pytest
 
+import censreport as cr
 from censreport.data import read
 from censreport.errors import InputError
 from censreport.rcheck.installation import install_command
@@ -83,6 +84,33 @@ def test_without_r_the_report_says_unchecked_and_how_to_install(tmp_path, monkey
     assert "These results are unchecked" in page
     assert f"<code>{html.escape(install_command())}</code>" in page
     assert "An independent" not in page
+
+
+@pytest.mark.parametrize(
+    ("model", "reason"),
+    [("threshold(weibull)", "No estimate exists"), ("cumhaz((a + b)*x)", "No data can determine")],
+)
+def test_a_fit_with_no_estimates_prints_its_reason_and_no_empty_table(model, reason):
+    printed = words(cr.fit("oil-use", model, p_values="none").view())
+    assert reason in printed
+    assert "standard errors" not in printed
+    assert "median" not in printed
+
+
+def test_an_excluded_family_is_said_to_be_so_once():
+    printed = words(cr.compare("carbon-fibre", "weibull,beta", p_values="none").view())
+    assert "- Beta: The beta distribution is excluded" in printed
+
+
+def test_a_unit_that_starts_with_a_number_is_kept_apart_from_the_median():
+    found = cr.compare("carbon-fibre", "exponential,weibull", rescale=0.25, p_values="none")
+    assert "is 0.3611 units of 4 GPa (" in words(found.view())  # A quarter of 1.4443.
+
+
+def test_one_spike_of_a_mixture_is_named_at_a_time():
+    """If both components collapsed, the other 28 failures would have no density."""
+    fit = cr.fit("precipitation", "mixture(lognormal, lognormal)", p_values="none").to_dict()
+    assert fit["edge"]["tends"] in ({"sdlog_1": 0}, {"sdlog_2": 0})
 
 
 def test_a_report_with_no_usable_fit_says_so(tmp_path):

@@ -9,7 +9,7 @@ from censreport.inference import QUANTITIES
 from censreport.inference.quantities.own import OWN
 from censreport.records.absent import known
 from censreport.records.fits import FitRecord, is_local
-from censreport.records.reasons import INFINITE, cause_of
+from censreport.records.reasons import INFINITE, OUTSIDE_SUPPORT, cause_of
 from censreport.records.summaries import BareSummary
 from censreport.reporting.analysed import (
     CLOSE,
@@ -205,7 +205,7 @@ def _parameter(found: Analysed, fit: FitRecord, name: str, summary: BareSummary)
 
 
 def _of_groups(found: Analysed, fit: FitRecord) -> Text:
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = _unit_after_number(found)
     what = "" if found.measured in ("time", "value") else f" {found.measured}"
     medians: list[Text] = [
         (_value(found, each, unit), f" in group {each['place']}")
@@ -226,6 +226,12 @@ def _of_groups(found: Analysed, fit: FitRecord) -> Text:
     )
 
 
+def _unit_after_number(found: Analysed) -> str:
+    """A unit such as "1000 hours" would run into the number before it."""
+    unit = found.data.get("unit")
+    return "" if not unit else f" units of {unit}" if unit[0].isdigit() else f" {unit}"
+
+
 def _asked(found: Analysed, fit: FitRecord, unit: str, is_placed: bool = False) -> list[Text]:
     """The quantities that the finding quotes. With `is_placed`, those of each group too."""
     units = {kind: unit * each.is_time for kind, each in QUANTITIES.items() if each.in_finding}
@@ -244,7 +250,7 @@ def _quantities(found: Analysed, fit: FitRecord) -> Text:
     median = fit["quantities"].get("median")
     if median is None or (median["estimate"] is None and median.get("cause") != INFINITE):
         return ""
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = _unit_after_number(found)
     where = " at use conditions" if "stress" in found.analysis else ""
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
@@ -325,7 +331,8 @@ def _remarks(fit: FitRecord) -> list[str]:
 
 def trouble(fit: FitRecord) -> str:
     """Why a fit has no estimates."""
-    words = ("" if has_numbers(fit) else "Not fitted: ") + stopped(fit["reason"])
+    says_so = has_numbers(fit) or fit.get("cause") == OUTSIDE_SUPPORT
+    words = ("" if says_so else "Not fitted: ") + stopped(fit["reason"])
     if "local" in fit and not is_local(fit):
         words += f" A lower, local maximum has log-likelihood {fit['local']['loglik']:.3f}."
     return words
