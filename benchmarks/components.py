@@ -6,9 +6,8 @@ It prints Markdown tables: the estimates, and the coverage of their 95% interval
 """
 
 import argparse
-from pathlib import Path
 
-from coverage import coverage_cell, print_table
+from coverage import coverage_cell, print_table, study_options
 
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.runner import run
@@ -46,11 +45,7 @@ def rows_of(cell: Cell, options: argparse.Namespace) -> dict[tuple[str, str], di
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--replicates", type=int, default=500)
-    parser.add_argument("--workers", type=int)
-    parser.add_argument("--keep", type=Path, help="a folder for checkpoints, so a run can resume")
-    options = parser.parse_args()
+    options = study_options(__doc__, replicates=500)
 
     kinds, table = [kind for each in KINDS.values() for kind in each], []
     for name, cell in SETTINGS.items():

@@ -116,12 +116,16 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
     print(flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--replicates", type=int, default=2000)
+def study_options(about: str, replicates: int) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=about.splitlines()[0])
+    parser.add_argument("--replicates", type=int, default=replicates)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--keep", type=Path, help="a folder for checkpoints, so a run can resume")
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = study_options(__doc__, replicates=2000)
 
     sizes = [rejections(cell, options.replicates) for cell, _, _ in SETTINGS]
     tests = dict.fromkeys(test for size in sizes for test in size)

@@ -6,9 +6,8 @@ It prints Markdown tables of percentages, with Monte Carlo errors in brackets.
 """
 
 import argparse
-from pathlib import Path
 
-from coverage import coverage_cell, print_table
+from coverage import coverage_cell, print_table, study_options
 
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.runner import run
@@ -64,11 +63,7 @@ def table(columns: dict[str, tuple[dict, str]]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--replicates", type=int, default=500)
-    parser.add_argument("--workers", type=int)
-    parser.add_argument("--keep", type=Path, help="a folder for checkpoints, so a run can resume")
-    options = parser.parse_args()
+    options = study_options(__doc__, replicates=500)
     for cell in TESTS:
         rows = measured(cell, options, ["ml", "bayes"], predict=("next", "censored", "1/10"))
         table({f"`{cell.model}` {name}": (rows, name) for name in TIMES})

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -157,9 +158,10 @@ def summarise(outcomes: list[Outcome]) -> bool:
     return failed.total() < MOST_FAILED * len(outcomes) and not any(o.fault for o in outcomes)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=80 * len(FAMILIES))
+def swept(about: str, examine: Callable[[list[int]], list], samples: int, chunk: int) -> Iterator:
+    """What `examine` finds for the seeds on the command line, which it takes in chunks."""
+    parser = argparse.ArgumentParser(description=about.splitlines()[0])
+    parser.add_argument("--samples", type=int, default=samples)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--only", help="these seeds alone, with commas between")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
@@ -167,15 +169,19 @@ def main() -> None:
     seeds = list(range(arguments.first, arguments.first + arguments.samples))
     if arguments.only:
         seeds = [int(seed) for seed in arguments.only.split(",")]
-    chunks = [seeds[at : at + CHUNK] for at in range(0, len(seeds), CHUNK)]
-    outcomes = []
+    chunks = [seeds[at : at + chunk] for at in range(0, len(seeds), chunk)]
     with ProcessPoolExecutor(arguments.workers) as pool:
         for done in pool.map(examine, chunks):
-            outcomes += done
-            for each in done:
-                if each.fault or each.status == "failed":
-                    what = f"{each.family} on {each.about}: {each.status}"
-                    print(f"- Seed {each.seed}, {what}. {each.fault or ''}", flush=True)
+            yield from done
+
+
+def main() -> None:
+    outcomes = []
+    for each in swept(__doc__, examine, samples=80 * len(FAMILIES), chunk=CHUNK):
+        outcomes.append(each)
+        if each.fault or each.status == "failed":
+            what = f"{each.family} on {each.about}: {each.status}"
+            print(f"- Seed {each.seed}, {what}. {each.fault or ''}", flush=True)
     print()
     sys.exit(not summarise(outcomes))
 

@@ -5,19 +5,16 @@
 It prints each fault and a Markdown table, and exits with 1 if there is a fault.
 """
 
-import argparse
 import math
-import os
 import sys
 import warnings
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sweep import Outcome, censored, height_of, searched_in_r
+from sweep import Outcome, censored, height_of, searched_in_r, swept
 
 from censreport.data import Sample, read
 from censreport.inference import Inference, IntervalRequest, infer
@@ -209,23 +206,11 @@ def summarise(findings: list[Finding]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=9 * len(KINDS))
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--only", help="these seeds alone, with commas between")
-    parser.add_argument("--workers", type=int, default=os.cpu_count())
-    arguments = parser.parse_args()
-    seeds = list(range(arguments.first, arguments.first + arguments.samples))
-    if arguments.only:
-        seeds = [int(seed) for seed in arguments.only.split(",")]
-    chunks = [seeds[at : at + len(KINDS)] for at in range(0, len(seeds), len(KINDS))]
     findings = []
-    with ProcessPoolExecutor(arguments.workers) as pool:
-        for done in pool.map(examine, chunks):
-            findings += done
-            for each in done:
-                if each.faults:
-                    print(f"- Seed {each.seed}, {each.about}. {'; '.join(each.faults)}", flush=True)
+    for each in swept(__doc__, examine, samples=9 * len(KINDS), chunk=len(KINDS)):
+        findings.append(each)
+        if each.faults:
+            print(f"- Seed {each.seed}, {each.about}. {'; '.join(each.faults)}", flush=True)
     print()
     summarise(findings)
     sys.exit(any(each.faults for each in findings))

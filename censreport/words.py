@@ -13,5 +13,13 @@ def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def uncapitalised(words: str) -> str:
+    return words[:1].lower() + words[1:]
+
+
+def noun_for(count: float, noun: str, plural: str | None = None) -> str:
+    return noun if count == 1 else plural or noun + "s"
+
+
 def counted(count: float, noun: str, plural: str | None = None) -> str:
-    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+    return f"{count:,.0f} {noun_for(count, noun, plural)}"

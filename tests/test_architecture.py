@@ -7,6 +7,7 @@ from pathlib import Path
 import grimp
 import pytest
 
+import censreport
 from censreport.inference import INTERVALS, METHODS
 from censreport.models import Model
 
@@ -23,7 +24,10 @@ DECLARATIONS = (
 # These read what a user typed, stored or installed, which comes only as text.
 READERS = ("data/", "study/migration.py", "inference/bayes/priors.py", "reporting/fonts.py")
 NAMES = {*METHODS, *INTERVALS}
-MODEL_CLASSES = {"Model", "SettingLaws", "UnitLaws", *(c.__name__ for c in Model.__subclasses__())}
+MODELS = [Model]
+for each in MODELS:
+    MODELS += each.__subclasses__()
+MODEL_CLASSES = {"SettingLaws", "UnitLaws", *(each.__name__ for each in MODELS)}
 TEXT_SEARCHES = {
     *("startswith", "endswith", "partition", "rpartition", "split", "rsplit"),
     *("removeprefix", "removesuffix", "find"),
@@ -103,3 +107,53 @@ def test_no_two_files_import_each_other():
     graph = grimp.build_graph("censreport", cache_dir=None)
     pairs = {(a, b) for a in graph.modules for b in graph.find_modules_directly_imported_by(a)}
     assert [pair for pair in pairs if pair[::-1] in pairs] == []
+
+
+def defined_in(tree):
+    """Its top-level names, but for what a decorator may register, as that of a command does."""
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.FunctionDef):
+            if not any(ast.unparse(each).startswith("app.") for each in node.decorator_list):
+                yield node.name
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            targets = getattr(node, "targets", None) or [node.target]
+            names = (each for target in targets for each in ast.walk(target))
+            yield from (each.id for each in names if isinstance(each, ast.Name))
+
+
+def unused_names(sources):
+    """A name is used if its own file reads it, or another reads it by import or as an attribute."""
+    read, shared = {}, set()
+    for file, tree in sources.items():
+        nodes = list(ast.walk(tree))
+        read[file] = {n.id for n in nodes if isinstance(n, ast.Name) and type(n.ctx) is ast.Load}
+        shared |= {n.attr for n in nodes if isinstance(n, ast.Attribute)}
+        imported = (n for n in nodes if isinstance(n, ast.alias))
+        shared |= {n.name for n in imported if (n.asname or n.name) in read[file]}
+    return {
+        name
+        for file, tree in sources.items()
+        for name in defined_in(tree)
+        if name not in read[file] and name not in shared and not name.startswith("__")
+    }
+
+
+def test_the_package_uses_every_name_that_it_defines():
+    used_from_outside = {
+        *("load_results", "reproduce_script"),  # by programs that follow the first release's manual
+        *("Datasets", "Families", "Methods"),  # by readers of the lists' JSON
+        "run",  # by the benchmarks
+        "serve",  # by a worker process
+    }
+    assert unused_names(SOURCES) - used_from_outside - {*censreport.__all__} == set()
+
+
+def test_an_unused_name_is_seen():
+    texts = {
+        "one.py": "A, B = 1, 2\ndef used(): return A\ndef _idle(): pass\nclass Passed: pass",
+        "two.py": "from one import Passed, used\nB = used()\nprint(B)",
+    }
+    sources = {file: ast.parse(text) for file, text in texts.items()}
+    assert unused_names(sources) == {"B", "_idle", "Passed"}

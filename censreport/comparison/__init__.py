@@ -6,6 +6,5 @@ from censreport.comparison.criteria import (
     differences,
     likelihood_ratio_test,
 )
-from censreport.comparison.distances import distance_statistics, distances
+from censreport.comparison.distances import distances
 from censreport.comparison.goodness import goodness_of_fit
-from censreport.comparison.nested import nested_tests

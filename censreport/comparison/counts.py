@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from censreport.arrays import Flags, Floats
-from censreport.comparison.distances import no_test
+from censreport.comparison.distances import no_test, why_lawless
 from censreport.comparison.normalised import NORMALISED
 from censreport.data import Rows
 from censreport.estimation import Estimate
@@ -55,9 +55,8 @@ def count_tests(estimate: Estimate) -> dict[str, FitTest]:
     tests = {name: no_test(_CONTINUOUS) for name in ("ks", "ad", "cvm", *NORMALISED, CHI_SQUARE)}
     laws = fitted_laws(estimate)
     if not laws or not estimate.model.shares_laws:
-        lawless = f"There is no fitted law, because the fit is {estimate.status}."
         return tests | dict.fromkeys(
-            ("ks", CHI_SQUARE), no_test(_NO_RESIDUALS if laws else lawless)
+            ("ks", CHI_SQUARE), no_test(_NO_RESIDUALS if laws else why_lawless(estimate))
         )
     try:
         distance = float(ks_distance(group_curves(estimate.sample), laws))

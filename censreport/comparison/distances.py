@@ -36,7 +36,7 @@ def distances(estimate: Estimate) -> dict[str, FitTest]:
     """
     laws = fitted_laws(estimate)
     if not laws:
-        return no_distances(f"There is no fitted law, because the fit is {estimate.status}.")
+        return no_distances(why_lawless(estimate))
     try:
         has_residuals = is_judged_by_residuals(estimate.model, estimate.sample.layout)
         residuals = residual_curve(estimate) if has_residuals else None
@@ -75,6 +75,10 @@ def no_test(reason: str) -> FitTest:
 
 def no_distances(reason: str) -> dict[str, FitTest]:
     return {name: no_test(reason) for name in DISTANCES}
+
+
+def why_lawless(estimate: Estimate) -> str:
+    return f"There is no fitted law, because the fit is {estimate.status}."
 
 
 def distance_statistics(

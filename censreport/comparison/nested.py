@@ -29,9 +29,8 @@ from censreport.estimation import DEFAULT_SEED, Estimate
 from censreport.estimation.batch import Fits, maximise_batch
 from censreport.estimation.search.newton import Outcome, maximise
 from censreport.estimation.search.objective import of_replicates
-from censreport.estimation.search.starts import starting_points
 from censreport.inference.methods import METHODS
-from censreport.inference.resampling import Experiment, fitted_laws, refit_start
+from censreport.inference.resampling import Experiment, best_start, fitted_laws, refit_start
 from censreport.inference.specimens import Resamples, specimens_of
 from censreport.inference.summary import DEFAULT_RESAMPLES
 from censreport.models import Likelihood, Model
@@ -42,6 +41,8 @@ from censreport.records.comparisons import NestedTest
 NO_GAIN = 1e-6
 # A search toward an edge has at most this many times its next step's promise left to gain.
 _LEFT_TO_GAIN = 5
+_REFITS_TO_AN_EDGE = 4
+"""About what a resample costs under both models, in refits of the smaller."""
 
 
 class Nested(NamedTuple):
@@ -50,12 +51,6 @@ class Nested(NamedTuple):
     large: Estimate
     resamples: Resamples | None = None
     """Their statistic is named `ratio`."""
-
-
-def nested_tests(
-    estimates: Sequence[Estimate], draws: int = DEFAULT_RESAMPLES, seed: int = DEFAULT_SEED
-) -> list[NestedTest]:
-    return [pair.test for pair in nested_pairs(estimates, draws, seed)]
 
 
 def nested_pairs(
@@ -121,21 +116,21 @@ def _bootstrapped(
         return Nested(test | {"reason": reason}, small, large)
     rng, start = np.random.default_rng(seed), refit_start(large)
     parts: list[Floats] = []
-    for rows, null in Experiment.of(small).repeat(
-        fitted_laws(small), refit_start(small), draws, rng
-    ):
-        if has_many_peaks(large.model):
-            with Experiment.of(small).engine_for(draws * REFITS_FOR_EACH):
+    experiment, has_peaks = Experiment.of(small), has_many_peaks(large.model)
+    with experiment.engine_for(draws * (REFITS_FOR_EACH if has_peaks else _REFITS_TO_AN_EDGE)):
+        for rows, null in experiment.repeat(fitted_laws(small), refit_start(small), draws, rng):
+            if has_peaks:
                 gains, points = component_gains(large.model, rows, null, statistic / 2)
-        else:
-            gains, points = _gains(large.model, rows, null, start, statistic / 2)
-        if between is not None:
-            # A search nears this limit too slowly to see what it gains, so it is fitted itself.
-            limits = maximise_batch(between, rows, _start(between, small.sample.rows))
-            gains = np.maximum(gains, np.nan_to_num(limits.objective - null.objective))
-        if not parts:
-            specimens = specimens_of(rows, null.converged & ~np.isnan(gains), null.points, points)
-        parts.append(2 * gains)
+            else:
+                gains, points = _gains(large.model, rows, null, start, statistic / 2)
+            if between is not None:
+                # A search nears this limit too slowly to see what it gains, so it is fitted itself.
+                limits = maximise_batch(between, rows, best_start(between, small.sample.rows))
+                gains = np.maximum(gains, np.nan_to_num(limits.objective - null.objective))
+            if not parts:
+                is_usable = null.converged & ~np.isnan(gains)
+                specimens = specimens_of(rows, is_usable, null.points, points)
+            parts.append(2 * gains)
     ratios = np.hstack(parts)
     p_value, error = rank_p_values(np.array(statistic), ratios)
     test = test | {"draws": draws, "failed": int(np.isnan(ratios).sum())}
@@ -143,10 +138,6 @@ def _bootstrapped(
         return Nested(test | {"reason": TOO_MANY_LOST}, small, large)
     kept = Resamples(specimens, {"ratio": ratios}).unless_large()
     return Nested(test | {"p_value": float(p_value), "mcse": float(error)}, small, large, kept)
-
-
-def _start(model: Model, rows: Rows) -> Floats:
-    return np.asarray(starting_points(model, rows, Likelihood(model, rows))[0])
 
 
 def _gains(

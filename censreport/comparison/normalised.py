@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from censreport.arrays import Floats
-from censreport.comparison.distances import no_test
+from censreport.comparison.distances import no_test, why_lawless
 from censreport.models.model import RESIDUAL_RANGE
 from censreport.records.comparisons import FitTest
 
@@ -25,7 +25,7 @@ def normalised_distances(estimate: Estimate) -> dict[str, FitTest]:
     rows, lawful = estimate.sample.rows, estimate.lawful
     rows = rows.take(rows.count > 0)
     if lawful is None:
-        return _lacking(f"There is no fitted law, because the fit is {estimate.status}.")
+        return _lacking(why_lawless(estimate))
     if not rows.exact.all() or rows.entry.any() or rows.is_cut:
         return _lacking("W* and A* are defined only for complete data.")
     if estimate.sample.is_weighted:

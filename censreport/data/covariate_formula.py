@@ -19,6 +19,7 @@ import numpy as np
 
 from censreport.arrays import Floats
 from censreport.errors import InputError, unknown_name
+from censreport.grouping import one_or_more
 
 LONGEST, DEEPEST, MOST_FACTORS = 500, 8, 30
 MOST_FURTHER = 6
@@ -132,7 +133,7 @@ def column_name(text: str) -> str:
 def further_formulas(given: object) -> tuple[str, ...]:
     """`covariates_of` as texts such as 'shape: group', from those or from tables."""
     texts: list[str] = []
-    for each in given if isinstance(given, list | tuple) else [] if given is None else [given]:
+    for each in one_or_more(given):
         texts += (
             [f"{k}: {v}" for k, v in each.items()] if isinstance(each, Mapping) else [str(each)]
         )

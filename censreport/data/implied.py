@@ -63,15 +63,20 @@ def _count_units_not_groups(sample: Sample, groups: list[Settings]) -> Sample:
     return replace(sample, rows=with_removals(failures, survivors), layout="status")
 
 
+def openings(times: Floats) -> Floats:
+    """The lower end of the interval that each of these times closes."""
+    first = np.where(times[..., :1] > 0, 0.0, -np.inf)
+    return np.concatenate([first, as_bound(times[..., :-1])], axis=-1)
+
+
 def between_timed(times: Floats, ranks: Ints) -> tuple[Floats, Floats, Floats]:
     """The bounds and the numbers of the failures that were missed before each timed one.
 
     They came strictly before it. That is nothing to a likelihood, but Turnbull's curve would
     otherwise put them all at the timed failure.
     """
-    start = np.where(times[..., :1] > 0, 0.0, -np.inf)
-    previous = np.concatenate([start, times[..., :-1]], axis=-1)
-    lower = np.concatenate([start, as_bound(times[..., :-1])], axis=-1)
+    lower = openings(times)
+    previous = np.concatenate([lower[..., :1], times[..., :-1]], axis=-1)
     is_tied = just_before(times) <= previous
     missed = np.broadcast_to(np.diff(ranks, prepend=0) - 1.0, times.shape)
     return np.where(is_tied, times, lower), np.where(is_tied, times, just_before(times)), missed
@@ -87,7 +92,7 @@ def _with_missed(rows: Rows, settings: Settings, layout: Layout) -> Rows:
     failed = rows.take(rows.exact)
     if not 0 < failed.count.sum() <= LONGEST_LIST:
         raise InputError(f"This design needs from 1 to {LONGEST_LIST:,} timed failures.")
-    failed = failed.take(np.repeat(np.arange(len(failed.count)), failed.count.astype(np.intp)))
+    failed = failed.unit_by_unit()
     failed = failed.take(np.argsort(failed.lower, kind="stable"))
     if "ranks" in settings:
         ranks = np.array(rank_list(settings["ranks"]))

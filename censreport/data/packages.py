@@ -7,12 +7,12 @@ import json
 import subprocess
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from censreport.data.damage import read_as
 from censreport.data.limits import (
     LARGEST_UNPACKED,
     MOST_CELLS,
@@ -22,8 +22,8 @@ from censreport.data.limits import (
 )
 from censreport.data.outcomes import leaning, legend_in
 from censreport.data.table import Cells, Labelled, Table, build_table, cell_text, with_labels
-from censreport.errors import InputError
 
+_REMEDY = "Save it again, or as CSV."
 _TRIAL = f"""
 import io, sys, pyreadstat
 content = sys.stdin.buffer.read()
@@ -31,20 +31,6 @@ about = pyreadstat.read_sav(io.BytesIO(content), output_format="dict", metadatao
 rows = min({MOST_ROWS}, {MOST_CELLS} // max(about.number_columns, 1)) + 1
 pyreadstat.read_sav(io.BytesIO(content), output_format="dict", row_limit=rows)
 """
-
-
-@contextmanager
-def _reading(source: str, kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in a Rust reader is no Exception.
-        raise InputError(
-            f"{source} cannot be read as {kind} ({str(error)[:200] or 'it is damaged'}). Save it "
-            "again, or as CSV."
-        ) from None
 
 
 def parse_statistical(
@@ -57,7 +43,7 @@ def parse_statistical(
         settings |= {"encoding": encoding} if encoding else {}
         return getattr(pyreadstat, reader)(io.BytesIO(content), output_format="dict", **settings)
 
-    with _reading(source, kind):
+    with read_as(kind, source, _REMEDY), warnings.catch_warnings(action="ignore"):
         if reader == "read_sav" and _crashes(content):
             raise ValueError("it is damaged")
         about = read(metadataonly=True)[1]
@@ -95,7 +81,7 @@ def parse_parquet(content: bytes, source: str) -> Table:
     from arro3.core import DataType
     from arro3.io import read_parquet
 
-    with _reading(source, "a Parquet file"):
+    with read_as("a Parquet file", source, _REMEDY), warnings.catch_warnings(action="ignore"):
         batches = read_parquet(io.BytesIO(content))
         fields = [batches.schema.field(at) for at in range(len(batches.schema.names))]
         of_pandas = json.loads(batches.schema.metadata.get(b"pandas", b"{}"))

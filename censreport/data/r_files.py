@@ -9,6 +9,7 @@ import numpy as np
 from rdata.parser import RObject, RObjectType
 
 from censreport.arrays import Floats
+from censreport.data.damage import read_as
 from censreport.data.headers import role_of
 from censreport.data.options import ReadOptions
 from censreport.data.r_objects import (
@@ -22,22 +23,18 @@ from censreport.data.r_objects import (
 from censreport.data.table import Cells, Labelled, Table, build_table, listing, with_labels
 from censreport.errors import InputError
 
+_KIND, _REMEDY = "a file of R's", "Save the data alone with saveRDS or write.csv."
+
 
 def parse_r_file(content: bytes, source: str, options: ReadOptions) -> tuple[Table, ReadOptions]:
     """The table, and the options with the roles that a `Surv` object fixes."""
-    try:
+    with read_as(_KIND, source, _REMEDY):
         objects = _objects(content, source)
         name = _choose_object(objects, source, options.object)
-        notes = [f"Read the object {listing([name])}."] if len(objects) > 1 else []
-        source = f"{source}, object {name!r}" if name else source
+    notes = [f"Read the object {listing([name])}."] if len(objects) > 1 else []
+    source = f"{source}, object {name!r}" if name else source
+    with read_as(_KIND, source, _REMEDY):
         return _table(objects[name], source, notes, options)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # The parser meets damage with errors of every kind.
-        raise InputError(
-            f"{source} cannot be read as a file of R's ({str(error) or 'it is damaged'}). "
-            "Save the data alone with saveRDS or write.csv."
-        ) from None
 
 
 def _objects(content: bytes, source: str) -> dict[str, RObject]:

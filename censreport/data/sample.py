@@ -133,6 +133,10 @@ class Rows:
         """Some replicates of a batch; one index gives a single sample's rows."""
         return self.mapped(lambda column: column[chosen])
 
+    def unit_by_unit(self) -> Rows:
+        """Each row of one sample, as many times as it has units. The counts stay as they were."""
+        return self.take(np.repeat(np.arange(self.count.size), self.count.astype(np.intp)))
+
     def repeated(self, times: int = 1) -> Rows:
         """One sample as a batch of equal replicates."""
         return self.mapped(lambda column: np.tile(column, (times, 1)))

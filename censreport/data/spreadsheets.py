@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from censreport.data.damage import read_as
 from censreport.data.grids import read_grid
 from censreport.data.limits import MOST_TITLE_LINES, check_shape
 from censreport.data.numerals import is_value
@@ -18,24 +19,23 @@ from censreport.data.table import Cells, Table, build_table, cell_text, listing
 from censreport.data.workbook_survey import is_zipped, survey
 from censreport.errors import InputError
 
+_KIND, _REMEDY = (
+    "a spreadsheet",
+    "If it is damaged or has a password, save it again as .xlsx or CSV.",
+)
+
 
 def parse_workbook(content: bytes, source: str, options: ReadOptions) -> Table:
-    try:
+    with read_as(_KIND, source, _REMEDY):
         errors = survey(content, source)
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             name, sheet = _choose_sheet(book, source, options.sheet)
             notes = [f"Read sheet {listing([name])}."] if len(book.sheet_names) > 1 else []
-        source = f"{source}, sheet {name!r}"
+    source = f"{source}, sheet {name!r}"
+    with read_as(_KIND, source, _REMEDY):
         check_shape(source, sheet.total_height, sheet.total_width + 1)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.start else []
         spoiled = errors.get(name, []) if is_zipped(content) else unread_cells(content, name)
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in the Rust reader is no Exception.
-        raise InputError(
-            f"{source} cannot be read as a spreadsheet ({error}). If it is damaged or has a "
-            "password, save it again as .xlsx or CSV."
-        ) from None
     if empty := [(row, column) for row, column, text in spoiled if not text]:
         notes.append(
             f"Formulas or text with an empty saved value are read as blanks: {len(empty):,}, "

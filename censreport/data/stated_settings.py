@@ -13,6 +13,7 @@ from censreport.data.covariate_formula import column_name, parse_covariates
 from censreport.data.sample import Covariates
 from censreport.data.table import is_number
 from censreport.errors import InputError, unknown_name
+from censreport.grouping import one_or_more
 
 MOST_STATED = 200
 StatedSettings = Mapping[str, Sequence[float | str]]
@@ -24,7 +25,7 @@ _EXAMPLE = "as in 'temp=150,170,190'"
 def stated_settings(given: object) -> dict[str, tuple[float | str, ...]]:
     """From texts such as 'temp=150,170', or tables of lists. One value holds at every setting."""
     pairs: list[tuple[object, object]] = []
-    for each in given if isinstance(given, list | tuple) else [] if given is None else [given]:
+    for each in one_or_more(given):
         pairs += each.items() if isinstance(each, Mapping) else [str(each).partition("=")[::2]]
     columns: dict[str, tuple[float | str, ...]] = {}
     for name, values in ((column_name(str(name)), values) for name, values in pairs):

@@ -22,6 +22,7 @@ from censreport.data.numerals import (
     to_number,
 )
 from censreport.errors import InputError
+from censreport.words import noun_for
 
 Cells: TypeAlias = list[str] | NDArray[Any]
 
@@ -84,7 +85,7 @@ class Table:
     def note_unused(self, used: Iterable[str], advice: str = "") -> None:
         taken = set(used)
         if unused := [name for name in self.columns if name not in taken]:
-            self.note(f"Ignored the column{'s' * (len(unused) > 1)} {listing(unused)}.{advice}")
+            self.note(f"Ignored the {noun_for(len(unused), 'column')} {listing(unused)}.{advice}")
 
     def warn(self, doubt: str) -> None:
         if doubt not in self.warnings:

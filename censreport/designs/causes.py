@@ -68,7 +68,7 @@ def with_own_causes(rows: Rows, units: Rows, rng: np.random.Generator, latest: b
     Where more units would have failed in an interval than did, the rest had been withdrawn: at
     random, or with `latest` the shortest-lived.
     """
-    units = units.take(np.repeat(np.arange(units.count.size), units.count.astype(np.intp)))
+    units = units.unit_by_unit()
     units = units.take(np.lexsort((rng.random(units.count.size), units.lower)))
     unused = np.ones(units.count.size, dtype=bool)
     firsts = np.searchsorted(units.lower, np.nextafter(rows.earliest, np.inf))

@@ -172,3 +172,9 @@ def failures_then_survivals(
 def interleaved(failures: int, follows: Ints) -> Ints:
     """The file order of columns in which survival i comes after failure `follows[i]`."""
     return np.argsort(np.concatenate([np.arange(failures), follows]), kind="stable")
+
+
+def end_to_end(orders: Sequence[Ints]) -> Ints:
+    """The file order of groups whose rows follow one another, from that of each."""
+    offsets = np.cumsum([0, *map(len, orders)])
+    return np.concatenate([order + offsets[at] for at, order in enumerate(orders)])

@@ -13,11 +13,12 @@ from censreport.data import Rows
 from censreport.data.groups import CONDITIONS, GROUP, PAIRS, Grouping, label_columns, pair_labels
 from censreport.data.sample import Layout
 from censreport.data.settings import stated_label
-from censreport.designs.design import Design
+from censreport.designs.design import Design, end_to_end
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
 from censreport.records.designs import DesignSettings
+from censreport.words import uncapitalised
 
 MIXED = "mixed"
 _MOST_DESCRIBED = 12
@@ -76,9 +77,7 @@ class Grouped(Design):
         return replace(self, n=sum(part.n for part in parts), parts=tuple(parts))
 
     def file_order(self) -> Ints:
-        orders = [design.file_order() for design in self.parts]
-        offsets = np.cumsum([0, *map(len, orders)])
-        return np.concatenate([order + offsets[index] for index, order in enumerate(orders)])
+        return end_to_end([design.file_order() for design in self.parts])
 
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         cuts = np.cumsum([design.width for design in self.parts])[:-1]
@@ -109,7 +108,7 @@ class Grouped(Design):
             return f"Each {self.grouping} was run alike. {procedures[0]}"
         noun = "Block" if self.grouping == PAIRS else self.grouping.capitalize()
         sentences = [
-            f"{noun} {label}: {text[0].lower()}{text[1:]}"
+            f"{noun} {label}: {uncapitalised(text)}"
             for label, text in zip(self.group_labels[:_MOST_DESCRIBED], procedures, strict=False)
         ]
         if len(procedures) > _MOST_DESCRIBED:

@@ -51,9 +51,7 @@ class RandomCensoring(Design):
         cumhaz, censoring = exponentials(uniforms[:, : self.n]), uniforms[:, self.n :]
         if self.law_key is not None or self.observed is None:
             return first_of(law.time_at(cumhaz), self._censoring_times(law, censoring))
-        units = self.observed.take(
-            np.repeat(np.arange(len(self.observed.count)), self.observed.count.astype(np.intp))
-        )
+        units = self.observed.unit_by_unit()
         if units.is_cut:
             return _within_windows(law, units, uniforms[:, : self.n], censoring)
         if units.entry.any():

@@ -10,7 +10,8 @@ import numpy as np
 
 from censreport.arrays import Floats, Ints
 from censreport.data import Rows
-from censreport.data.sample import JUST_ABOVE_ZERO, Layout, as_bound
+from censreport.data.implied import openings
+from censreport.data.sample import JUST_ABOVE_ZERO, Layout
 from censreport.data.settings import LONGEST_LIST
 from censreport.designs.design import Design, failures_then_survivals, interleaved
 from censreport.designs.evidence import Evidence
@@ -19,7 +20,7 @@ from censreport.designs.variates import binomials, exponentials
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
-from censreport.words import listing
+from censreport.words import listing, noun_for
 
 _MOST_LISTED = 12
 
@@ -72,7 +73,7 @@ class Inspection(Design):
             on_test = on_test - failed[:, step]
             removed[:, step] = self._withdrawn(step, on_test)
             on_test = on_test - removed[:, step]
-        return failures_then_survivals(_openings(times), times, failed, times, removed)
+        return failures_then_survivals(openings(times), times, failed, times, removed)
 
     def _withdrawn(self, step: int, survivors: Floats) -> Floats:
         if step == self.m - 1:
@@ -104,7 +105,7 @@ class Inspection(Design):
         if len(times) != self.m:
             raise data.conflict(f"it has {self.m} inspections, but the data have {len(times)}")
         data.refuse(~np.isin(rows.last_seen, times), "it has no inspection at this row's time")
-        previous = _openings(times)[np.searchsorted(times, rows.last_seen)]
+        previous = openings(times)[np.searchsorted(times, rows.last_seen)]
         spans_one = rows.survived | (rows.lower == previous)
         data.refuse(~spans_one, "this interval does not start at the previous inspection")
         failed = data.total_at(times, ~rows.survived)
@@ -123,7 +124,7 @@ class Inspection(Design):
         elif self.m > _MOST_LISTED:
             when = f"at {self.m:,} times from {self.times[0]:g} to {self.times[-1]:g}"
         else:
-            when = f"at time{'s' * (self.m > 1)} {_listed(self.times)}"
+            when = f"at {noun_for(self.m, 'time')} {_listed(self.times)}"
         opening = f"The test started with {self.n:,} units, which were inspected {when}."
         if not any(self.removals):
             return f"{opening} No survivor was withdrawn before the last inspection."
@@ -138,12 +139,6 @@ class Inspection(Design):
 
 def _listed(values: Sequence[float]) -> str:
     return listing([f"{value:g}" for value in values])
-
-
-def _openings(times: Floats) -> Floats:
-    """The lower end of the interval that each inspection closes."""
-    first = np.where(times[..., :1] > 0, 0.0, -np.inf)
-    return np.concatenate([first, as_bound(times[..., :-1])], axis=-1)
 
 
 def _times_seen(data: Evidence) -> tuple[float, ...]:
@@ -190,7 +185,7 @@ def build_inspection(keys: Keys) -> Inspection:
         if not shares and sum(removals) > n:
             raise InputError(f"The removals add up to {sum(removals)}, more than n = {n}.")
     elif data and len(seen) == m:
-        removals = data.total_at(np.append(_openings(np.array(seen))[0], seen), data.rows.survived)[
+        removals = data.total_at(np.append(openings(np.array(seen))[0], seen), data.rows.survived)[
             1:
         ].tolist()
     return Inspection(

@@ -17,7 +17,7 @@ from censreport.arrays import Floats, Ints
 from censreport.data import Rows, Sample
 from censreport.data.groups import GROUP
 from censreport.data.sample import Layout
-from censreport.designs.design import Design, failures_then_survivals, interleaved
+from censreport.designs.design import Design, end_to_end, failures_then_survivals, interleaved
 from censreport.designs.evidence import Evidence
 from censreport.designs.grouped import Grouped, side_by_side
 from censreport.designs.keys import Keys
@@ -91,9 +91,7 @@ class Joint(Grouped):
     def file_order(self) -> Ints:
         endings = len(self.whole.scheme.early) + 1
         sizes = [min(part.n, self.whole.scheme.m) for part in self.parts]
-        orders = [interleaved(size, np.full(endings, size)) for size in sizes]
-        offsets = np.cumsum([0, *map(len, orders)])
-        return np.concatenate([order + offsets[at] for at, order in enumerate(orders)])
+        return end_to_end([interleaved(size, np.full(endings, size)) for size in sizes])
 
     def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
         own = np.split(uniforms[:, : self.n], np.cumsum(self._sizes)[:-1], axis=1)

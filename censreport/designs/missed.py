@@ -23,7 +23,7 @@ from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families import Family
 from censreport.families.distribution import Lifetime
-from censreport.words import listing
+from censreport.words import listing, noun_for
 
 _MOST_LISTED = 12
 _TIES = (
@@ -114,7 +114,7 @@ class Missed(Design):
         if not missed:
             return self.whole.procedure()
         runs = rank_text(missed).replace("..", " to ").split(",")
-        which = f"Failure{'s' * (len(missed) > 1)} {listing(runs)}"
+        which = f"{noun_for(len(missed), 'Failure')} {listing(runs)}"
         if len(runs) > _MOST_LISTED:
             which = f"{len(missed):,} of the failures"
         verb = "were" if missed[1:] else "was"

@@ -23,6 +23,7 @@ from censreport.designs.variates import binomials, exponentials
 from censreport.designs.withdrawal import Survivors
 from censreport.errors import InputError
 from censreport.families.distribution import Lifetime
+from censreport.words import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,7 +181,7 @@ class Monitored(Design):
                 f"{self._ending()}. Each group left the test at its first failure."
             ]
         else:
-            units = f"{self.n:,} unit{'s' * (self.n != 1)}"
+            units = counted(self.n, "unit")
             sentences = [f"The test started with {units} and ended {self._ending()}."]
         if self.scheme.early:
             who = "Further groups" if self.group_size > 1 else "Survivors"

@@ -19,6 +19,7 @@ from censreport.families import Family
 from censreport.families.distribution import Lifetime
 from censreport.models.predictors import Predictors, predictors_of, stated_predictors
 from censreport.records.designs import DesignSettings
+from censreport.words import uncapitalised
 
 MOST_SEPARATE = 30
 _FEWEST_UNITS = 3
@@ -174,15 +175,11 @@ def _procedure(parts: Sequence[Design], labels: Sequence[str]) -> str:
     texts = [part.procedure() for part in parts]
     opening = f"Each of the {len(texts)} settings of the covariates is taken as a separate test."
     if len(set(texts)) == 1:
-        return f"{opening} At every one, {_continued(texts[0])}"
-    listed = [f"At {a}, {_continued(b)}" for a, b in zip(labels, texts, strict=True)]
+        return f"{opening} At every one, {uncapitalised(texts[0])}"
+    listed = [f"At {a}, {uncapitalised(b)}" for a, b in zip(labels, texts, strict=True)]
     if all(part.type in ("random", "complete") for part in parts) and any(
         part.type == "random" for part in parts
     ):
         listed = ["Censoring is independent of lifetime, and is resampled within each setting."]
     rest = [f"The other {len(listed) - 6} are not listed."] if listed[6:] else []
     return " ".join([opening, *listed[:6], *rest])
-
-
-def _continued(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]

@@ -1,6 +1,6 @@
 """The optimiser, and the point estimators."""
 
-from censreport.estimation.estimate import Edge, Estimate
+from censreport.estimation.estimate import Estimate
 from censreport.estimation.estimating import DEFAULT_SEED
 from censreport.estimation.estimating import estimate_model as estimate_model
 from censreport.estimation.methods import DEFAULT_METHOD, POINT_METHODS

@@ -26,6 +26,7 @@ from censreport.estimation.search.verdict import Judge
 from censreport.families.kernel import Jet
 from censreport.models import Likelihood, Model
 from censreport.models.terms import CHUNK, Samples
+from censreport.words import capitalised
 
 # A few lanes are slow to settle, and their last steps cost no more in a large part than in a small.
 _ROWS_AT_ONCE = 200_000
@@ -61,7 +62,7 @@ class Distance(ABC):
 
     @property
     def capitalised(self) -> str:
-        return self.subject[0].upper() + self.subject[1:]
+        return capitalised(self.subject)
 
     def method(self, **declared: Any) -> PointMethod:
         return PointMethod(

@@ -16,6 +16,7 @@ import numpy as np
 from censreport.arrays import Flags, Floats, Ints, flags, floats
 from censreport.errors import InputError
 from censreport.families.parameter import Parameter
+from censreport.grouping import one_or_more
 
 Bounds = Mapping[str, tuple[float, float]]
 """The least and the greatest value by name, infinite on a side that is left open."""
@@ -64,7 +65,7 @@ class Box:
 def parse_bounds(given: str | Sequence[str]) -> dict[str, tuple[float, float]]:
     """From texts such as 'acceleration >= 1' and '0.5 <= shape <= 4, scale <= 10'."""
     bounds: dict[str, tuple[float, float]] = {}
-    for text in given if isinstance(given, list | tuple) else [given]:
+    for text in one_or_more(given):
         for item in filter(str.strip, _COMMA.split(str(text))):
             for name, lower, upper in _inequalities(item.strip()):
                 bounds[name] = _both(name, bounds.get(name, (-inf, inf)), (lower, upper))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from math import prod
 
 import numpy as np
@@ -19,11 +19,10 @@ from censreport.arrays import Floats
 from censreport.data.causes import MOST_CAUSES
 from censreport.data.sample import UNKNOWN_CAUSE
 from censreport.errors import InputError
-from censreport.families import stable
-from censreport.families.composite import CURE, Composite
+from censreport.families.composite import CURE, Composite, first_failures, series_law
 from censreport.families.family import Family, Limit
 from censreport.families.graph import ZERO, Node
-from censreport.families.law import Law, coordinate, implicit_inverse
+from censreport.families.law import Law, coordinate
 from censreport.families.parameter import Parameter
 from censreport.families.typed import split_list
 from censreport.words import listing
@@ -42,13 +41,8 @@ class FirstOf(Law):
 
     @classmethod
     def of(cls, causes: Sequence[Law], size: int) -> FirstOf:
-        densities = tuple(
-            sum((other.log_survival for at, other in enumerate(causes) if at != own), law.log_pdf)
-            for own, law in enumerate(causes)
-        )
-        log_cumhaz = reduce(stable.log_sum, (law.log_cumhaz for law in causes))
-        whole = (log_cumhaz, reduce(stable.log_sum, densities), implicit_inverse(log_cumhaz, size))
-        return cls(*whole, causes[0].axis, causes=tuple(causes), log_densities=densities)
+        whole = vars(series_law(causes, size))
+        return cls(**whole, causes=tuple(causes), log_densities=first_failures(causes))
 
     @property
     def log_survival(self) -> Node:

@@ -62,19 +62,22 @@ def mixture_law(first: Law, second: Law, logit: Node, size: int) -> Law:
     return Law(log_cumhaz, log_pdf, implicit_inverse(log_cumhaz, size), first.axis)
 
 
+def first_failures(laws: Sequence[Law]) -> tuple[Node, ...]:
+    """For each of independent lives, the log density of failing while the others survive."""
+    return tuple(
+        sum((other.log_survival for at, other in enumerate(laws) if at != own), law.log_pdf)
+        for own, law in enumerate(laws)
+    )
+
+
 def series_law(laws: Sequence[Law], size: int) -> Law:
     """Of the first failure among independent lives. All are in the same `size` coordinates."""
-
-    def joined(first: Law, second: Law) -> Law:
-        log_pdf = stable.log_sum(
-            first.log_pdf + second.log_survival, second.log_pdf + first.log_survival
-        )
-        if first.axis.is_discrete:  # Both may fail at the same count.
-            log_pdf = stable.log_sum(log_pdf, first.log_pdf + second.log_pdf)
-        log_cumhaz = stable.log_sum(first.log_cumhaz, second.log_cumhaz)
-        return Law(log_cumhaz, log_pdf, implicit_inverse(log_cumhaz, size), first.axis)
-
-    return reduce(joined, laws)
+    log_pdf = reduce(stable.log_sum, first_failures(laws))
+    if laws[0].axis.is_discrete:
+        first, second = laws  # Both may fail at the same count.
+        log_pdf = stable.log_sum(log_pdf, first.log_pdf + second.log_pdf)
+    log_cumhaz = reduce(stable.log_sum, (law.log_cumhaz for law in laws))
+    return Law(log_cumhaz, log_pdf, implicit_inverse(log_cumhaz, size), laws[0].axis)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

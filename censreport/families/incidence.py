@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from scipy import special
 
 from censreport.arrays import Floats, Ints
@@ -21,8 +20,8 @@ from censreport.families.distribution import Distribution
 from censreport.families.graph import Node
 from censreport.families.kernel import Jet, evaluate, evaluate_jet
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, coordinate, coordinate_inputs
+from censreport.families.panels import NODES_IN_PANEL, gauss_panels
 
-_NODES, _WEIGHTS = leggauss(7)
 # How far each cut lies below the log of the hazard that a cause gains.
 _DEPTHS = np.array([0.0, 0.7, 1.5, 2.5, 4.0, 6.0, 9.0, 13.0, 19.0, 27.0])
 # No unit is left once any one cause has gained this much.
@@ -137,7 +136,7 @@ class _Spans:
             (is_narrow, _Spans._narrow, 1),
             (~is_narrow, _Spans._wide, panels),
         ):
-            places, together = np.flatnonzero(chosen), _NODES_AT_ONCE // (size * _NODES.size)
+            places, together = np.flatnonzero(chosen), _NODES_AT_ONCE // (size * NODES_IN_PANEL)
             for start in range(0, places.size, together):
                 own = places[start : start + together]
                 part = _Spans(self.law, self.points[own], self.lower[own], self.upper[own])
@@ -183,6 +182,5 @@ def _gain(later: Floats, earlier: Floats) -> Floats:
 
 
 def _panels(cuts: Floats) -> tuple[Floats, Floats]:
-    half = np.diff(cuts)[..., None] / 2
-    nodes, log_weights = cuts[:, :-1, None] + half * (1 + _NODES), np.log(half * _WEIGHTS)
-    return nodes.reshape(len(cuts), -1), log_weights.reshape(len(cuts), -1)
+    nodes, weights = gauss_panels(cuts)
+    return nodes, np.log(weights)

@@ -12,6 +12,7 @@ from sympy import exp, log, sqrt
 
 from censreport.errors import InputError, unknown_name
 from censreport.families.primitives import W0, B, Expr, Gamma, I, P, Phi, PhiInverse, Wm1
+from censreport.words import counted
 
 LONGEST = 400
 DEEPEST = 24
@@ -165,7 +166,7 @@ class Parser:
             arguments.append(self.sum())
         self.expect(")", "an operator or )")
         if len(arguments) != size:
-            takes = f"{name} takes {size} argument{'s' * (size > 1)}"
+            takes = f"{name} takes {counted(size, 'argument')}"
             raise self.error(takes + _REMEDIES.get(form, ""))
         return self.tamed(form(*arguments))
 

@@ -109,7 +109,8 @@ def log1p_ratio(order: int, a: Floats) -> Floats:
 
 
 @cache
-def _log1p_ratio_series(order: int, terms: int = 18) -> Floats:
+def _log1p_ratio_series(order: int) -> Floats:
+    terms = 18
     ratio = [(-1) ** k / (k + 1) for k in range(terms)]
     log = [0.0]
     for k in range(1, terms):

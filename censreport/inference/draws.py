@@ -31,7 +31,6 @@ from censreport.inference.targets import (
 )
 from censreport.models import Model
 from censreport.records.comparisons import DrawnCriteria, Ranking
-from censreport.records.plots import Traces
 from censreport.records.reasons import INFINITE
 
 if TYPE_CHECKING:
@@ -66,12 +65,6 @@ class Drawn:
     """Some of the draws, of equal weight, as (draws, parameters) in working coordinates."""
     priors: Mapping[str, Prior] = field(default_factory=dict, repr=False, kw_only=True)
     """Of each free parameter, with any that were elicited worked out."""
-
-    def traces(self) -> dict[str, Traces]:
-        """The thinned trace, density, running mean and autocorrelation of each target."""
-        from censreport.inference.bayes.diagnostics import trace_series
-
-        return {name: trace_series(draws) for name, draws in self.chains.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,10 +88,9 @@ def require_untruncated(method: str, rows: Rows) -> None:
 def require_suited(method: str, model: Model, design: Design | None = None) -> None:
     declared = METHODS[method]
     if declared.no_covariates and not model.shares_laws:
-        *others, last = (name for name, each in METHODS.items() if not each.no_covariates)
+        able = listing((name for name, each in METHODS.items() if not each.no_covariates), "or")
         raise InputError(
-            f"The method {method} cannot fit covariates: {declared.no_covariates}. "
-            f"Use {', '.join(others)} or {last}."
+            f"The method {method} cannot fit covariates: {declared.no_covariates}. Use {able}."
         )
     if model.family.is_discrete and not declared.takes_counts:
         able = listing(name for name, each in METHODS.items() if each.takes_counts)

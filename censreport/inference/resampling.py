@@ -91,5 +91,8 @@ def refit_start(estimate: Estimate) -> Floats:
     """A fit that is known only through its limiting law has no point of its own to start from."""
     if estimate.restart is not None:
         return estimate.restart
-    model, rows = estimate.model, estimate.sample.rows
+    return best_start(estimate.model, estimate.sample.rows)
+
+
+def best_start(model: Model, rows: Rows) -> Floats:
     return np.asarray(starting_points(model, rows, Likelihood(model, rows))[0])

@@ -3,8 +3,9 @@
 from censreport.models.building import STEP_MODELS, build_model
 from censreport.models.grouped import ACCELERATION
 from censreport.models.likelihood import Likelihood
+from censreport.models.linear import COEFFICIENT
 from censreport.models.model import Model
-from censreport.models.regression import ACCELERATION_FACTOR, ACTIVATION_ENERGY, COEFFICIENT
+from censreport.models.regression import ACCELERATION_FACTOR, ACTIVATION_ENERGY
 from censreport.models.stress_strength import STRESS_STRENGTH
 from censreport.models.time_scale import TIME_SCALE
 

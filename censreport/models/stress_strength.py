@@ -13,6 +13,7 @@ from scipy import special
 from censreport.arrays import Floats
 from censreport.errors import InputError
 from censreport.families import Distribution
+from censreport.families.panels import NODES_IN_PANEL, gauss_panels
 
 STRESS_STRENGTH = "stress_strength"
 MOST_COMPONENTS, MOST_SYSTEMS, MOST_COUNTS = 100, 20, 100_000
@@ -20,7 +21,6 @@ MOST_COMPONENTS, MOST_SYSTEMS, MOST_COUNTS = 100, 20, 100_000
 # Logits of the quantiles of each law that part the panels.
 _HALF = np.array([1.5, 3.2, 5.5, 9.0, 15.0, 24.0, 37.0])
 _CUTS = np.concatenate([-_HALF[::-1], [0.0], _HALF])
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 _FARTHEST, _LARGEST = 600.0, 1e300
 _CELLS_AT_ONCE = 400_000
 
@@ -79,7 +79,7 @@ def log_odds(stress: Distribution, strength: Distribution, system: System) -> Fl
     by_nodes = _counts if stress.axis.is_discrete else _panels
     found = np.full(len(stress.point), np.nan)
     with np.errstate(all="ignore"):
-        width = 2 * _CUTS.size * _NODES.size
+        width = 2 * _CUTS.size * NODES_IN_PANEL
         if stress.axis.is_discrete:
             width = int(np.clip(np.nan_to_num(_last_count(stress)), 1, MOST_COUNTS).max())
         step = max(_CELLS_AT_ONCE // width, 1)
@@ -103,10 +103,9 @@ def _panels(stress: Distribution, strength: Distribution, system: System) -> tup
     beyond = np.maximum(stress.survival(times) - endless, 0.0)
     theirs = np.nan_to_num(stress.logcdf(times) - np.log(beyond))
     ends = np.sort(np.hstack([cuts, np.clip(theirs, -_FARTHEST, _FARTHEST)]), axis=1)
-    half = np.diff(ends, axis=1)[..., None] / 2
-    logits = (ends[:, :-1, None] + half * (1 + _NODES)).reshape(len(ends), -1)
+    logits, weights = gauss_panels(ends)
     density = special.expit(logits) * special.expit(-logits)
-    mass = (half * _WEIGHTS).reshape(len(ends), -1) * density * (1 - endless)
+    mass = weights * density * (1 - endless)
     values = np.hstack([_finite_at(stress, logits), np.full_like(endless, np.inf)])
     return values, np.hstack([mass, endless])
 

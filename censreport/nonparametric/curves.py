@@ -18,8 +18,6 @@ from censreport.nonparametric.turnbull import turnbull
 
 Kind = Literal["empirical", "kaplan-meier", "turnbull"]
 
-_TITLES = {"empirical": "empirical", "kaplan-meier": "Kaplan-Meier", "turnbull": "Turnbull"}
-
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -50,10 +48,6 @@ class Curve:
     @property
     def is_conditional(self) -> bool:
         return bool(self.entered > -np.inf or self.horizon < np.inf)
-
-    @property
-    def title(self) -> str:
-        return _TITLES[self.kind]
 
     @property
     def before(self) -> Floats:

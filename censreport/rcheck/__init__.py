@@ -2,7 +2,7 @@
 
 from censreport.rcheck.checking import check as check
 from censreport.rcheck.inferred import Inferred
-from censreport.rcheck.probe import RProbe, probe_r
+from censreport.rcheck.probe import probe_r
 from censreport.rcheck.reproduce import reproduce_files, reproduce_script
 from censreport.rcheck.result import TOLERANCES, RCheck
 from censreport.rcheck.vouching import vouch

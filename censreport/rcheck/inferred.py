@@ -19,7 +19,7 @@ from censreport.inference.prediction.foresight import Foresight
 from censreport.inference.specimens import Resamples
 from censreport.inference.targets import Target
 from censreport.models import Model
-from censreport.models.regression import COEFFICIENT
+from censreport.models.linear import COEFFICIENT
 from censreport.rcheck.result import Path
 from censreport.rcheck.typed_formula import formula_words
 from censreport.records.absent import known

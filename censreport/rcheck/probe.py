@@ -37,7 +37,6 @@ class RProbe:
     install_command: str | None = None
     """What installs the missing part of R on this system, if any is missing."""
     rpy2_version: str | None = None
-    rpy2_loads: bool = False
     rpy2_problem: str | None = None
     rpy2_requirement: str | None = None
     """For pip: the rpy2 that suits this R."""
@@ -64,7 +63,7 @@ def probe_r() -> RProbe:
         return replace(found, rpy2_problem="rpy2 needs R")
     ended = run_child(RPY2_CHILD, _TIME_LIMIT, settings=r_settings())
     if ended.status == 0:
-        return replace(found, rpy2_loads=True)
+        return found
     return replace(found, rpy2_problem=f"rpy2 did not load: {ended.complaint}")
 
 

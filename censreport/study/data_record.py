@@ -8,7 +8,7 @@ from math import isnan, nan
 
 from censreport.data import Rows, Sample
 from censreport.designs import design_of
-from censreport.models.predictors import describe, predictors_of
+from censreport.models.predictors import predictors_of
 from censreport.nonparametric.curves import group_curves, nonparametric
 from censreport.nonparametric.description import Description, describe_curve
 from censreport.records.absent import ABSENT, optional
@@ -66,8 +66,7 @@ def statistics_records(sample: Sample) -> list[Statistics]:
 def _settings(sample: Sample) -> list[str]:
     if sample.covariates is None or len(predictors_of(sample).units) > _MOST_SETTINGS:
         return []
-    predictors = predictors_of(sample)
-    return [describe(predictors.setting(at)) for at in range(len(predictors.units))]
+    return list(predictors_of(sample).described)
 
 
 def _statistics(found: Description) -> Statistics:

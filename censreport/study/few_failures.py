@@ -18,7 +18,7 @@ from censreport.study.fitting import Attempt, explain
 from censreport.study.options import Options
 from censreport.study.plain import plain
 from censreport.study.ranking import is_attained, simplest_of, tied_for_best
-from censreport.words import counted
+from censreport.words import capitalised, counted
 
 FEW, FEW_FOR_ONE_SIDE = 30, 200
 """With fewer failures the default falls short. Between two sides, its errors partly cancel."""
@@ -54,7 +54,7 @@ def for_few_failures(
         if any(fit is each for each in named):
             found = _calibrated(known(attempt.found), options)
             if isinstance(found, str):
-                warnings.append(f"There are no calibrated {noun}. {found[0].upper()}{found[1:]}")
+                warnings.append(f"There are no calibrated {noun}. {capitalised(found)}")
             else:
                 lone = lone_fit(replace(attempt, found=found), sample, options)
                 whole: FitRecord = {**fit, **lone, "criteria": fit["criteria"], "gof": fit["gof"]}

@@ -14,10 +14,12 @@ from censreport.comparison import likelihood_ratio_test
 from censreport.data.covariate_formula import THERMAL
 from censreport.errors import InputError
 from censreport.estimation import Estimate
+from censreport.grouping import one_or_more
 from censreport.inference import METHODS, Inference, Summary
 from censreport.models import Model
+from censreport.models.linear import COEFFICIENT
 from censreport.models.predictors import Predictors, Setting, describe, label_of, shown
-from censreport.models.regression import COEFFICIENT, Regression
+from censreport.models.regression import Regression
 from censreport.records.absent import ABSENT, known
 from censreport.records.analyses import CovariatesRecord, TermRecord
 from censreport.records.comparisons import LikelihoodRatio
@@ -35,7 +37,7 @@ _ITEM = re.compile(r"""(?:`[^`]*`|'[^']*'|"[^"]*"|[^,])+""")
 
 def parse_uses(given: object) -> tuple[Setting, ...]:
     """From text such as 'temp=130, load=5', a mapping, or a list of either."""
-    listed = list(given) if isinstance(given, list | tuple) else [given]
+    listed = one_or_more(given)
     if len(listed) > MOST_USES:
         raise InputError(f"use may be given at most {MOST_USES} times.")
     return tuple(map(_setting, listed))

@@ -9,7 +9,7 @@ MOST_CHAIN_TERMS <- 3e7
 
 # A function from working coordinates to the log density of the natural values.
 jeffreys_prior <- function(model, rows, tests) {
-  parts <- Map(test_information, tests, seq_along(tests), MoreArgs = list(model = model, rows = rows))
+  parts <- lapply(tests, test_information, model, rows)
   times <- lapply(parts, `[[`, "times")
   group <- rep(seq_along(parts), lengths(times))
   times <- unlist(times)
@@ -38,7 +38,7 @@ jeffreys_prior <- function(model, rows, tests) {
 }
 
 # The `times` at which a test needs H, and its `information` from H and H' there.
-test_information <- function(test, group, model, rows) {
+test_information <- function(test, model, rows) {
   if (test$kind == "inspection") {
     return(trials(unlist(test$times), function(before, rise) inspected_units(test, rise)))
   }

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.integrate import quad
 
-from censreport.comparison import distance_statistics, distances
+from censreport.comparison.distances import distance_statistics, distances
 from censreport.comparison.pvalues import ad_p_value, cvm_p_value, ks_p_value
 from censreport.comparison.residuals import residual_curve
 from censreport.data import read

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.p_values import p_values_batch
-from censreport.comparison import goodness_of_fit, nested_tests
+from censreport.comparison import goodness_of_fit
 from censreport.comparison.nested import _gains, nested_pairs
 from censreport.comparison.nesting import INTERIOR, _forms, nesting
 from censreport.data import read
@@ -102,7 +102,7 @@ def test_nesting_respects_fixed_values_and_what_varies():
 
 def test_interior_pairs_use_chi_square_and_edge_pairs_the_bootstrap():
     fits = [fit(family, TIMES) for family in ("exponential", "weibull", "gompertz")]
-    inside, edge = nested_tests(fits)
+    inside, edge = (pair.test for pair in nested_pairs(fits))
     assert inside["p_value"] == pytest.approx(
         stats.chi2.sf(2 * (fits[1].loglik - fits[0].loglik), 1)
     )

@@ -8,11 +8,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import censreport as cr
+from censreport.comparison import nested
 from censreport.compiler import engine
 from censreport.compiler.programs import ElementWise
 from censreport.data import Rows
 from censreport.designs.variates import binomials
+from censreport.estimation import estimate_model
 from censreport.estimation.batch import BOUNDARY, maximise_batch
+from censreport.estimation.search.newton import maximise
 from censreport.families import BUILT_IN, get_family
 from censreport.families.kernel import evaluate
 from censreport.families.law import LOG_CUMHAZ, LOG_TIME, coordinate_inputs
@@ -197,3 +200,21 @@ def test_a_very_narrow_interval_keeps_its_curvature(both):
 
     for found in both(lambda: curvature(1e-8)):
         assert_allclose(found, curvature(0.0), rtol=1e-5)
+
+
+@pytest.mark.parametrize(("n", "is_compiled"), [(60, False), (600, True)])
+def test_a_bootstrap_of_nested_models_is_compiled_if_it_is_large(monkeypatch, n, is_compiled):
+    sample = cr.read({"time": stats.lomax(8).ppf((np.arange(n) + 0.5) / n)})
+    fits = [estimate_model(build_model(name), sample) for name in ("exponential", "lomax")]
+    engines = []
+
+    def watched(*arguments, **settings):
+        engines.append(engine.is_compiling())
+        return maximise(*arguments, **settings)
+
+    monkeypatch.setattr(nested, "maximise", watched)
+    monkeypatch.delenv(engine.SETTING, raising=False)
+    (found,) = nested.nested_pairs(fits)
+    assert set(engines) == {is_compiled}
+    monkeypatch.setenv(engine.SETTING, "numpy")
+    assert nested.nested_pairs(fits)[0].test == found.test

@@ -14,6 +14,7 @@ from censreport.estimation import estimate_model
 from censreport.estimation.batch import maximise_batch
 from censreport.inference import IntervalRequest, bayes
 from censreport.inference.bayes import DrawSettings
+from censreport.inference.bayes.diagnostics import trace_series
 from censreport.inference.targets import parameter_targets, quantity_targets
 from censreport.models import build_model
 
@@ -79,8 +80,8 @@ def test_the_hpd_interval_is_the_shortest(exponential):
 
 
 def test_traces_are_plain_and_describe_the_posterior(exponential):
-    traces = json.loads(json.dumps([exponential.details, exponential.traces()], allow_nan=False))[1]
-    rate = traces["rate"]
+    traces = trace_series(exponential.chains["rate"])
+    _, rate = json.loads(json.dumps([exponential.details, traces], allow_nan=False))
     assert np.shape(rate["trace"]["chains"]) == (4, len(rate["trace"]["draw"]))
     ends = np.array(rate["running_mean"]["chains"])[:, -1]
     assert ends.mean() == pytest.approx(exponential.summaries["rate"].estimate)

@@ -15,7 +15,7 @@ from censreport.families import FAMILIES
 from censreport.inference import IntervalRequest, pivotal
 from censreport.inference.bayes import DrawSettings
 from censreport.inference.pivotal.pivots import Pivots
-from censreport.inference.pivotal.structure import roles_of
+from censreport.inference.pivotal.structure import require_exact, roles_of
 from censreport.inference.targets import parameter_targets, quantity_targets
 from censreport.models import build_model
 
@@ -144,7 +144,7 @@ def test_what_has_no_exact_pivot_is_refused(data, family, options, message):
 
 def test_a_test_that_the_clock_can_end_is_refused():
     with pytest.raises(InputError, match="number of failures is random"):
-        pivotal.require_exact(build_model("weibull"), parse_design("type=type1,n=9,stop=2"))
+        require_exact(build_model("weibull"), parse_design("type=type1,n=9,stop=2"))
 
 
 @pytest.mark.parametrize("family", MULTIPLIERS)

@@ -7,9 +7,9 @@ from scipy import optimize, stats
 from censreport.data import read
 from censreport.errors import InputError
 from censreport.families import Parameter
-from censreport.inference.bayes import DrawSettings, Prior, parse_losses, parse_priors
+from censreport.inference.bayes import DrawSettings, parse_losses, parse_priors
 from censreport.inference.bayes.posterior import Posterior
-from censreport.inference.bayes.priors import priors_for
+from censreport.inference.bayes.priors import Prior, priors_for
 from censreport.inference.intervals.drawn import equal_tailed, highest_density
 from censreport.models import Likelihood, build_model
 

@@ -67,7 +67,7 @@ def test_rscript_gives_rpy2s_answer_when_rpy2_cannot_load(estimates, request):
         assert second.verdict == "agrees"
         assert (second.loglik, second.parameters) == (first.loglik, first.parameters)
     probe = probe_r()
-    assert (probe.ready, probe.rpy2_loads) == (True, False)
+    assert probe.ready
     assert "R_getVar" in probe.rpy2_problem
 
 

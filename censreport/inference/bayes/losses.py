@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from censreport.arrays import Floats
 from censreport.errors import InputError, unknown_name
 from censreport.families import Parameter
+from censreport.grouping import one_or_more
 from censreport.inference.means import ARITHMETIC, Mean
 from censreport.models.model import Formula
 from censreport.words import capitalised
@@ -223,7 +224,7 @@ SQUARED = Loss()
 def parse_losses(losses: str | Loss | Sequence[str | Loss]) -> tuple[Loss, ...]:
     """Such as `squared`, `linex:C` or `balanced-entropy:C:W`, separated by commas or in a list."""
     found = []
-    for item in losses if isinstance(losses, list | tuple) else [losses]:
+    for item in one_or_more(losses):
         found += [item] if isinstance(item, Loss) else list(map(_parse, str(item).split(",")))
     return tuple(dict.fromkeys(found))
 

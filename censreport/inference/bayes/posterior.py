@@ -18,8 +18,8 @@ from censreport.estimation.search.starts import starting_points
 from censreport.estimation.search.threshold import Wall, walls_of
 from censreport.families import Parameter
 from censreport.families.bounds import narrowed
-from censreport.inference.bayes.differences import differences
 from censreport.inference.bayes.priors import Prior, priors_for
+from censreport.inference.differences import differences
 from censreport.inference.draws import sub_batches
 from censreport.models import Likelihood, Model
 from censreport.models.components import Order

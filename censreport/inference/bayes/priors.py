@@ -13,6 +13,7 @@ from scipy import special
 from censreport.arrays import Floats
 from censreport.errors import InputError, placed, unknown_name
 from censreport.families import Parameter
+from censreport.grouping import one_or_more
 from censreport.inference.bayes.jeffreys import Jeffreys
 from censreport.inference.bayes.prior_laws import JEFFREYS, PRIOR_LAWS, RECIPROCAL, Place, PriorLaw
 from censreport.models import Model
@@ -216,7 +217,7 @@ def _default(parameter: Parameter) -> Prior:
 
 
 def _pairs(priors: str | Sequence[str]) -> Iterator[tuple[str, str]]:
-    for text in priors if isinstance(priors, list | tuple) else [priors]:
+    for text in one_or_more(priors):
         # A comma inside brackets belongs to an argument list or to a block's label.
         for item in re.split(r",(?![^(\[]*[)\]])", str(text)):
             match = re.fullmatch(r"\s*(\w+(?:\[.*\])?)\s*=(.+)", item)

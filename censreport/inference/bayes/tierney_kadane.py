@@ -17,11 +17,11 @@ from censreport.arrays import Floats, Ints
 from censreport.estimation.batch import Fits
 from censreport.estimation.search.newton import Objective, Outcome, maximise
 from censreport.inference.bayes.approximation import Approximation, Means, Worked
-from censreport.inference.bayes.differences import differences
 from censreport.inference.bayes.mode import AT_THE_MODE, Peak
 from censreport.inference.bayes.posterior import Posterior
 from censreport.inference.bayes.record import FORMULAS
 from censreport.inference.delta import covariance_axes
+from censreport.inference.differences import differences
 from censreport.inference.draws import DrawingMethod
 from censreport.inference.means import ARITHMETIC, Mean
 from censreport.inference.targets import Target

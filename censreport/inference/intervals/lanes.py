@@ -9,8 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import combinations
+from functools import cached_property, partial
 from math import inf, isfinite
 
 import numpy as np
@@ -19,6 +18,7 @@ from censreport.arrays import Flags, Floats, Ints
 from censreport.estimation.method import Surface
 from censreport.estimation.search.newton import Objective
 from censreport.families.bounds import Box
+from censreport.inference.differences import along_steps
 from censreport.inference.targets import Target
 
 _STEP = 1e-4
@@ -121,15 +121,7 @@ def _differences(
         return [points[:, target.column], gradient, hessian]
 
     moving = np.flatnonzero(free)
-    pairs = list(combinations(moving, 2))
-    unit = np.eye(size)
-    moves = _STEP * np.array([*unit[moving], *(unit[i] + unit[j] for i, j in pairs)])
-    stencil = points[:, None, :] + np.vstack([np.zeros(size), moves, -moves])
-    values = _searched(target, stencil, None if weights is None else weights[:, None])
-    centre, (ahead, behind) = values[:, :1], np.split(values[:, 1:], 2, axis=1)
-    gradient[:, moving] = (ahead - behind)[:, : moving.size] / (2 * _STEP)
-    bends = (ahead - 2 * centre + behind) / _STEP**2
-    hessian[:, moving, moving] = bends[:, : moving.size]
-    for (i, j), both in zip(pairs, bends[:, moving.size :].T, strict=True):
-        hessian[:, i, j] = hessian[:, j, i] = (both - hessian[:, i, i] - hessian[:, j, j]) / 2
-    return [centre[:, 0], gradient, hessian]
+    searched = partial(_searched, target, weights=None if weights is None else weights[:, None])
+    centre, slopes, bends = along_steps(searched, points, _STEP * np.eye(size)[moving])
+    gradient[:, moving], hessian[:, moving[:, None], moving] = slopes / _STEP, bends / _STEP**2
+    return [centre, gradient, hessian]

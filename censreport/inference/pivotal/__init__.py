@@ -1,4 +1,3 @@
 """Estimates and generalized intervals from the exact pivots of a progressively censored test."""
 
-from censreport.inference.pivotal.estimates import KINDS, fit, fit_batch
-from censreport.inference.pivotal.structure import require_exact
+from censreport.inference.pivotal.estimates import fit, fit_batch

@@ -19,7 +19,7 @@ from censreport.inference.prediction.outlook import Outlook, drawn_kinds
 from censreport.inference.prediction.ways import WAYS, Refitted, way_for
 from censreport.inference.summary import IntervalRequest
 from censreport.models import Model
-from censreport.models.predictors import describe, predictors_of
+from censreport.models.predictors import predictors_of
 from censreport.records.absent import known
 
 
@@ -35,9 +35,7 @@ class Foresight:
 def seen_in(model: Model, sample: Sample) -> Seen:
     if model.shares_laws:
         return Seen(model, sample.rows, sample.group_labels, sample.layout)
-    settings = predictors_of(sample)
-    labels = [describe(settings.setting(at)) for at in range(len(settings.units))]
-    return Seen(model, sample.rows, labels, sample.layout)
+    return Seen(model, sample.rows, predictors_of(sample).described, sample.layout)
 
 
 def foresee(

@@ -27,10 +27,6 @@ class Laws:
         """At the use condition that is asked about, with any blocks pooled."""
         return self.model.law_at_use(self.points, self.weights, self.place)
 
-    def of_group(self, group: int) -> Distribution:
-        """As its units were tested."""
-        return self.model.distribution(self.points, group)
-
 
 @dataclass(frozen=True)
 class Argument:

@@ -16,7 +16,7 @@ from censreport.reporting.sections.goodness import (
 )
 from censreport.reporting.table import METHOD_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Math, Text, to_plain
-from censreport.words import listing
+from censreport.words import capitalised, listing
 
 NO_SCALE, ON_EDGE = "†", "‡"
 _STATUS = Column("Status", drop_order=1)
@@ -113,7 +113,7 @@ def conventions(found: Analysed) -> list[str]:
     return [
         f"For {listing(to_plain(found.names.method(method)) for method in methods)}, {clause}."
         if found.several_methods or found.names.as_typed
-        else f"{clause[0].upper()}{clause[1:]}."
+        else f"{capitalised(clause)}."
         for clause, methods in sharing.items()
         if clause
     ]

@@ -15,7 +15,7 @@ from censreport.reporting.sections.summary_checks import abridged, summary_check
 from censreport.reporting.table import METHOD_COLUMN, MODEL_COLUMN, Column, Table, TableRow
 from censreport.reporting.text import Code, Named, Strong, Text, joined
 from censreport.study.fit_record import summaries_in
-from censreport.words import counted, listing
+from censreport.words import counted, listing, noun_for
 
 CONFIRMED = ("agrees", "r-lower")
 _Pair = tuple[float | None, float | None]
@@ -61,7 +61,7 @@ def _from_formula(found: Analysed) -> list[str]:
 def _weaker(found: Analysed) -> str:
     typed = _from_formula(found)
     return (
-        f" For the {listing(typed)} model{'s' if typed[1:] else ''} this is the weaker check: R "
+        f" For the {listing(typed)} {noun_for(len(typed), 'model')} this is the weaker check: R "
         "was given the same formula, so it tests the derivatives and the search, but not the "
         "formula itself."
     )

@@ -14,7 +14,7 @@ from censreport.records.runs import Refits
 from censreport.reporting.analysed import Analysed, FitWithRun, drawn_with
 from censreport.reporting.sections.intervals import interval_noun, kinds_in
 from censreport.reporting.text import to_plain
-from censreport.words import counted, listing
+from censreport.words import counted, listing, noun_for
 
 _MOST_PRIORS_NAMED = 6
 
@@ -69,7 +69,7 @@ def _calibration(found: Analysed) -> Iterator[str]:
         return
     runs, noun = [fit["calibration"] for fit in fits], interval_noun(found)
     if not found.options["intervals"]:
-        models = f"{listing(map(found.family, fits))} model{'s' if fits[1:] else ''}"
+        models = f"{listing(map(found.family, fits))} {noun_for(len(fits), 'model')}"
         whose = f" for the {models}" if found.several_models else ""
         words = INTERVALS[KIND_FOR_FEW].words.format(noun=noun)
         yield f"Since failures are few, we first give{whose} {words}."

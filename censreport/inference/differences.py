@@ -9,15 +9,15 @@ import numpy as np
 from censreport.arrays import Floats
 
 
-def differences(
+def along_steps(
     function: Callable[[Floats], Floats], points: Floats, steps: Floats
 ) -> list[Floats]:
-    """The value, gradient and Hessian at each of the `points`, which are (lanes, coordinates).
+    """The value, gradient and Hessian at each of the `points`, with the rows of `steps` for units.
 
-    The rows of `steps` span the coordinates: one set for all lanes, or one for each. `function`
-    is given (lanes, places, coordinates).
+    The points are (lanes, coordinates), and there is one set of steps for all lanes, or one for
+    each. `function` is given (lanes, places, coordinates).
     """
-    size = points.shape[1]
+    size = steps.shape[-2]
     single, (first, second) = np.eye(size), np.triu_indices(size, 1)
     ways = np.vstack([single, single[first] + single[second]])
     values = function(points[:, None] + np.vstack([np.zeros(size), ways, -ways]) @ steps)
@@ -26,5 +26,13 @@ def differences(
     hessian = bends[:, :size, None] * single
     mixed = (bends[:, size:] - bends[:, first] - bends[:, second]) / 2
     hessian[:, first, second] = hessian[:, second, first] = mixed
+    return [centre, slopes, hessian]
+
+
+def differences(
+    function: Callable[[Floats], Floats], points: Floats, steps: Floats
+) -> list[Floats]:
+    """As `along_steps`, but in the points' own coordinates, which the steps must span."""
+    centre, slopes, hessian = along_steps(function, points, steps)
     back = np.linalg.inv(steps)
     return [centre, (back @ slopes[..., None])[..., 0], back @ hessian @ back.mT]
