@@ -56,6 +56,7 @@ _SHORT_NAMES = {
 }
 _GROUP_SIZE = re.compile(r"(group|batch|lot|sample|cohort|fleet) size")
 _MANY_VALUES = 5
+_ENDS_OF_A_START = 10
 _IN_STEP = 0.3
 """The least rank correlation with the times."""
 _OFTEN_MISTYPED = (
@@ -339,11 +340,21 @@ def _might_count(column: Profile) -> bool:
     return not column.is_serial and (is_number_of or not _is_measurement(column))
 
 
+def _lists_individuals(column: Profile, chosen: Chosen) -> bool:
+    """Whether each row has an age of its own beside its time, as a patient has."""
+    taken = {each.name for each in chosen.values()}
+    names = (name for name in column.table.columns if name not in taken and says_only(name, "age"))
+    return any(not Profile(column.table, name).has_few_values for name in names)
+
+
 def _as_count(column: Profile, chosen: Chosen) -> _Doubt | None:
     if chosen.keys() & {"count", "failed", "weights"} or not _might_count(column):
         return None
     # Where most rows are one unit, people leave its count blank.
-    if column.blank.any() and not mentions(column.name, "quantity", "units", "number"):
+    is_unlikely = column.blank.any() or (
+        shows_survivors(chosen) and _lists_individuals(column, chosen)
+    )
+    if is_unlikely and not mentions(column.name, "quantity", "units", "number"):
         return None
     if "0" in column.codes and not shows_survivors(chosen):
         return _Doubt(("removed", "count"))
@@ -417,6 +428,9 @@ def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
     own = column.numbers[np.isfinite(column.numbers) & ~is_tied]
     is_chained = own.any() and np.isin(own, [0, *time.numbers]).mean() > (0.4 if is_named else 0.7)
     is_chained = is_chained and (is_named or (len(own) > 2 and not mentions(name, "covariate")))
+    # A few codes that happen to be times too cannot start so many different intervals.
+    ends = time.numbers[np.isfinite(column.numbers) & ~is_tied]
+    is_chained = is_chained and (is_named or len(set(ends)) <= _ENDS_OF_A_START * len(set(own)))
     is_akin = side == "lower" and len(name) > 3 and key_of(name)[:3] == key_of(time.name)[:3]
     is_akin = is_akin and not _is_covariate_beside(column, time)
     is_hinted = (is_tied.any() and not _is_measurement(column)) or mentions(

@@ -406,6 +406,23 @@ def test_well_known_covariates_raise_nothing_beside_a_status():
     assert not text(f"{header} / {rows} / 9,45,1,2,120,33,30,1,9,66,1,1").warnings
 
 
+def test_a_table_of_patients_has_no_count_unless_a_header_says_so():
+    rows = np.arange(60)
+    trial = {"time": rows + 1, "status": rows % 3 > 0, "extent": rows * 7 % 4 + 101}
+    assert "might be the count" in cr.read(trial).warnings[0]
+    assert "might be the count" in cr.read(trial | {"age": rows % 2 + 70}).warnings[0]
+    patients = trial | {"Age": rows * 11 % 37 + 40}
+    assert not cr.read(patients).warnings
+    assert "'units seen'" in cr.read(patients | {"units seen": rows % 5 + 101}).warnings[0]
+
+
+def test_two_codes_that_are_also_times_start_no_intervals():
+    rows = np.arange(60)
+    trial = {"time": rows + 10, "status": rows % 3 > 0, "prior": rows % 2 * 10}
+    trial["age"] = rows * 11 % 37 + 40
+    assert not cr.read(trial).warnings
+
+
 def test_values_that_may_not_be_what_they_seem():
     assert "9999 is taken as a real time" in text("lower,upper / 0,10 / 10,9999").warnings[0]
     limits = {"time": [1] * 5 + [1, 1, 2, 4], "status": [0] * 5 + [1] * 4}

@@ -156,6 +156,14 @@ def test_options_may_be_repeated_and_the_symbols_are_explained(capsys):
     assert main([*line.split(), "--shared", "shape", "--shared", "scale"]) == 2
 
 
+def test_stress_and_strength_are_in_one_table(capsys):
+    line = "compare ifluid-30-34 --by voltage --models weibull,lognormal --p-values none --full"
+    assert main([*line.split(), "--stress-strength", "34,30"]) == 0
+    printed = capsys.readouterr().out
+    assert "median[30]" in printed
+    assert printed.partition("Likelihood-ratio (LR)")[2].count("0.86133") == 1
+
+
 def test_the_reader_points_to_by():
     def read(header, rows, **options):
         return cr.read(io.StringIO("\n".join([header, *rows])), **options)

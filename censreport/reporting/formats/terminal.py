@@ -67,12 +67,14 @@ def _print_prose(console: Console, text: Text, lead: str = "") -> None:
 
 def _print_table(console: Console, table: Table) -> None:
     fitted, left_out = _narrowed(_without_banners(table.without_empty_columns()), console.width)
+    if _least_width(fitted) > console.width:
+        fitted = _with_stacked_headings(fitted)
     grid = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     rows = [row.cells for row in fitted.shown_rows()]
     wrap = _NARROWEST_WRAP if _least_width(fitted) <= console.width else _LAST_RESORT_WRAP
     columns = []
     for place, column in enumerate(fitted.columns):
-        cells = _aligned(to_plain(column.full_heading), [row[place] for row in rows])
+        cells = _aligned(_in_lines(column.full_heading), [row[place] for row in rows])
         may_wrap = _widest(cells) > _least(fitted, place, wrap)
         grid.add_column(RichText(cells[0]), no_wrap=not may_wrap, overflow="fold")
         styles = ("bold" if getattr(row[place], "is_best", False) else "" for row in rows)
@@ -103,6 +105,15 @@ def _without_banners(table: Table) -> Table:
     return replace(table, columns=columns).body()
 
 
+def _with_stacked_headings(table: Table) -> Table:
+    """A shared heading goes above each column's own, where it had stood before it."""
+    columns = [
+        replace(c, over="", heading=Lines((c.over, c.heading))) if c.over else c
+        for c in table.columns
+    ]
+    return replace(table, columns=columns)
+
+
 def _narrowed(table: Table, width: int) -> tuple[Table, list[str]]:
     left_out: list[str] = []
     while _least_width(table) > width and (last := max(c.drop_order for c in table.columns)):
@@ -118,7 +129,7 @@ def _least_width(table: Table, wrap: int = _NARROWEST_WRAP) -> int:
 def _least(table: Table, place: int, wrap: int) -> int:
     """Where a line of words may be broken once it is longer than `wrap`."""
     column = table.columns[place]
-    widest = _widest(_aligned(to_plain(column.full_heading), table.cells(place)))
+    widest = _widest(_aligned(_in_lines(column.full_heading), table.cells(place)))
     return widest if table.numbers(place) or not column.wraps else min(widest, wrap)
 
 
@@ -139,4 +150,5 @@ def _aligned(heading: str, cells: Sequence[Cell]) -> list[str]:
             texts.append(cell.shown.ljust(len(cell.parts[0]) + max(tails)))
         else:
             texts.append("-" if cell is None else _in_lines(cell))
-    return [text.rjust(max(map(len, texts))) for text in texts] if tails else texts
+    width = _widest(texts) if tails else 0
+    return ["\n".join(line.rjust(width) for line in text.split("\n")) for text in texts]

@@ -130,6 +130,9 @@ def parameter_table(
 def quantity_table(
     found: Analysed, fits: Sequence[FitRecord], which: str = "", named: bool = True
 ) -> Table:
+    # The section on groups has a table of its own for stress and strength.
+    sections = found.analysis.get("shown", {}).get("sections", ["groups"])
+    leaves_chances = named and "groups" in sections
     entries = [
         Entry(
             fit,
@@ -139,6 +142,7 @@ def quantity_table(
         )
         for fit in fits
         for name, summary in estimated_in(fit["quantities"]).items()
+        if not (leaves_chances and name in groups.chances_in(fit))
     ]
     summaries = (pair for fit in fits for pair in fit["quantities"].items())
     formulas = {
@@ -156,7 +160,8 @@ def quantity_table(
         notes.append(causes.OWN_LAWS)
     if any("blocks" in fit for fit in fits):
         notes.append("All are at the blocks' values pooled by inverse variance.")
-    notes += groups.chance_notes(found)
+    if not leaves_chances:
+        notes += groups.chance_notes(found)
     subject = f"Derived quantities{which}"
     return summary_table(found, "quantities", subject, "Quantity", entries, notes)
 
