@@ -19,6 +19,14 @@ from censreport.study import Options, analyse
 
 # The opening words of each row of the page, in its order.
 ROWS = {
+    "rows": "data.limits:MOST_ROWS",
+    "columns": "data.limits:MOST_COLUMNS",
+    "cells; in": "data.limits:MOST_CELLS",
+    "units, in one": "data.limits:LARGEST_COUNT",
+    "bytes in a file": "data.limits:LARGEST_FILE",
+    "bytes in a spreadsheet": "data.limits:LARGEST_UNPACKED",
+    "strings in": "data.limits:MOST_R_STRINGS",
+    "lines above": "data.limits:MOST_TITLE_LINES",
     "models": "study.limits:MOST_MODELS",
     "values of `--at`": "study.limits:MOST_POINTS",
     "change times": "study.limits:MOST_CHANGE_TIMES",

@@ -1,13 +1,12 @@
-"""Past a limit the reader stops at once, and the docs state the limits that it has."""
+"""Past a limit the reader stops at once."""
 
 import gzip
 import io
 import zipfile
-from pathlib import Path
 
 import pytest
 
-from censreport.data import limits, read
+from censreport.data import read
 from censreport.errors import InputError
 
 
@@ -44,11 +43,3 @@ def test_files_that_unpack_to_too_much(monkeypatch):
     for content in (packed.getvalue(), gzip.compress(bytes(10**6 + 1))):
         with pytest.raises(InputError, match="unpacks to over the limit of 1 MB"):
             read(io.BytesIO(content))
-
-
-def test_the_docs_state_each_limit():
-    page = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
-    for name in ("MOST_ROWS", "MOST_COLUMNS", "MOST_CELLS", "MOST_R_STRINGS", "MOST_TITLE_LINES"):
-        assert f"| {getattr(limits, name):,} | `{name}` |" in page
-    for name in ("LARGEST_FILE", "LARGEST_UNPACKED"):
-        assert f"| {getattr(limits, name) // 10**6} MB | `{name}` |" in page
