@@ -51,7 +51,7 @@ def check_draws(draws: int) -> None:
 
 def why_not_resampled(estimate: Estimate) -> str | None:
     if estimate.method not in POINT_METHODS:
-        return f"The method {estimate.method} is not refitted to resamples."
+        return f"The method {estimate.method} has no bootstrap p-value."
     if estimate.status not in ("converged", "boundary") or estimate.lawful is None:
         return f"There is no law to resample from, because the fit is {estimate.status}."
     return Experiment.of(estimate).cannot_draw

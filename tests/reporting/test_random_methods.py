@@ -71,3 +71,19 @@ def test_bands_nested_tests_and_the_inspection_test_are_shown(study_results):
     assert len(plot(fibres, "survival").axes[0].patches) == 1
     assert "Weibull Rayleigh shape = 2 20.771 1" in words(comparison_view(fibres, full=True))
     assert "G" in list(fit_view(inspected).tables["goodness-of-fit"].frame()["Test"])
+
+
+@pytest.mark.parametrize(
+    ("method", "intervals", "caption", "is_advised"),
+    [
+        ("ml", (), "Parameter estimates, with standard errors (SE) and 95% log-Wald", False),
+        ("rank-x", (), "Parameter estimates. ", True),
+        ("rank-x", ("boot-p",), "Parameter estimates, with 95% bootstrap percentile", False),
+    ],
+)
+def test_a_caption_promises_only_what_its_table_has(method, intervals, caption, is_advised):
+    draws = {"draws": 39} if intervals else {}
+    options = Options("weibull", [method], intervals=intervals, p_values="none", **draws)
+    text = words(fit_view(analyse(read("carbon-fibre"), options).to_dict()))
+    assert caption in text
+    assert ("--interval boot-p gives an interval" in text) == is_advised

@@ -77,10 +77,10 @@ def summary_table(
     """
     kinds = kinds_in(entry.summary for entry in entries)
     kind = f" {to_plain(found.names.interval(kinds[0]))}" if len(kinds) == 1 else ""
-    bounded = f"{found.level}{kind} {interval_noun(found)}"
-    caption = f"{subject}, with standard errors (SE){f' and {bounded}' if kinds else ''}."
-    if kinds and all(entry.summary["se"] is None for entry in entries):
-        caption = f"{subject}, with {bounded}."
+    given = ["standard errors (SE)"] * any(entry.summary["se"] is not None for entry in entries)
+    if any(_has_bounds(entry.summary) for entry in entries):
+        given.append(f"{found.level}{kind} {interval_noun(found)}")
+    caption = f"{subject}, with {listing(given)}." if given else f"{subject}."
     notes = [*_about_symbols(found, entries), *notes, *_about_methods(found, entries, kinds)]
     layout = _Layout(found, heading, entries, kinds)
     flat = found.table(key, caption, layout.flat(), [*notes, *layout.footnotes()])
@@ -92,6 +92,15 @@ def summary_table(
         caption = f"{subject} for the {found.family(entries[0].fit)} model{caption[len(subject) :]}"
     tables = (found.table(key, caption, rows, flat.notes) for rows in layout.arrangements())
     return flat.set_as(max((table.without_empty_columns() for table in tables), key=_legibility))
+
+
+def _has_bounds(summary: BareSummary) -> bool:
+    return any(
+        interval["lower"] is not None
+        or interval["upper"] is not None
+        or cause_of(interval) == INFINITE
+        for interval in summary["intervals"].values()
+    )
 
 
 def _legibility(table: Table) -> float:
@@ -376,8 +385,18 @@ def _about_symbols(found: Analysed, entries: Sequence[Entry]) -> list[Text]:
     return [(separated(meanings, "; "), ".")] if meanings else []
 
 
+def _is_bare(entry: Entry) -> bool:
+    """Whether it is of a fit that succeeded, by a point estimator that has no standard errors."""
+    fit = entry.fit
+    is_point = fit["status"] == "converged" and fit["method"] not in DRAWING_METHODS
+    free = [summary for summary in fit["parameters"].values() if not summary.get("fixed")]
+    return is_point and bool(free) and all(summary["se"] is None for summary in free)
+
+
 def _about_methods(found: Analysed, entries: Sequence[Entry], kinds: Sequence[str]) -> list[Text]:
     notes = about_draws(found, (entry.fit for entry in entries))
+    if found.names.as_typed and not found.options["intervals"] and any(map(_is_bare, entries)):
+        notes.append("Where there is no standard error, --interval boot-p gives an interval.")
     declared = [INTERVALS[kind] for kind in kinds]
     if terms := [f"{kind.short} is {kind.spelled}" for kind in declared if kind.spelled]:
         notes.append(stopped(capitalised(listing(terms))))
