@@ -8,6 +8,7 @@ html_title = f"censreport {__version__}"
 extensions = ["myst_parser", "scripts.manual.site"]
 
 myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
 myst_update_mathjax = False
 myst_heading_anchors = 4
 myst_heading_slug_func = "scripts.manual.pages.anchor"

@@ -6,14 +6,14 @@ The site needs no network: its search runs in the browser, and its mathematics i
 import html
 import re
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
-from latex2mathml.converter import convert
+from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.cmd.build import build_main
 from sphinx.writers.html5 import HTML5Translator
 
+from censreport.reporting.mathml import mathml_of
 from scripts.manual.pages import DOCS, FENCED, TITLE
 
 _TO_PAGE = re.compile(r"\]\(([^)#\s]+)\.md\)")
@@ -27,6 +27,7 @@ def build_site(out: Path) -> int:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _adapt)
+    app.add_lexer("csv", TextLexer)
     app.add_html_math_renderer("mathml", (_inline_math, None), (_block_math, None))
 
 
@@ -65,19 +66,19 @@ def _contents(index: str) -> str:
     return "\n".join(trees)
 
 
-def _mathml(node: nodes.Element, **options: Any) -> str:
-    mathml = convert(node.astext().replace(r"\thinspace", r"\,"), **options)
+def _mathml(node: nodes.Element, is_displayed: bool) -> str:
+    mathml = mathml_of(node.astext(), is_displayed)
     # A command that it does not know is passed on as text.
     if unknown := re.search(r">(\\[A-Za-z]+)<", html.unescape(mathml)):
         raise ValueError(f"{node.source}: {unknown[1]} cannot be typeset, in {node.astext()}")
-    return mathml
+    return f'<math display="{"block" if is_displayed else "inline"}">{mathml}</math>'
 
 
 def _inline_math(translator: HTML5Translator, node: nodes.math) -> None:
-    translator.body.append(_mathml(node))
+    translator.body.append(_mathml(node, False))
     raise nodes.SkipNode
 
 
 def _block_math(translator: HTML5Translator, node: nodes.math_block) -> None:
-    translator.body.append(f'<div class="formula">{_mathml(node, display="block")}</div>')
+    translator.body.append(f'<div class="formula">{_mathml(node, True)}</div>')
     raise nodes.SkipNode

@@ -10,12 +10,12 @@ from pathlib import Path
 from censreport.reporting.figures.forms import SVG
 from censreport.reporting.formats.format import Draft, Format
 from censreport.reporting.layout import ColumnNeeds
+from censreport.reporting.mathml import mathml_of
 from censreport.reporting.numbers import Number
 from censreport.reporting.render import Templates
 from censreport.reporting.table import Cell
 from censreport.reporting.text import Code, Lines, Math, Named, Strong, TableLink, Text, to_plain
 
-_CAPITAL_GREEK = re.compile("<mi>(?=&#x003(9|A))")
 _BARE_NUMBER = re.compile(r"-[0-9.]+|-?\\infty")
 """It is set in the type of the numbers beside it."""
 
@@ -43,16 +43,9 @@ def to_html(text: Text) -> str:
 
 
 def _mathml(math: Math) -> str:
-    from latex2mathml.converter import convert
-
     style = ' displaystyle="true"' if math.display else ""
-    # MathML does not know, as TeX does, that a minus after a bracket is a sign, or that a
-    # function's name needs room.
-    tex = math.tex.replace(r"\left(", r"\left({").replace(r"\right)", r"}\right)")
-    tex = re.sub(r"(?:\\log )+", lambda logs: r"\," + logs[0].replace(" ", r"\,"), tex)
-    element = convert(tex, display="block" if math.display else "inline")
-    body = _CAPITAL_GREEK.sub('<mi mathvariant="normal">', element.partition(">")[2])
-    return f'<math{style} alttext="{html.escape(math.plain)}">{body}'
+    body = mathml_of(math.tex, math.display)
+    return f'<math{style} alttext="{html.escape(math.plain)}">{body}</math>'
 
 
 def _cell(cell: Cell, column: ColumnNeeds) -> str:

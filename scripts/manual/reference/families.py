@@ -66,6 +66,7 @@ def _parameters(parameters: Iterable[Parameter]) -> str:
 
 
 def _cdf(family: Family) -> str:
-    # GitHub would read the thin space as an escaped comma.
-    tex = cdf_formula(family)["tex"].removeprefix("F(x) = ").replace(r"\,", r"\thinspace ")
-    return f"${tex.strip()}$"
+    tex = cdf_formula(family)["tex"].removeprefix("F(x) = ")
+    # Names that are words need a sign between them.
+    tex = tex.replace(r"\,", r" \cdot " if r"\mathrm" in tex else " ")
+    return rf"$\displaystyle {' '.join(tex.split())}$"
