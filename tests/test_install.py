@@ -66,7 +66,10 @@ def installed(request, repository, wheel, tmp_path_factory):
 
 def main_job(installed, folder, *options, **settings):
     command = [installed / "censreport", "report", "carbon-fibre", "--out", "out", *options]
-    messages = run(*command, cwd=folder, **settings).stderr
+    compiled = {"CENSREPORT_ENGINE": "compiled", "CENSREPORT_CACHE": str(folder / "cache")}
+    messages = run(*command, "--format", "html,pdf,docx", cwd=folder, **compiled, **settings).stderr
+    assert any(path.is_file() for path in (folder / "cache").rglob("*"))
+    assert b"Weibull" in zipfile.ZipFile(folder / "out" / "report.docx").read("word/document.xml")
     results = json.loads((folder / "out" / "results.json").read_text(encoding="utf-8"))
     fits = {fit["model"]: fit for fit in results["analyses"][0]["fits"]}
     # The AIC that R finds for these data.
@@ -114,9 +117,7 @@ def test_the_main_job_with_r(installed, tmp_path):
 
 @first_of("wheel", "git")
 def test_the_main_job_without_r_or_tex(installed, tmp_path):
-    options = [*FEW_MODELS, "--format", "html,pdf,docx"]
-    fits, messages = main_job(installed, tmp_path, *options, PATH=str(installed), R_HOME=None)
-    assert b"Weibull" in zipfile.ZipFile(tmp_path / "out" / "report.docx").read("word/document.xml")
+    fits, messages = main_job(installed, tmp_path, *FEW_MODELS, PATH=str(installed), R_HOME=None)
     assert {fit["r_check"]["verdict"] for fit in fits.values()} == {"unchecked"}
     assert "To install R" in messages
     assert "no PDF" in messages
