@@ -8,7 +8,7 @@ from typing import get_args
 
 import numpy as np
 
-from censreport.arrays import Flags, Floats, Ints
+from censreport.arrays import Flags, Floats, Ints, entries
 from censreport.data import Rows, Sample
 from censreport.estimation.checks import has_failures
 from censreport.estimation.estimate import RAN_AWAY, Estimate
@@ -80,7 +80,7 @@ class Fits:
         return cls(*map(np.concatenate, columns))
 
     def replicates(self, chosen: slice | Ints | Flags) -> Fits:
-        return Fits(*(column[chosen] for column in vars(self).values()))
+        return entries(self, chosen)
 
     def enter(self, lanes: Ints | Flags, found: Fits) -> None:
         for name, column in vars(found).items():

@@ -233,6 +233,21 @@ class Analysed:
     def method_title(self, method: str) -> str:
         return self.analysis["methods"][method]
 
+    def by_its_method(self, fit: FitRecord) -> str:
+        """To follow a fit's name, with a space first. Blank where there is only one method."""
+        return f" by {self.method_title(fit['method'])}" if self.several_methods else ""
+
+    @property
+    def after_time(self) -> str:
+        """Any unit, with a space first. One such as "1000 hours" would run into the number."""
+        unit = self.data.get("unit")
+        return "" if not unit else f" units of {unit}" if unit[0].isdigit() else f" {unit}"
+
+    @property
+    def after_median(self) -> str:
+        """What was measured, with a space first, unless that goes without saying."""
+        return "" if self.measured in ("time", "value") else f" {self.measured}"
+
     def group_name(self, group: int) -> str:
         label = self.data["groups"][group]["label"]
         noun = "group" if self.data["grouping"] == "group" else "block"

@@ -18,21 +18,11 @@ from censreport.estimation.methods.moment_matching import moment_kind
 from censreport.estimation.methods.stochastic_em import Schedule, stochastic_em_batch
 from censreport.families import FAMILIES
 from censreport.models import Likelihood, build_model
+from tests.fitting import converged_values, fit
 
 FIVE = ("em", "sem", "midpoint", "probplot", "moments")
 SHORT = Schedule(chains=1, burn_in=2, kept=8)
 TIMES = np.array([1.3, 2.1, 2.9, 3.4, 4.8, 6.5])
-
-
-def fit(data, family, method, seed=1, **settings):
-    sample = read(data)
-    model = build_model(family, sample, change_times=sample.change_times, **settings)
-    return estimate_model(model, sample, method, seed=seed)
-
-
-def values(estimate):
-    assert estimate.status == "converged", estimate.reason
-    return list(estimate.model.natural(estimate.point).values())
 
 
 def batch(method, model, rows, start, seeds):
@@ -129,13 +119,13 @@ def test_an_em_step_is_the_textbook_one_for_the_exponential():
 )
 def test_em_is_maximum_likelihood_on_any_data(data, family):
     em, ml = fit(data, family, "em"), fit(data, family, "ml")
-    assert_allclose(values(em), values(ml), rtol=1e-6)
+    assert_allclose(converged_values(em), converged_values(ml), rtol=1e-6)
     assert_allclose(em.covariance, ml.covariance, rtol=1e-4)
 
 
 def test_stochastic_em_repeats_with_its_seed_and_has_standard_errors():
     first, again, other = (fit("guinea-pigs-p3", "invexp", "sem", seed) for seed in (1, 1, 2))
-    assert values(first) == values(again) != values(other)
+    assert converged_values(first) == converged_values(again) != converged_values(other)
     ml = fit("guinea-pigs-p3", "invexp", "ml")
     assert first.loglik < ml.loglik < first.loglik + 0.05
     assert_allclose(first.covariance, ml.covariance, rtol=0.05)
@@ -146,7 +136,7 @@ def test_midpoint_exponential_is_failures_over_time_on_test():
     rows = estimate.sample.rows
     centres = np.where(rows.survived, rows.lower, (rows.lower + rows.upper) / 2)
     rate = estimate.sample.failures / (rows.count @ centres)
-    assert values(estimate) == pytest.approx([rate])
+    assert converged_values(estimate) == pytest.approx([rate])
     cells = np.exp(-rate * rows.lower) - np.exp(-rate * rows.upper)
     assert estimate.loglik == pytest.approx(rows.count @ np.log(cells))
 
@@ -161,7 +151,7 @@ def test_a_probability_plot_of_exact_times_uses_the_middle_of_each_step():
         gtol=1e-14,
     )
     estimate = fit(times, "weibull", "probplot")
-    assert_allclose(values(estimate), best.x, rtol=1e-6)
+    assert_allclose(converged_values(estimate), best.x, rtol=1e-6)
     assert estimate.objective == pytest.approx(-2 * best.cost)
 
 
@@ -170,13 +160,13 @@ def test_log_moments_of_a_complete_weibull_sample_have_a_closed_form():
     scale = np.exp(np.log(TIMES).mean() - special.digamma(1) / shape)
     for unit in (1e-9, 1.0, 1e9):
         estimate = fit(TIMES * unit, "weibull", "moments")
-        assert_allclose(values(estimate), [shape, scale * unit], rtol=1e-8)
+        assert_allclose(converged_values(estimate), [shape, scale * unit], rtol=1e-8)
         assert estimate.options["moments"] == "log"
 
 
 def test_moments_of_truncated_units_are_given_survival_to_entry():
     entry = np.array([0.5, 1, 1, 2, 0.2, 3])
-    (rate,) = values(fit({"time": TIMES, "entry": entry}, "exponential", "moments"))
+    (rate,) = converged_values(fit({"time": TIMES, "entry": entry}, "exponential", "moments"))
     means = [
         integrate.quad(lambda x, at=at: np.log(at + x / rate) * np.exp(-x), 0, np.inf)[0]
         for at in entry

@@ -21,6 +21,7 @@ from censreport.estimation.minimum_distance import Distance
 from censreport.models import build_model
 from censreport.nonparametric.positions import ranks
 from censreport.rcheck import check
+from tests.fitting import converged_values, fit
 
 BY_DISTANCE = ["ls", "wls", "ad", "ad-right", "ad-left", "percentile", "rank-x", "rank-y"]
 USUAL = [*BY_DISTANCE, "lmoments", "bias-corrected"]
@@ -30,16 +31,8 @@ N, ORDER = len(TIED), np.arange(1, len(TIED) + 1)
 RIVETS = {"time": [10, 30, 45, 49, 82, 90, 96, 100], "status": [0, 1, 0, 1, 1, 1, 1, 0]}
 
 
-def fit(data, family, method, **settings):
-    sample = read(data)
-    model = build_model(family, sample, change_times=sample.change_times, **settings)
-    return estimate_model(model, sample, method)
-
-
 def values(*arguments, **settings):
-    estimate = fit(*arguments, **settings)
-    assert estimate.status == "converged", estimate.reason
-    return list(estimate.model.natural(estimate.point).values())
+    return converged_values(fit(*arguments, **settings))
 
 
 def textbook(method, law):

@@ -107,6 +107,11 @@ def test_a_unit_that_starts_with_a_number_is_kept_apart_from_the_median():
     assert "is 0.3611 units of 4 GPa (" in words(found.view())  # A quarter of 1.4443.
 
 
+def test_such_a_unit_is_kept_apart_from_the_time_of_an_incidence_too():
+    found = cr.compare("shock-absorbers", "weibull", rescale=0.001, at=20, p_values="none")
+    assert "By 20 units of 1000 km, the chance" in words(found.view())
+
+
 def test_one_spike_of_a_mixture_is_named_at_a_time():
     """If both components collapsed, the other 28 failures would have no density."""
     fit = cr.fit("precipitation", "mixture(lognormal, lognormal)", p_values="none").to_dict()

@@ -10,14 +10,14 @@ One pass is written once, without picking lanes out, so that it can be compiled 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from censreport.arrays import Flags, Floats, Ints, flags, floats
+from censreport.arrays import Flags, Floats, Ints, entries, flags, floats
 from censreport.compiler.code import Value
 from censreport.compiler.flow import each_array, repeat, update_where
 from censreport.compiler.programs import ProblemWise
@@ -77,7 +77,7 @@ class Ascent:
             return _noise(self.point, self.value, self.hessian)
 
     def lanes(self, chosen: Flags | Ints) -> Self:
-        return type(self)(*(getattr(self, part.name)[chosen] for part in fields(self)))
+        return entries(self, chosen)
 
 
 class _Climb(NamedTuple):

@@ -15,7 +15,7 @@ from itertools import product
 
 import numpy as np
 
-from censreport.arrays import Flags, Floats, Ints
+from censreport.arrays import Flags, Floats, Ints, entries
 from censreport.data import Rows
 from censreport.estimation.search.newton import Objective, Outcome, maximise
 from censreport.estimation.search.starts import scattered_points
@@ -105,7 +105,7 @@ class _Lanes:
     """The sharpness at which the lane stops."""
 
     def chosen(self, lanes: Flags | Ints) -> _Lanes:
-        return _Lanes(*(column[lanes] for column in vars(self).values()))
+        return entries(self, lanes)
 
 
 class _Hunt:

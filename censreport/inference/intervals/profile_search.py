@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from censreport.arrays import Flags, Floats, Ints
+from censreport.arrays import Flags, Floats, Ints, entries
 from censreport.estimation.search.newton import Outcome, maximise
 from censreport.inference.intervals.lanes import Lanes, penalised
 
@@ -48,7 +48,7 @@ class Reached:
     """Whether that point is a plain maximum over the other parameters."""
 
     def take(self, at: Ints | Flags) -> Reached:
-        return Reached(*(getattr(self, each.name)[at] for each in fields(self)))
+        return entries(self, at)
 
     def enter(self, at: Ints | Flags, found: Reached) -> None:
         for each in fields(self):

@@ -66,7 +66,7 @@ def verdict(found: Analysed, fit: FitRecord, value: Callable[[BareSummary], Text
     last = [each for each in every if each["argument"] == max(x["argument"] for x in every)]
     if not last:
         return ""
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = found.after_time
     shares: list[Text] = [(value(each), f" from {each['place']}") for each in last]
     when = f"By {brief(last[0]['argument'], 7)}{unit}"
     return (f"{when}, the chance of having failed is ", joined(shares), ".")
@@ -132,7 +132,7 @@ def _incidences(found: Analysed, fit: FitRecord) -> Iterator[Table]:
 
 def _whose(found: Analysed, fit: FitRecord, summaries: Sequence[BareSummary]) -> str:
     kinds = [to_plain(found.names.interval(kind)) for kind in kinds_in(summaries)[:1]]
-    method = f" by {found.method_title(fit['method'])}" if found.several_methods else ""
+    method = found.by_its_method(fit)
     bounds = f", with {found.level} {kinds[0]} {interval_noun(found)}" if kinds else ""
     return f"the {found.family(fit)} model{method}{bounds}"
 

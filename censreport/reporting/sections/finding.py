@@ -32,9 +32,9 @@ from censreport.reporting.sections import (
 )
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
 from censreport.reporting.sections.intervals import kinds_in
-from censreport.reporting.text import Code, Strong, TableLink, Text, joined, stopped
+from censreport.reporting.text import Code, Strong, TableLink, Text, joined, separated, stopped
 from censreport.study.fit_record import summaries_in
-from censreport.words import capitalised, counted
+from censreport.words import capitalised, counted, noun_for
 
 DECISIVE = 10.0
 """The customary gap in AIC."""
@@ -57,7 +57,7 @@ def blocks(found: Analysed) -> list[Block]:
         )
         tests = (components.verdict(fit), groups.verdict(found, fit), regression.verdict(fit))
         words = [detail for detail in (*details, *tests) if detail]
-        result.append(Paragraph(tuple((" " if at else "", each) for at, each in enumerate(words))))
+        result.append(Paragraph(separated(words, " ")))
     if quoted and (predicted := predictions.verdict(found, quoted[0])):
         result.append(Paragraph(predicted))
     if "r_tolerances" in found.analysis or not found.names.as_typed:
@@ -74,7 +74,7 @@ def verdict(found: Analysed) -> Text:
         methods = joined([found.method_title(method) for method in found.options["methods"]])
         opening = Strong(f"The {title} distribution was fitted")
         return (opening, " by ", methods, ". It was not compared with any other model.")
-    method = f" by {found.method_title(best['method'])}" if found.several_methods else ""
+    method = found.by_its_method(best)
     among = (
         f"the {len(found.options['models'])} ",
         TableLink("models compared", found.key("models")),
@@ -144,7 +144,7 @@ def _tie(found: Analysed) -> Text:
     ]
     if len(equals) == len(tied):
         return opening
-    which = f"simplest familiar one{'s' if equals[1:] else ''}" if is_familiar else "simplest"
+    which = f"simplest familiar {noun_for(len(equals), 'one')}" if is_familiar else "simplest"
     verb = "are" if equals[1:] else "is"
     return (opening, " ", Strong((f"The {which} among them {verb} the ", joined(equals), ".")))
 
@@ -189,7 +189,7 @@ def estimates(found: Analysed, fit: FitRecord) -> Text:
     noun = "intervals" if found.options["sides"] == "both" else "one-sided bounds"
     kind = [(found.names.interval(each), " ") for each in kinds_in(fit["parameters"].values())[:1]]
     bounded = any(_bounds(found, summary) for summary in fit["parameters"].values())
-    by = f" by {found.method_title(fit['method'])}" if found.several_methods else ""
+    by = found.by_its_method(fit)
     given: Text = (f", with {found.level} ", *kind, noun, ",") if bounded else ""
     opening = f"For {whose}, the estimates" if found.several_models else "The estimates"
     words: Text = (opening, by, given, " are ", joined(parts), ".")
@@ -205,8 +205,8 @@ def _parameter(found: Analysed, fit: FitRecord, name: str, summary: BareSummary)
 
 
 def _of_groups(found: Analysed, fit: FitRecord) -> Text:
-    unit = _unit_after_number(found)
-    what = "" if found.measured in ("time", "value") else f" {found.measured}"
+    unit = found.after_time
+    what = found.after_median
     medians: list[Text] = [
         (_value(found, each, unit), f" in group {each['place']}")
         for each in fit["quantities"].values()
@@ -224,12 +224,6 @@ def _of_groups(found: Analysed, fit: FitRecord) -> Text:
         (" Also, ", joined(asked), ".") if 0 < len(asked) <= _MOST_ASKED else "",
         *chances,
     )
-
-
-def _unit_after_number(found: Analysed) -> str:
-    """A unit such as "1000 hours" would run into the number before it."""
-    unit = found.data.get("unit")
-    return "" if not unit else f" units of {unit}" if unit[0].isdigit() else f" {unit}"
 
 
 def _asked(found: Analysed, fit: FitRecord, unit: str, is_placed: bool = False) -> list[Text]:
@@ -250,13 +244,13 @@ def _quantities(found: Analysed, fit: FitRecord) -> Text:
     median = fit["quantities"].get("median")
     if median is None or (median["estimate"] is None and median.get("cause") != INFINITE):
         return ""
-    unit = _unit_after_number(found)
+    unit = found.after_time
     where = " at use conditions" if "stress" in found.analysis else ""
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
     asked = _asked(found, fit, unit)
     others = (", with ", joined(asked)) if 0 < len(asked) <= _MOST_ASKED else ""
-    what = "" if found.measured in ("time", "value") else f" {found.measured}"
+    what = found.after_median
     if median["estimate"] is None:
         also = (" Also, ", joined(asked), ".") if others else ""
         return (f" The median{what}{where} is never reached, since most units never fail.", also)

@@ -45,7 +45,7 @@ def verdict(found: Analysed, fit: FitRecord) -> Text:
     sentences = [_sentence(found, each) for each in quoted[:_MOST_QUOTED] if _has_centre(each)]
     if sentences and found.several_models:
         sentences.append(f"This is under the {found.family(fit)} model.")
-    return tuple((" " if at else "", each) for at, each in enumerate(sentences))
+    return separated(sentences, " ")
 
 
 def sentences_on_methods(found: Analysed) -> Iterator[str]:
@@ -68,7 +68,7 @@ def _has_centre(summary: SummaryRecord) -> bool:
 
 def _sentence(found: Analysed, summary: SummaryRecord) -> Text:
     own, about = PREDICTIONS[summary["kind"]], summary["prediction"]
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = found.after_time
     where = f" ({found.names.term(summary['place'])})" if "place" in summary else ""
     is_mean = summary["estimate"] is not None
     centre = inline(summary["estimate"] or about["median"] or 0.0, found.prose_digits)

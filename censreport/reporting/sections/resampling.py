@@ -56,16 +56,14 @@ def posterior_blocks(found: Analysed) -> list[Block]:
     return [table for table in tables if table.rows]
 
 
-def chain_tables(found: Analysed) -> list[Table]:
-    runs = [(fit, run) for fit, run in drawn_with(found.by_method, "chains") if run["targets"]]
-    if not runs:
-        return []
-    rows: list[TableRow] = [
+def _diagnostics(found: Analysed, runs: list[FitWithRun], ess_heading: str) -> list[TableRow]:
+    """Of every parameter, and of the leading models' quantities. Only chains have an R-hat."""
+    return [
         {
             **_whose(found, fit),
             "Quantity": found.symbol(fit, name),
-            _R_HAT: decimals(target["r_hat"], 3),
-            "Bulk ESS": whole(target["ess"]),
+            **({_R_HAT: decimals(target["r_hat"], 3)} if "chains" in run else {}),
+            ess_heading: whole(target["ess"]),
             "Tail ESS": whole(target["ess_tail"]),
             "MCSE": significant(target["mcse"], 2),
         }
@@ -73,6 +71,13 @@ def chain_tables(found: Analysed) -> list[Table]:
         for name, target in run["targets"].items()
         if name in fit["parameters"] or fit["model"] in found.leading
     ]
+
+
+def chain_tables(found: Analysed) -> list[Table]:
+    runs = [(fit, run) for fit, run in drawn_with(found.by_method, "chains") if run["targets"]]
+    if not runs:
+        return []
+    rows = _diagnostics(found, runs, "Bulk ESS")
     first = runs[0][1]
     caption = (
         f"Diagnostics of {counted(first['chains'], 'chain')} with {first['draws']:,} kept draws "
@@ -150,18 +155,7 @@ def _straying_table(found: Analysed) -> list[Table]:
 
 def _importance_table(found: Analysed) -> list[Table]:
     runs = drawn_with(found.by_method, "ess")
-    rows: list[TableRow] = [
-        {
-            **_whose(found, fit),
-            "Quantity": found.symbol(fit, name),
-            "ESS": whole(target["ess"]),
-            "Tail ESS": whole(target["ess_tail"]),
-            "MCSE": significant(target["mcse"], 2),
-        }
-        for fit, run in runs
-        for name, target in run["targets"].items()
-        if name in fit["parameters"] or fit["model"] in found.leading
-    ]
+    rows = _diagnostics(found, runs, "ESS")
     if not rows:
         return []
     note = (

@@ -100,7 +100,7 @@ def stress_words(found: Analysed) -> str:
             "to multiply the hazard by an acceleration factor."
         )
     times = listing(brief(time, 7) for time in stress["change_times"])
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = found.after_time
     law = f"its effect is taken to follow {STEP_MODELS[stress['step_model']]}."
     if (covariates := found.analysis.get("covariates")) is None:
         return f"The stress was raised at {times}{unit}, and {law}"

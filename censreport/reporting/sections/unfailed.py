@@ -15,7 +15,7 @@ _MOST_QUOTED = 5
 
 def verdict(found: Analysed, fit: FitRecord) -> Text:
     """Nothing, for any other test."""
-    unit = f" {found.data['unit']}" if "unit" in found.data else ""
+    unit = found.after_time
     bounds: list[Text] = []
     for key, own in summaries_in(fit).items():
         quantity = None if key in fit["parameters"] else QUANTITIES.get(own["kind"])
