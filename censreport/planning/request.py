@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-from censreport.data.settings import number_list
+from censreport.data.settings import number_list, parse_settings
 from censreport.designs import Design, parse_design
 from censreport.designs.inspection import Inspection
 from censreport.designs.monitored import Monitored
@@ -81,7 +82,7 @@ def read_request(given: Mapping[str, Any], choose_change_time: bool = False) -> 
         keys = ("n", "m", "group_size", "times", "proportions", "max_time", "censored")
         for key in (key.replace("_", "-") for key in keys if key in given):
             raise InputError(f"A design is stated whole, so leave out {key}.")
-        request = _stated(parse_design(given["design"]))
+        request = _stated(_design_in(given))
         if "removed" in given:
             request = _with_scheme(request, given)
     elif "n" not in given:
@@ -121,6 +122,17 @@ def between(given: Mapping[str, Any], key: str, upper: float = math.inf) -> floa
 def as_word(value: object) -> str | None:
     is_word = isinstance(value, str) and value.strip()[:1].isalpha()
     return str(value).strip().lower() if is_word else None
+
+
+def _design_in(given: Mapping[str, Any]) -> Design:
+    """A type that must have removals can leave them to the option `removed`."""
+    try:
+        return parse_design(given["design"])
+    except InputError:
+        if "removed" in given:
+            with suppress(InputError):
+                return parse_design({"removed": "right"} | parse_settings(given["design"]))
+        raise
 
 
 def _stated(design: Design) -> Request:

@@ -111,7 +111,7 @@ def build_plan_grid(content: Mapping[str, Any]) -> PlanGrid:
     for chosen in _combinations(table):
         if "params" not in chosen:
             raise InputError("the key 'params' is missing.")
-        place = ", ".join(f"{key} = {label or each}" for key, (label, each) in chosen.items())
+        place = _as_typed({key: label or each for key, (label, each) in chosen.items()})
         with placed(f"with {place}"):
             cells.append(_cell(model, shared, chosen))
         for key, (label, value) in chosen.items():
@@ -168,6 +168,13 @@ def _cell(model: str, shared: Mapping[str, Any], chosen: _Choice) -> _Cell:
     settings["n"] = request.design.n
     return _Cell(
         cast(PlanSettings, settings), guess, request, against, freed(guess, request, against)
+    )
+
+
+def _as_typed(table: Mapping[Any, object]) -> str:
+    return ", ".join(
+        f"{key} = {{ {_as_typed(each)} }}" if isinstance(each, Mapping) else f"{key} = {each}"
+        for key, each in table.items()
     )
 
 

@@ -112,6 +112,7 @@ def test_a_stated_change_time_is_set_against_the_best():
     ("keys", "message"),
     [
         ({"n": [10, 3], "m": 5}, "plan 1: with .*n = 3, m = 5: .*5 failures among only n = 3"),
+        ({"design": {"type": "progressive", "n": 9}}, "design = { type = progressive, n = 9 }: "),
         ({"n": 10, "critrion": "A"}, "critrion"),
         ({"n": "ten"}, "whole number"),
         ({"n": []}, "'n' is empty"),
@@ -126,3 +127,11 @@ def test_a_stated_change_time_is_set_against_the_best():
 def test_a_bad_table_is_refused_before_any_search(keys, message):
     with pytest.raises(cr.InputError, match=message):
         read_study({"plan": [GIE | keys]})
+
+
+def test_the_key_removed_completes_a_progressive_design():
+    schemes = GIE | {"removed": ["optimal", "left", "right"]}
+    whole = rows(**schemes, design={"type": "progressive", "n": 9, "m": 4})
+    apart = rows(**schemes, n=9, m=4)
+    assert [row["criterion"] for row in whole] == [row["criterion"] for row in apart]
+    assert whole[0]["criterion"] >= whole[1]["criterion"] != whole[2]["criterion"]
