@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_MOST_BESIDE_A_HINT = 50
+"""A longer list of names would bury the one that is suggested."""
+
 
 class InputError(ValueError):
     """The data, an option or a request is wrong. The message names the cause and the place."""
@@ -16,7 +19,9 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     choices = list(known)
     nearest = get_close_matches(name.lower(), choices, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+    if not nearest or len(choices) <= _MOST_BESIDE_A_HINT:
+        hint += f" Choose from: {', '.join(choices)}."
+    return InputError(f"Unknown {kind} {name!r}.{hint}")
 
 
 @contextmanager

@@ -64,7 +64,8 @@ OIL = "[[analysis]]\ndata = 'oil-use'\n"
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (OIL + "modles = []", "analysis 1: Unknown key 'modles'. Did you mean 'models'"),
+        (OIL + "modles = []", "analysis 1: Unknown key 'modles'. Did you mean 'models'.$"),
+        (OIL + "zzz = []", "Unknown key 'zzz'. Choose from: .*models"),
         (OIL + "change_time = 1", "Did you mean 'change-time'"),
         ("titel = 'x'\n" + OIL, "Did you mean 'title'"),
         (OIL + OIL + "level = 'high'", "analysis 2, key 'level': .* number, not 'high'"),
