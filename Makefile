@@ -40,6 +40,7 @@ $(REPORTS)/%/report.pdf: $$(wildcard reports/$$*/*.toml reports/$$*/*.csv) $(PRO
 
 # loadfile keeps a file on one worker, so that its fixtures are built once.
 test: setup
+	@$(SET_UP) tests
 	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
 
 test-lowest: .venv-lowest/installed

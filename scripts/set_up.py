@@ -2,6 +2,7 @@
 
 venv    creates .venv and installs censreport into it
 tools   installs what `censreport doctor` finds missing, and goes on without what it cannot get
+tests   installs what the R package in r/ and its check need
 lowest  creates .venv-lowest, with the lowest version of each package that pyproject.toml allows
 """
 
@@ -34,6 +35,9 @@ UNATTENDED = {
     "tlmgr install": "tlmgr install",
     "Rscript -e": "Rscript -e",
 }
+
+R_PACKAGE_NEEDS = ("processx", "knitr", "codetools")
+"""Besides those that the R check needs."""
 
 
 def say(message: str) -> None:
@@ -137,8 +141,26 @@ def install_tools(system: bool) -> None:
             say(f"Going on without {what}: {found[key]['problem']}.")
 
 
+def install_for_tests(system: bool) -> None:
+    if not shutil.which("Rscript"):
+        return
+    listing = ["Rscript", "-e", "cat(rownames(installed.packages()))"]
+    installed = subprocess.run(listing, capture_output=True, text=True).stdout.split()
+    if missing := [name for name in R_PACKAGE_NEEDS if name not in installed]:
+        advice = f"from censreport.rcheck.installation import *; print(install_command({missing}))"
+        command = subprocess.check_output([PYTHON, "-c", advice], cwd=ROOT, text=True).strip()
+        # Debian's knitr recommends Pandoc and much of TeX.
+        command = command.replace("apt-get install", "apt-get install --no-install-recommends")
+        install_on_system("what the R package's tests need", command, system)
+
+
 def main() -> None:
-    steps = {"venv": create_venv, "tools": install_tools, "lowest": create_lowest}
+    steps = {
+        "venv": create_venv,
+        "tools": install_tools,
+        "tests": install_for_tests,
+        "lowest": create_lowest,
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

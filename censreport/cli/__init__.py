@@ -13,6 +13,7 @@ from censreport.cli.analysis import compare, fit, report, verify
 from censreport.cli.catalogues import datasets, methods, models
 from censreport.cli.doctor import doctor
 from censreport.cli.families import describe, plan
+from censreport.cli.for_r import bridge
 from censreport.cli.options import with_options
 from censreport.cli.output import set_encodings, tell, telling_notices
 from censreport.cli.progress_bar import ProgressBars
@@ -36,6 +37,7 @@ app = typer.Typer(
 _VERBS = (report, fit, compare, verify, simulate, describe, plan, draw, init)
 for _command in (*_VERBS, models, methods, datasets, doctor):
     app.command()(with_options(_command))
+app.command(hidden=True)(bridge)
 
 
 def _print_version(wanted: bool) -> None:

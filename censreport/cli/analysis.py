@@ -1,5 +1,6 @@
 """fit, compare, verify and report. Each imports the library when it runs, to keep --help quick."""
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Exit
@@ -66,31 +67,35 @@ def verify(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
 def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **options: Any) -> None:
     """Compare models, confirm them in R, and write the report."""
     from censreport.api.verbs import run_report
-    from censreport.rcheck.budget import unfinished
     from censreport.reporting import report_view
-    from censreport.reporting.names import Names
 
     results, written = run_report(data, **_adding(options))
-    analyses, names = results["analyses"], Names.of(results)
     show(results, lambda: report_view(results, full), json)
-    checks = [
-        (names.family(fit["model"]), fit["r_check"]) for each in analyses for fit in each["fits"]
-    ]
-    if checks and not any(check["bridge"] for _, check in checks):
-        tell(f"The report is marked unchecked. {checks[0][1]['reason']}")
-    else:
-        for message in unfinished(checks):
-            tell(message)
-    for model, check in checks:
-        if check["verdict"] == "differs":
-            tell(f"R differs on {model}. {check['reason']}")
-        elif "numbers" in check and (disputed := check["numbers"]["disputed"]):
-            tell(f"R confirms the {model} fit, but not all that follows. {disputed[0]['reason']}")
+    for message in doubts_about(results, "The report is marked unchecked."):
+        tell(message)
     if "claims" in results:
         from censreport.reporting.sections.claims import tally
 
         tell(f"Claims: {tally(results['claims'])}.")
     tell_written(written)
+
+
+def doubts_about(results: Mapping[str, Any], without_r: str) -> Iterator[str]:
+    """Where R has not confirmed the fits of these `analyses`."""
+    from censreport.rcheck.budget import unfinished
+    from censreport.reporting.names import Names
+
+    names, fits = Names.of(results), (fit for each in results["analyses"] for fit in each["fits"])
+    checks = [(names.family(fit["model"]), fit["r_check"]) for fit in fits]
+    if checks and not any(check["bridge"] for _, check in checks):
+        yield f"{without_r} {checks[0][1]['reason']}"
+    else:
+        yield from unfinished(checks)
+    for model, check in checks:
+        if check["verdict"] == "differs":
+            yield f"R differs on {model}. {check['reason']}"
+        elif "numbers" in check and (disputed := check["numbers"]["disputed"]):
+            yield f"R confirms the {model} fit, but not all that follows. {disputed[0]['reason']}"
 
 
 def _adding(options: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,12 @@ _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL")
 _INTERRUPTED = 130
 
 
+def use_one_thread() -> None:
+    """Before NumPy loads. Each worker has a core to itself, so more threads only contend."""
+    for library in _THREAD_LIMITS:
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+
 def simulate(
     study: Annotated[Path, Argument(metavar="STUDY.toml", help="Has [[simulation]] tables.")],
     *,
@@ -21,9 +27,7 @@ def simulate(
     **options: Any,
 ) -> None:
     """Run Monte Carlo studies. If stopped, the same command resumes."""
-    # Read when NumPy loads. Each worker has a core to itself, so more threads only contend.
-    for library in _THREAD_LIMITS:
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    use_one_thread()
     from censreport.api.simulating import run_simulate
 
     try:

@@ -160,6 +160,12 @@ class Table:
         flat = self.sheets[0] if self.sheets else self
         return pd.DataFrame(flat._values(), columns=flat._headings())
 
+    def by_column(self) -> dict[str, list[str | float | None]]:
+        """The values of `frame`, as plain lists."""
+        flat = self.sheets[0] if self.sheets else self
+        rows = flat._values()
+        return {str(name): [row[at] for row in rows] for at, name in enumerate(flat._headings())}
+
     def _headings(self) -> list[str | float | None]:
         return [to_code(column.full_heading) for column in self.columns]
 

@@ -38,7 +38,7 @@ def blocks() -> Iterator[str]:
           that is sent to a file is UTF-8.
         - **Random numbers.** The same input, seed and versions give the same bytes.
         """)
-    for command in (each.callback for each in app.registered_commands):
+    for command in (each.callback for each in app.registered_commands if not each.hidden):
         own = inspect.signature(command).parameters.values()
         arguments = [each for each in own if each.kind is each.POSITIONAL_OR_KEYWORD]
         yield f"## {command.__name__}"

@@ -1,0 +1,199 @@
+"""What each function of the R package gets: the command's record, and all that it will print."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from censreport import reporting
+from censreport.api import verbs, verifying
+from censreport.api.results import Comparison
+from censreport.api.simulating import run_simulate
+from censreport.cli.analysis import doubts_about
+from censreport.cli.for_r.words import in_r_words, reworded
+from censreport.errors import InputError, unknown_name
+from censreport.options import FORMULA, Form, Option, names, options_of
+from censreport.records.analyses import AnalysisRecord
+from censreport.records.claims import Judged
+from censreport.reporting.analysed import Analysed
+from censreport.reporting.blocks import Bullets
+from censreport.reporting.formats.markdown import to_markdown
+from censreport.reporting.names import Names
+from censreport.reporting.sections import finding
+from censreport.reporting.sections.claims import every_claim, tally
+from censreport.reporting.simulation_tables import every_number
+from censreport.reporting.text import to_plain
+from censreport.study import Analysis
+from censreport.study.coefficients import coefficient_covariance
+from censreport.study.plots import plots_record
+
+Answer = dict[str, Any]
+_TAKE_TABLES = (Form.SETTINGS, Form.VALUES, Form.ITEMS)
+_ONLY_AT_A_TERMINAL = {"json", "full"}
+
+
+def answer_to(request: Mapping[str, Any]) -> Answer:
+    """Bad input is an answer too, under `error`."""
+    verb, given = request["verb"], dict(request["options"])
+    try:
+        if "only" in given:
+            answer = _of_one_fit(verb, request["data"], given)
+        else:
+            answer = _VERBS[verb](request.get("data"), given)
+    except InputError as error:
+        return {"error": in_r_words(str(error))}
+    except MemoryError:
+        return {"error": "The memory ran out. Ask for fewer rows, draws or models."}
+    for each in (answer, *answer.get("fits", ())):
+        each["views"] = {k: _set(view, request["width"]) for k, view in each["views"].items()}
+    return answer | {"warnings": [*map(in_r_words, dict.fromkeys(answer["warnings"]))]}
+
+
+def _set(view: reporting.View, width: int) -> dict[str, str]:
+    blocks = [*map(reworded, view.blocks)]
+    return {"text": in_r_words(reporting.View(blocks).text(width)), "markdown": to_markdown(blocks)}
+
+
+def _both(view: Callable[[bool], reporting.View]) -> dict[str, reporting.View]:
+    return {"brief": view(False), "full": view(True)}
+
+
+def _checked(verb: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """As Python's verb takes them. As on the command line, quantities add to the usual ones."""
+    declared = options_of(verb)
+    known = {k: v for k, v in declared.items() if k not in _ONLY_AT_A_TERMINAL}
+    known |= {each.plural: each for each in declared.values() if each.plural}
+    for name in (name for name in given if name not in known):
+        raise unknown_name("argument", name, (k for k in declared if k in known))
+    options = {name: _unnamed(known[name], value) for name, value in given.items()}
+    if "quantities" in options:
+        named = options["quantities"]
+        options["quantities"] = ["usual", *(named if isinstance(named, list) else [named])]
+    return options
+
+
+def _unnamed(option: Option, value: object) -> object:
+    """R's vectors often carry names that mean nothing, as those of `quantile` do."""
+    if not isinstance(value, dict) or option.form in _TAKE_TABLES:
+        return value
+    values = [*value.values()]
+    return values if values[1:] else values[0]
+
+
+def _cautions(record: AnalysisRecord) -> list[str]:
+    """Those of the finding, so that many models do not bring as many warnings."""
+    found = Analysed(record, "", Names.of({"analyses": [record]}, as_typed=True))
+    lists = (block for block in finding.cautions(found) if isinstance(block, Bullets))
+    return [to_plain(item) for each in lists for item in each.items]
+
+
+def _analysed(analysis: Analysis, record: AnalysisRecord) -> Answer:
+    fits = [
+        {
+            "views": {"full": reporting.fit_view(record, at, full=True)},
+            "covariance": coefficient_covariance(fit.found, fit.record),
+            "cautions": [*map(in_r_words, fit.record["warnings"])],
+        }
+        for at, fit in enumerate(analysis.fits)
+    ]
+    plots, warnings = plots_record(analysis), _cautions(record)
+    return {"record": record, "fits": fits, "plots": plots, "warnings": warnings, "views": {}}
+
+
+def _of_one_fit(verb: str, data: str, given: dict[str, Any]) -> Answer:
+    """`only` is the model and the method of one fit of a comparison, whose options are given."""
+    model, method = given.pop("only")
+    of_all = (*names(FORMULA), "models", "methods")
+    alone = {name: value for name, value in given.items() if name not in of_all}
+    alone |= {"model" if verb == "fit" else "models": model, "method": method}
+    try:
+        return _VERBS[verb](data, alone)
+    except InputError:
+        if verb != "fit":
+            raise
+    # Some option was for the other fits alone, as a prior may be.
+    whole = _analysis("compare", data, given)
+    own = (f for f in whole.fits if (f.record["model"], f.record["method"]) == (model, method))
+    analysis = whole.alone(next(own))
+    return _analysed(analysis, analysis.to_dict())
+
+
+def _analysis(verb: str, data: str, given: Mapping[str, Any]) -> Analysis:
+    options, is_single = _checked(verb, given), verb == "fit"
+    models = options.pop("model" if is_single else "models", None)
+    return verbs.run_analysis(data, models, options, is_single)
+
+
+def _fit(data: str, given: Mapping[str, Any]) -> Answer:
+    analysis = _analysis("fit", data, given)
+    return _analysed(analysis, analysis.to_dict())
+
+
+def _compare(data: str, given: Mapping[str, Any]) -> Answer:
+    analysis = _analysis("compare", data, given)
+    record = analysis.to_dict()
+    views = _both(lambda full: reporting.comparison_view(record, full))
+    return _analysed(analysis, record) | {"views": views}
+
+
+def _verify(data: str, given: Mapping[str, Any]) -> Answer:
+    options = _checked("verify", given)
+    judged: Judged
+    answer: Answer
+    if verifying.is_study(data):
+        judged = study = verifying.verify_study(data, options)
+        analyses, answer = study["analyses"], {"record": study, "warnings": []}
+    else:
+        found: Comparison = verbs.verify(data, **options)
+        analyses = [found.to_dict()]
+        answer = _analysed(found._analysis, analyses[0])
+        judged = answer["record"]
+    claims = judged.get("claims", ())
+    doubts = [*doubts_about({"analyses": analyses}, "Nothing was checked in R.")]
+    if any(each["verdict"] == "differs" for each in claims):
+        doubts.append(f"Claims: {tally(claims)}.")
+    return answer | {
+        "views": _both(lambda full: verifying.verified_view(analyses, judged, full)),
+        "warnings": [*answer["warnings"], *doubts],
+        "table": every_claim(claims).by_column() if claims else None,
+    }
+
+
+def _report(data: str, given: Mapping[str, Any]) -> Answer:
+    results, written = verbs.run_report(data, **_checked("report", given))
+    cautions = [each for analysis in results["analyses"] for each in _cautions(analysis)]
+    doubts = doubts_about(results, "The report is marked unchecked.")
+    return {
+        "record": results,
+        "files": [*map(str, written.files)],
+        "views": _both(lambda full: reporting.report_view(results, full)),
+        "warnings": [*cautions, *doubts, *written.messages],
+    }
+
+
+def _simulate(study: str | Mapping[str, Any] | None, given: Mapping[str, Any]) -> Answer:
+    """With no study, the arguments that the command lacks are the keys of one simulation."""
+    if study is None:
+        own = options_of("simulate")
+        table = {k.replace("_", "-"): v for k, v in given.items() if k not in own}
+        if isinstance(table.get("tables"), dict):
+            table["tables"] = [table["tables"]]
+        study, given = {"simulation": [table]}, {k: v for k, v in given.items() if k in own}
+    options = _checked("simulate", given)
+    found = run_simulate(study, options.pop("out", None), **options)
+    return {
+        "record": found.results,
+        "files": [*map(str, found.written.files)],
+        "views": _both(found.view),
+        "warnings": found.written.messages,
+        "table": every_number(found.rows, "rows").by_column(),
+    }
+
+
+_VERBS: Mapping[str, Callable[[Any, Mapping[str, Any]], Answer]] = {
+    "fit": _fit,
+    "compare": _compare,
+    "verify": _verify,
+    "report": _report,
+    "simulate": _simulate,
+}
