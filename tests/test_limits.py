@@ -69,6 +69,7 @@ ROWS = {
     "generators": "families.naming:_MOST_GENERATORS",
     "components of": 2,
     "causes of": "data.causes:MOST_CAUSES",
+    "numbers in the estimate": "study.claims.saved.reading:MOST_NUMBERS",
     "bytes in": "study.limits:LARGEST_STUDY_FILE",
     "tables in": "study.limits:MOST_TABLES",
     "`digits`": "study.study_schema:MOST_DIGITS",

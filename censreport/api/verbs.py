@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Unpack, overload
+from typing import TypeAlias, Unpack, overload
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated, take_styling
@@ -30,6 +30,7 @@ from censreport.study.options import (
 
 _READING = (*names(ABOUT_DATA), *READ_OPTIONS)
 _FIELDS = {each.name: each.field for each in options_of("fit").values()}
+Formulas: TypeAlias = str | Sequence[str] | Mapping[str, str | float]
 
 
 @documented(AnalysisKeywords)
@@ -77,6 +78,7 @@ def verify(
     models: Names | None = None,
     *,
     against: FilePath,
+    parameters: Formulas | None = None,
     **options: Unpack[AnalysisKeywords],
 ) -> Verified: ...
 @overload
@@ -84,6 +86,8 @@ def verify(
     data: object,
     models: Names | None = None,
     against: FilePath | None = None,
+    *,
+    parameters: Formulas | None = None,
     **options: Unpack[AnalysisKeywords],
 ) -> Comparison: ...
 @documented(AnalysisKeywords)
@@ -91,6 +95,8 @@ def verify(
     data: object,
     models: Names | None = None,
     against: FilePath | None = None,
+    *,
+    parameters: Formulas | None = None,
     **options: Unpack[AnalysisKeywords],
 ) -> Fit | Comparison:
     """A fit or a comparison again, with R's verdict on each fit in `r_check`.
@@ -104,7 +110,7 @@ def verify(
     >>> cr.verify(cr.fit("carbon-fibre", "weibull", p_values="none")).r_check["verdict"]
     'agrees'
     """
-    claims = None if against is None else claims_in(against)
+    claims = None if against is None and parameters is None else claims_in(against, parameters)
     if isinstance(data, Fit | Comparison):
         _refuse_options("A finished fit", models, options)
         analysis = data._analysis

@@ -14,14 +14,15 @@ from censreport.api.results import Comparison
 from censreport.errors import InputError
 from censreport.options import options_of
 from censreport.records.analyses import AnalysisRecord
-from censreport.records.claims import ClaimRecord, Judged
+from censreport.records.claims import ClaimRecord, Judged, SavedFitRecord
 from censreport.records.results import VerifiedAnalysis, VerifiedStudy
 from censreport.reporting.names import Names
-from censreport.reporting.sections import audit
+from censreport.reporting.sections import audit, saved_fits
 from censreport.reporting.sections import claims as claim_sections
 from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
 from censreport.study.claims import Claims, implied_options, read_claims
+from censreport.study.claims.reading import ONLY_SAVED
 from censreport.study.options import FORMULA_OPTIONS, USUAL
 
 if TYPE_CHECKING:
@@ -41,6 +42,11 @@ class Verified(Comparison):
     def claims(self) -> list[ClaimRecord]:
         return list(copy.deepcopy(self._judged["claims"]))
 
+    @property
+    def saved_fits(self) -> list[SavedFitRecord]:
+        """For a fit saved from R: the findings on its estimate, standard errors and objective."""
+        return list(copy.deepcopy(self._judged.get("saved_fits", ())))
+
     def claims_frame(self) -> pd.DataFrame:
         """A row for each claim."""
         return claim_sections.every_claim(self.claims).frame()
@@ -57,10 +63,12 @@ def is_study(data: object) -> bool:
     return isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
 
 
-def claims_in(against: object) -> Claims:
+def claims_in(against: object, parameters: object = None) -> Claims:
+    if against is None:
+        raise InputError(f"{ONLY_SAVED}, so it needs the option against.")
     if not isinstance(against, str | os.PathLike):
         raise InputError("against is the path of a CSV file of claims, or of an .rds file.")
-    return Claims(read_claims(against))
+    return Claims(read_claims(against, parameters=parameters))
 
 
 def settings_for(
@@ -71,6 +79,11 @@ def settings_for(
     given = {name for name, value in options.items() if value is not None}
     named = implied.pop("model", None)
     if models is None and not given & set(FORMULA_OPTIONS):
+        if not named and (saved := claims.claims[0].saved):
+            raise InputError(
+                f"{claims.claims[0].origin} holds a result of {saved.kind}, which does not say "
+                "what was fitted. Name the family, as in --models weibull, or type it with --cdf."
+            )
         if not named:
             raise InputError("The claims name no model. Add a column model, or the option models.")
         models = named
@@ -79,8 +92,8 @@ def settings_for(
     unset: dict[str, Any] = {k: v for k, v in implied.items() if not given & {k, _PLURALS.get(k)}}
     if "quantities" in unset:
         unset["quantities"].append(USUAL)
-    if "covariates" in unset:
-        unset["covariates"] = unset["covariates"][0]
+    if saved := claims.claims[0].saved:
+        unset |= {name: value for name, value in saved.implied.items() if name in unset}
     return models, options | unset
 
 
@@ -116,7 +129,9 @@ def verified_view(
         block for analysis in analyses for block in reporting.check_view(analysis, full).blocks
     ]
     claims, names = judged.get("claims", ()), Names.of({"analyses": analyses}, as_typed=True)
+    first = [*saved_fits.blocks(judged, names)]
     if not full and len(claims) > _MOST_CLAIMS_LISTED:
         verdicts = [block for block in checks if not isinstance(block, reporting.Table)]
-        return reporting.View([*verdicts, *audit.blocks(claims, names)])
-    return reporting.View([*checks, *(claim_sections.blocks(judged, names) if claims else ())])
+        return reporting.View([*first, *verdicts, *audit.blocks(claims, names)])
+    tables = claim_sections.blocks(judged, names) if claims else ()
+    return reporting.View([*first, *checks, *tables])

@@ -140,6 +140,11 @@ class Model(HasGroups, PickledByFields):
         return ()
 
     @property
+    def intercepts(self) -> dict[str, str]:
+        """By parameter, the name of an intercept that may stand in for it."""
+        return {}
+
+    @property
     def effects(self) -> Mapping[str, str | None]:
         """The parameter that each coefficient moves, or None where it only stretches time."""
         return {}

@@ -57,6 +57,43 @@ class ClaimRecord(Address, Explained):
     remark: ReadOnly[NotRequired[str]]
 
 
+class Finding(TypedDict):
+    verdict: ReadOnly[str]
+    text: ReadOnly[str]
+    """The verdict and its grounds, in sentences."""
+
+
+class EstimateFinding(Finding):
+    at_claimed: ReadOnly[NotRequired[float]]
+    """The objective at their estimate."""
+    at_maximum: ReadOnly[NotRequired[float]]
+    """The objective at its maximum, or its supremum."""
+
+
+class SavedFitRecord(Address):
+    """A fit that R saved. Its numbers are among the claims."""
+
+    source: ReadOnly[str]
+    kind: ReadOnly[str]
+    """The R function that made it."""
+    model: ReadOnly[str]
+    verdict: ReadOnly[str]
+    """agrees, close, differs or unchecked, from the three findings."""
+    parameters: ReadOnly[Mapping[str, str]]
+    """Each of ours, as a formula in their numbers."""
+    reading: ReadOnly[NotRequired[str]]
+    """How those formulas are known, where the object does not say."""
+    converged: ReadOnly[NotRequired[bool]]
+    """What their optimiser reported."""
+    estimate: ReadOnly[EstimateFinding]
+    """maximum, local-maximum, not-maximum, no-maximum, not-unique, higher or unchecked."""
+    standard_errors: ReadOnly[Finding]
+    """right, right-at-their-point, other-scale, variances, wrong, meaningless, none or
+    unchecked."""
+    objective: ReadOnly[Finding]
+    """same, constant, different, none or unchecked."""
+
+
 class RandomClaims(TypedDict):
     claims: ReadOnly[int]
     multiple: ReadOnly[float]
@@ -77,6 +114,7 @@ class Judged(TypedDict):
 
     claims: ReadOnly[NotRequired[Sequence[ClaimRecord]]]
     claim_summary: ReadOnly[NotRequired[ClaimSummary]]
+    saved_fits: ReadOnly[NotRequired[Sequence[SavedFitRecord]]]
 
 
 def cell_settings(cell: str) -> list[str]:

@@ -15,7 +15,15 @@ from censreport.reporting.blocks import Block, Document, Part, Section
 from censreport.reporting.layout import with_room
 from censreport.reporting.names import Names
 from censreport.reporting.outline import TOPICS
-from censreport.reporting.sections import audit, claims, description, plan, plan_table, simulation
+from censreport.reporting.sections import (
+    audit,
+    claims,
+    description,
+    plan,
+    plan_table,
+    saved_fits,
+    simulation,
+)
 from censreport.reporting.table import Table
 from censreport.reporting.text import Text, to_plain
 from censreport.words import capitalised, listing
@@ -31,7 +39,7 @@ def build_document(results: Results) -> Document:
     titled = sum(map(len, (descriptions, plans, sets, simulations))) + bool(grids) > 1
     parts = [Part(None, [], words)] if (words := arrangement.opening(results)) else []
     if "claims" in results:
-        differences = audit.blocks(results["claims"], names)
+        differences = [*saved_fits.blocks(results, names), *audit.blocks(results["claims"], names)]
         own_section = Section("differences", _DIFFERENCES, differences)
         parts.append(Part(_DIFFERENCES, [], differences) if titled else Part(None, [own_section]))
     details: list[tuple[Text, Section]] = []

@@ -27,7 +27,6 @@ inside <- function() {
   survreg(Surv(time, status) ~ 1, d, model = TRUE)
 }
 saveRDS(inside(), "inside.rds")
-saveRDS(fit("weibull", scale = 2), "fixed.rds")
 m <- read.csv("motors.csv")
 m$Batch <- factor(m$Batch, levels = c("B", "A"))
 saveRDS(survreg(Surv(time, status) ~ Batch * log(temp), m), "regression-weibull.rds")
@@ -118,7 +117,6 @@ def test_a_saved_regression_brings_its_formula(saved, law, count):
     ("name", "message"),
     [
         ("t", "dist is t,"),
-        ("fixed", "held fixed"),
         ("strata", "has strata"),
         ("offset", "an offset"),
         ("moments", "method is mme"),

@@ -1,5 +1,7 @@
 """Real results of every shape, made once."""
 
+from pathlib import Path
+
 import pytest
 
 import censreport as cr
@@ -157,6 +159,13 @@ STUDY = {
         {"part": "fibres", "model": "weibull", "values": {"shape": "3.5", "scale": "1.615"}},
         {"part": "tails", "cell": "shape=1.5", "values": {"variance": "Inf"}},
         {"part": "blocks", "values": {"shape_bias": "0.2"}},
+        {
+            "part": "fibres",
+            "model": "weibull",
+            "method": "ml",
+            "file": str(Path(__file__).parents[1] / "claims/saved/optim.rds"),
+            "parameters": "shape, scale",
+        },
     ],
 }
 

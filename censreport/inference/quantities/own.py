@@ -73,7 +73,7 @@ class OwnQuantity:
     def value(self, terms: Sequence[Floats]) -> Floats:
         """An infinite term may make it infinite, but gives it no finite value."""
         with np.errstate(all="ignore"):
-            found = _evaluated(self.formula, dict(zip(self.terms, terms, strict=True)))
+            found = evaluated(self.formula, dict(zip(self.terms, terms, strict=True)))
         return np.where(np.isinf(terms).any(axis=0) & np.isfinite(found), np.nan, found)
 
     def range_given(self, ends: Sequence[tuple[float, float]]) -> tuple[float, float]:
@@ -143,7 +143,7 @@ class _TargetParser(Parser):
         if any(each.free_symbols or _functions(each) - _NUMERIC.keys() for each in numbers):
             raise self.error(f"{kind} takes numbers, and no names")
         self.expect(")", "an operator or )")
-        return [float(_evaluated(each, {})) for each in numbers]
+        return [float(evaluated(each, {})) for each in numbers]
 
     def _place(self) -> str | None:
         """A label may hold any character, so it is cut from the text."""
@@ -161,10 +161,10 @@ def _functions(formula: Expr) -> set[str]:
     return {part.func.__name__ for part in sympy.preorder_traversal(formula) if part.args}
 
 
-def _evaluated(formula: Expr, values: Mapping[Expr, Floats]) -> Any:
+def evaluated(formula: Expr, values: Mapping[Expr, Floats]) -> Any:
     if not formula.args:
         return values[formula] if formula.is_Symbol else np.float64(formula)
-    return _NUMERIC[formula.func.__name__](*(_evaluated(each, values) for each in formula.args))
+    return _NUMERIC[formula.func.__name__](*(evaluated(each, values) for each in formula.args))
 
 
 def _is_positive(formula: Expr, positive: set[Expr]) -> bool:

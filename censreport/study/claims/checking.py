@@ -20,6 +20,7 @@ from censreport.records.claims import (
     ClaimSummary,
     Diagnosis,
     Judged,
+    SavedFitRecord,
     cell_settings,
 )
 from censreport.records.results import Parts
@@ -31,6 +32,7 @@ from censreport.study.claims.grid_places import description_places, simulation_p
 from censreport.study.claims.locating import Located, Locator
 from censreport.study.claims.places import Convention
 from censreport.study.claims.plan_places import plan_places
+from censreport.study.claims.saved.examining import examined
 from censreport.study.claims.verdicts import (
     ASSUMED_SIZE,
     DEFAULT_TOLERANCE,
@@ -66,7 +68,7 @@ class Claims:
         """`checked` has the analyses' records, with R's values if R was asked."""
         if not self.claims:
             return {}
-        pairs = list(zip(self.claims, self.located(analyses, checked, parts), strict=True))
+        pairs, saved = self.located(analyses, checked, parts)
         verdicts = [_verdict(*pair) for pair in pairs]
         estimates: dict[tuple[str, Estimate], dict[str, Printed]] = {}
         for (claim, located), (convention, _) in zip(pairs, verdicts, strict=True):
@@ -86,9 +88,10 @@ class Claims:
             elif located and found.verdict in ("close", "differs"):
                 causes += diagnoses.of_claim(claim, located, found)
                 if located.place.estimate and not causes:
-                    causes += of_fit(claim.source, located.place.estimate)
+                    causes += claim.causes or of_fit(claim.source, located.place.estimate)
             records.append(_record(claim, located, found, causes, convention, titles))
-        return {"claims": records, "claim_summary": _summary(records)}
+        judged = Judged(claims=records, claim_summary=_summary(records))
+        return judged | {"saved_fits": saved} if saved else judged
 
     def _titles(self, records: Mapping[str, Any]) -> dict[str, str]:
         """Of the study's parts, by their names."""
@@ -101,8 +104,11 @@ class Claims:
 
     def located(
         self, analyses: Sequence[Analysis], checked: Sequence[AnalysisRecord], parts: Parts
-    ) -> list[Located | None]:
-        """Raises for a claim that addresses nothing."""
+    ) -> tuple[list[tuple[Claim, Located | None]], list[SavedFitRecord]]:
+        """Each claim with its result, and the findings on saved fits.
+
+        Raises for a claim that addresses nothing.
+        """
         names = self.names
         places = chain(
             *map(analysis_places, names["analyses"], analyses, checked),
@@ -115,7 +121,13 @@ class Claims:
         labels = labels_of(model_titles({**parts, "analyses": checked}))
         typed = {name: label for name, label in labels.items() if not known_family(name)}
         locator = Locator(places, typed)
-        return [locator.locate(claim) for claim in self.claims]
+        claims: list[Claim] = []
+        saved = []
+        for claim in self.claims:
+            record, own = examined(claim, locator) if claim.saved else (None, [claim])
+            claims += own
+            saved += [record] if record else []
+        return [(claim, locator.locate(claim)) for claim in claims], saved
 
 
 def _verdict(claim: Claim, located: Located | None) -> tuple[Convention | None, Judgement]:

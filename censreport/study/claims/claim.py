@@ -7,10 +7,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from censreport.data.table import shorten
 from censreport.errors import InputError, placed
+from censreport.records.claims import Diagnosis
+
+if TYPE_CHECKING:
+    from censreport.study.claims.saved.fit import SavedFit
 
 ADDRESS = ("part", "data", "model", "method", "interval", "loss", "prior", "cell")
 COLUMNS = (
@@ -65,8 +69,10 @@ class Claim:
     omits: str = ""
     precision: float = 0.0
     """For a value that was saved and not printed: how far its optimiser may have stopped short."""
-    covariates: str = ""
-    """The formula of a saved regression."""
+    saved: SavedFit | None = None
+    """Where it stands for a whole fit, whose numbers become claims once ours is known."""
+    causes: tuple[Diagnosis, ...] = ()
+    """Why it would differ, where that is known beforehand."""
 
 
 def build_claim(cells: Mapping[str, str], origin: str) -> Claim:

@@ -19,6 +19,7 @@ from censreport.study.claims.verdicts import Judgement, judge
 
 _MISTAKES = {
     "se-is-variance": "The claimed standard error or deviation agrees with the variance.",
+    "se-of-log": "The claimed standard error agrees with that of the estimate's log.",
     "variance-is-se": "The claimed variance agrees with its square root.",
     "rmse-is-mse": "The claimed RMSE agrees with the MSE.",
     "mse-is-rmse": "The claimed MSE agrees with the RMSE.",

@@ -10,6 +10,7 @@ from typing import cast, get_args
 
 from censreport.data import Sample
 from censreport.inference.methods import METHODS, kinds_of
+from censreport.records.absent import known
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.checks import RValues
 from censreport.records.comparisons import CRITERIA, Ranking
@@ -148,6 +149,9 @@ class _FitValues:
             square = (summary["estimate"] or 0.0) * (summary["estimate"] or 0.0)
             inverted = se.times(1 / square) if square else Value(None)
             se, variance = confusable(se, se.squared(), "se", "variance")
+            if (summary["estimate"] or 0.0) > 0:
+                of_log = {"se-of-log": se.times(1 / known(summary["estimate"]))}
+                se = replace(se, mistaken_for={**se.mistaken_for, **of_log})
             for measure in ("se", "sd"):
                 yield from self._either_way(name, se, inverted, measure)
             yield ("variance", name), variance

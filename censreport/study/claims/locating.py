@@ -54,7 +54,7 @@ class Locator:
         except InputError as error:
             if claim.omits:
                 return None
-            words = str(error)
+            words = str(error).replace(claim.quantity, "the fit") if claim.saved else str(error)
             for name in sorted(self._typed, key=len, reverse=True):
                 words = words.replace(name, self._typed[name])
             raise InputError(f"{claim.origin}: {words}") from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -25,21 +26,28 @@ from censreport.study.claims.claim import COLUMNS, Claim, build_claim
 from censreport.study.claims.names import Key, key_of, readings
 from censreport.study.claims.predicted_places import implied_prediction
 
+ONLY_SAVED = "parameters is for a fit that R saved"
+
 
 def read_claims(
-    path: str | os.PathLike[str], shared: Mapping[str, str] | None = None
+    path: str | os.PathLike[str], shared: Mapping[str, str] | None = None, parameters: object = None
 ) -> list[Claim]:
-    """`shared` fills the cells that are empty or absent."""
+    """`shared` fills the cells that are empty or absent. `parameters` is for a saved fit."""
     file = Path(path).expanduser()
     try:
         with file.open("rb") as stream:
             raw = read_at_most(stream, LARGEST_FILE, str(file))
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
-    if file.suffix.lower() == ".rds":
-        from censreport.study.claims.saved_fits import saved_claims  # Its parser is slow to load.
+    if file.suffix.lower() in (".rds", ".rda", ".rdata"):
+        from censreport.study.claims.saved.reading import read_saved  # Its parser is slow to load.
 
-        return saved_claims(raw, str(file), {"source": file.name, **(shared or {})})
+        fit = read_saved(raw, str(file), parameters)
+        cells = {"source": file.name, "model": fit.model or "", **(shared or {})}
+        claim = build_claim(cells | {"quantity": "loglik", "value": "none"}, str(file))
+        return [replace(claim, saved=None if claim.omits else fit)]
+    if parameters is not None:
+        raise InputError(f"{ONLY_SAVED}, and {file} is a table of claims.")
     rows = _rows(raw, str(file))
     claims = [build_claim({**(shared or {}), **cells}, origin) for origin, cells in rows]
     if not claims:
@@ -115,8 +123,8 @@ def _implied(claim: Claim) -> Iterator[tuple[str, Any]]:
     if "model" in address:
         yield "model", address["model"]
     yield "method", method
-    if claim.covariates:
-        yield "covariates", claim.covariates
+    if claim.saved:
+        yield from claim.saved.implied.items()
     if kind:
         yield "interval", kind
     if "losses" in METHODS[method].options:

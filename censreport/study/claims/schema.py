@@ -10,13 +10,13 @@ from censreport.errors import InputError, placed, unknown_name
 from censreport.study.claims.checking import Claims
 from censreport.study.claims.claim import COLUMNS, Claim, build_claim
 from censreport.study.claims.grid_places import cell_words
-from censreport.study.claims.reading import read_claims
+from censreport.study.claims.reading import ONLY_SAVED, read_claims
 
 if TYPE_CHECKING:
     from censreport.study.plan_grid import PlanGrid
     from censreport.study.study_schema import StudyTable
 
-_KEYS = ("file", "values", *COLUMNS)
+_KEYS = ("file", "parameters", "values", *COLUMNS)
 
 
 def study_claims(study: StudyTable, file: Path, plans: Sequence[PlanGrid]) -> Claims:
@@ -29,7 +29,8 @@ def study_claims(study: StudyTable, file: Path, plans: Sequence[PlanGrid]) -> Cl
         with placed(origin):
             shared, values = _checked(table)
         if "file" in table:
-            claims += read_claims(file.parent / Path(shared.pop("file")).expanduser(), shared)
+            path = file.parent / Path(shared.pop("file")).expanduser()
+            claims += read_claims(path, shared, table.get("parameters"))
         for quantity, value in values.items():
             cells = shared | {"quantity": quantity, "value": value}
             claims.append(build_claim(cells, f"{origin}, {quantity}"))
@@ -68,10 +69,12 @@ def _checked(table: object) -> tuple[dict[str, str], dict[str, str]]:
             raise unknown_name("key", key, _KEYS)
     if sum(key in table for key in ("file", "values", "value")) != 1:
         raise InputError("give one of file, values, or quantity with its value.")
+    if "parameters" in table and "file" not in table:
+        raise InputError(f"{ONLY_SAVED}, so it needs the key file.")
     shared = {
         key: cell_words(each) if isinstance(each, Mapping) else str(each)
         for key, each in table.items()
-        if key not in ("values", "value")
+        if key not in ("values", "value", "parameters")
     }
     if "value" in table and "quantity" not in table:
         raise InputError("the key 'quantity' is missing.")
