@@ -9,7 +9,7 @@ from censreport.reporting.formats.html import html_templates, to_html
 from censreport.reporting.formats.latex import tex_templates, to_tex
 from censreport.reporting.formats.terminal import to_terminal
 from censreport.reporting.numbers import decimals, probability, significant, whole
-from censreport.reporting.table import Column, Table
+from censreport.reporting.table import Column, Table, tabulated
 from censreport.reporting.text import Code, Math, Strong, joined, to_plain
 
 
@@ -109,6 +109,11 @@ def test_terminal_aligns_points_and_prints_no_control_codes(table):
     assert text.count("=SUM(A1)") == 1
     assert "[red]" in text
     assert "\x1b" not in text
+
+
+def test_a_narrow_terminal_keeps_a_name_whole():
+    row = {"Target": "coef[arrhenius(temp)]", "Estimate": significant(0.84)}
+    assert "coef[arrhenius(temp)]" in to_terminal([tabulated("t", "T.", [row])], width=24)
 
 
 def test_a_narrow_terminal_drops_a_column_and_never_a_digit(table):

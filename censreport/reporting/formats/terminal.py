@@ -129,8 +129,13 @@ def _least_width(table: Table, wrap: int = _NARROWEST_WRAP) -> int:
 def _least(table: Table, place: int, wrap: int) -> int:
     """Where a line of words may be broken once it is longer than `wrap`."""
     column = table.columns[place]
-    widest = _widest(_aligned(_in_lines(column.full_heading), table.cells(place)))
-    return widest if table.numbers(place) or not column.wraps else min(widest, wrap)
+    cells = _aligned(_in_lines(column.full_heading), table.cells(place))
+    widest = _widest(cells)
+    if table.numbers(place) or not column.wraps:
+        return widest
+    # A name of ordinary length is not broken in the middle.
+    word = _widest(" ".join(cells).split() or [""])
+    return min(widest, max(wrap, min(word, _NARROWEST_WRAP)))
 
 
 def _in_lines(text: Text) -> str:
