@@ -299,7 +299,7 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
     runs = [list(own) for _, own in groupby(headings, lambda heading: heading.over)]
     for run in runs:
         columns += [Column("" if run[0].over else "Note", over=run[0].over)]
-        columns += [Column(heading.label, over=heading.over) for heading in run]
+        columns += [Column(h.label, over=h.over, drop_order=h in _spare(run)) for h in run]
     body: list[list[Cell]] = []
     for (truth, design, n, down, _), line in grid.items():
         cells: list[Cell] = [truth, design, whole(n), *down]
@@ -312,6 +312,12 @@ def _table(grid: _Grid, headings: Sequence[_Heading], across: Sequence[str]) -> 
             cells += [", ".join(marks), *(line[key].number if key in line else "" for key in run)]
         body.append(cells)
     return Table("", "", columns, body).without_blank_columns()
+
+
+def _spare(run: Sequence[_Heading]) -> list[_Heading]:
+    """What a narrow terminal may leave out: the mean bounds, where the length follows them."""
+    usual = [MEASURES[name].heading for name in ("lower", "upper", "length")]
+    return list(run[:2]) if [heading.label for heading in run[:3]] == usual else []
 
 
 def measure_number(

@@ -5,6 +5,7 @@ import io
 
 import pytest
 
+import censreport as cr
 from censreport.reporting.formats.html import html_templates, to_html
 from censreport.reporting.formats.latex import tex_templates, to_tex
 from censreport.reporting.formats.terminal import to_terminal
@@ -114,6 +115,15 @@ def test_terminal_aligns_points_and_prints_no_control_codes(table):
 def test_a_narrow_terminal_keeps_a_name_whole():
     row = {"Target": "coef[arrhenius(temp)]", "Estimate": significant(0.84)}
     assert "coef[arrhenius(temp)]" in to_terminal([tabulated("t", "T.", [row])], width=24)
+
+
+def test_a_narrow_terminal_gives_up_a_simulations_mean_bounds_before_its_coverage(tmp_path):
+    cell = {"model": "exponential", "truth": {"rate": 1}, "designs": "type=complete, n=9"}
+    found = cr.simulate({"simulation": [cell | {"replicates": 20}]}, out=tmp_path, workers=1)
+    text = found.view().text(width=75)
+    assert "Coverage" in text
+    assert "also shows Lower and Upper" in text
+    assert max(map(len, text.splitlines())) <= 75
 
 
 def test_a_narrow_terminal_drops_a_column_and_never_a_digit(table):
