@@ -28,7 +28,9 @@ _OPENING = re.compile(
 )
 _LABEL = re.compile(r"[^\W\d][^:]{0,80}:\s*(?=[\d.]+[+*]?[,;]?\s+[\d.]+[+*]?[,;]?\s+\d)")
 _SEVERAL_NUMBERS = re.compile(r"[\s,;]\d[\d.]*[+*]?[\s,;]+\d[\d.]*[+*]?[,;]?$")
-_DAMAGED = re.compile(r"(about|approx\.?|ca?\.|[~<≈])? ?\d[\d.,]*\w{0,5}\W?|#[A-Z/0]+[!?]?")
+_HEDGE = r"about|approx\.?|ca?\."
+_DAMAGED = re.compile(rf"({_HEDGE}|[~<≈])? ?\d[\d.,]*\w{{0,5}}\W?|#[A-Z/0]+[!?]?")
+_HEDGED = re.compile(rf"({_HEDGE}) [\d.]+", re.IGNORECASE)
 _TEX = re.compile(r"\\\\|\\hline|[$^{}\"]")
 _LOOSE_MARK = re.compile(rf"(?<=\d) (?=[{CENSORING_MARKS}](?:[\s,;]|$))")
 _THOUSANDS = re.compile(r"[1-9]\d?")
@@ -132,6 +134,8 @@ def _records(
             "is ambiguous: some commas have a space after them and some do not. Give --decimal "
             "comma for decimal commas or --decimal point for thousands; else add the spaces.",
         )
+    # Kept whole, `about 12` is named as the faulty time that it is.
+    records = [[x] if _HEDGED.fullmatch(x) else own for x, own in zip(lines, records, strict=True)]
     _check_thousands(source, records, numbers, options)
     if not options.columns and _might_be_across(records):
         raise InputError(

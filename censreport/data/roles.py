@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from censreport.data.dates import holds_dates
+from censreport.data.doubts import exceeds, side_of
 from censreport.data.ends import is_in_r_code
 from censreport.data.headers import (
     IDENTIFIERS,
@@ -22,7 +23,7 @@ from censreport.data.options import ROLES, ReadOptions, flag
 from censreport.data.outcomes import Outcome
 from censreport.data.profile import Profile
 from censreport.data.table import Table, argument, listing
-from censreport.data.unread import check_unread, exceeds, side_of
+from censreport.data.unread import check_unread
 from censreport.data.vocabulary import mentions, says_only
 from censreport.errors import InputError
 from censreport.grouping import grouped

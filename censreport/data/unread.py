@@ -6,62 +6,31 @@ status, a count, removals, a weight or an interval's end, the run goes on with a
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from difflib import get_close_matches
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from censreport.data.causes import marks_survivors, might_be_causes
+from censreport.data.causes import might_be_causes
+from censreport.data.doubts import (
+    JUDGES,
+    Chosen,
+    as_end,
+    by_short_name,
+    is_about_outcomes,
+    is_measurement,
+    shows_survivors,
+)
 from censreport.data.headers import (
-    IDENTIFIERS,
-    key_of,
-    role_of,
-    role_of_symbol,
     stem_of,
-    unit_of,
-    without_brackets,
 )
-from censreport.data.numerals import MISSING, is_numeral, to_number, without_mark
+from censreport.data.numerals import is_numeral, to_number
 from censreport.data.options import flag
-from censreport.data.outcomes import (
-    CENSORED,
-    FAILED,
-    FALSE,
-    MARKS,
-    TRUE,
-    Outcome,
-    code_of,
-    leaning,
-    truth_of,
-)
-from censreport.data.profile import SAMPLED_ROWS, Profile
+from censreport.data.profile import Profile
 from censreport.data.table import argument, listing
 from censreport.data.vocabulary import mentions, says_only
 from censreport.errors import InputError
 from censreport.grouping import grouped
 
-Chosen = Mapping[str, Profile]
-"""The columns that are read, by role."""
-
-_ABOUT_CENSORING = re.compile(
-    r"cens|zens|susp|event|fail|dead|death|stat(us|e)\b|surviv|run ?out|result|outcome"
-)
-_SHORT_NAMES = {
-    "count": re.compile(r"^(n|num|number|units|weights?|wts?|w|anzahl)$"),
-    "removed": re.compile(r"r ?i?$|remov|withdr"),
-    "entry": re.compile(r"(start|tstart|start time|t0|enter)$|trunc"),
-}
-_GROUP_SIZE = re.compile(r"(group|batch|lot|sample|cohort|fleet) size")
-_MANY_VALUES = 5
-_ENDS_OF_A_START = 10
-_IN_STEP = 0.3
-"""The least rank correlation with the times."""
-_OFTEN_MISTYPED = (
-    *("status", "lower", "upper", "failed", "removed", "count", "entry", "block", "condition"),
-)
 _WHAT = {
     "status": "the status",
     "count": "the count",
@@ -75,23 +44,17 @@ _WHAT = {
 }
 
 
-class _Doubt(NamedTuple):
-    roles: tuple[str, ...]
-    is_shown: bool = False
-    """Whether there is so little doubt that the run must stop."""
-
-
 def check_unread(columns: Iterable[Profile], chosen: Chosen) -> None:
     stops, doubts = [], []
     for column in columns:
         if column.codes <= {""} or _is_told_apart(column, chosen):
             continue
-        found = [each for judge in _JUDGES if (each := judge(column, chosen))]
+        found = [each for judge in JUDGES if (each := judge(column, chosen))]
         stops += [(column, each.roles) for each in found if each.is_shown][:1]
         doubts += [(column, each.roles) for each in found[:1]]
     if stops:
         # Of several columns of 0 and 1, the one to suggest is not `sex`.
-        stops.sort(key=lambda pair: (not _is_about_outcomes(pair[0]), _is_measurement(pair[0])))
+        stops.sort(key=lambda pair: (not is_about_outcomes(pair[0]), is_measurement(pair[0])))
         column, roles = stops[0]
         raise _stop(column, roles, [other.name for other, own in stops[1:] if own == roles], chosen)
     for roles, alike in grouped(doubts, lambda pair: pair[1]).items():
@@ -111,12 +74,6 @@ def as_groups(columns: Iterable[Profile], roles: Collection[str]) -> str:
     if not found or {*roles} & {"by", "block", "condition"}:
         return ""
     return f" To compare groups, give --by {argument(found[0].name)}."
-
-
-def _is_about_outcomes(column: Profile) -> bool:
-    key = key_of(column.name)
-    is_named = _ABOUT_CENSORING.search(key) or mentions(key, "status") or key in ("d", "e", "stat")
-    return column.has_few_values and bool(is_named or column.outcomes)
 
 
 def _choices(name: str, roles: tuple[str, ...]) -> str:
@@ -155,7 +112,7 @@ def _warning(names: list[str], roles: tuple[str, ...]) -> str:
 def _is_told_apart(column: Profile, chosen: Chosen) -> bool:
     """Warns of what no single role describes: units at risk, detection limits, a second sample."""
     name, table = column.name, column.table
-    if _by_short_name(column, chosen):
+    if by_short_name(column, chosen):
         return False
     is_at_risk = says_only(name, "risk", besides=("number", "quantity", "units"))
     if is_at_risk and column.is_whole and not column.is_flag and not shows_survivors(chosen):
@@ -179,275 +136,10 @@ def _is_told_apart(column: Profile, chosen: Chosen) -> bool:
         )
         return True
     is_twin = time and column.is_numeric and stem_of(name) == stem_of(time.name)
-    if is_twin and not _as_end(column, chosen):
+    if is_twin and not as_end(column, chosen):
         table.warn(
             f"The column {listing([name])} was left out, but might be another sample. Give "
             f"--layout side-by-side if it is, or --ignore {argument(name)} if it is not."
         )
         return True
     return False
-
-
-def _by_short_name(column: Profile, chosen: Chosen) -> _Doubt | None:
-    """A header that is a role's name mistyped or cut short, or values in an English code."""
-    key = key_of(column.name)
-    cells = [c for c in column.table.texts(column.name, SAMPLED_ROWS) if c.lower() not in MISSING]
-    if not cells or key in IDENTIFIERS:
-        return None
-    is_complete = not chosen.keys() & {"status", "lower", "upper", "removed", "failed"}
-    is_complete &= not marks_survivors(chosen.get("cause"))
-    suspects = [role for role, words in _SHORT_NAMES.items() if words.search(key)]
-    if suspects and not all(map(is_numeral, cells)):
-        suspects = []
-    elif suspects and not all(re.fullmatch(r"\d+(\.0*)?", cell) for cell in cells):
-        suspects = [role for role in suspects if role == "entry"]
-    if not is_complete and "removed" in suspects:
-        suspects.remove("removed")
-    if not role_of(column.name) and key != "country":
-        suspects += get_close_matches(key, _OFTEN_MISTYPED, n=1, cutoff=0.8)
-    if is_complete and (_ABOUT_CENSORING.search(key) or _resembles_status(cells)):
-        suspects.append("status")
-    role = next((role for role in suspects if role not in chosen), None)
-    if role == "removed" and "status" in suspects and column.has_few_values:
-        is_scheme = role_of_symbol(column.name) or mentions(column.name, "removed")
-        return _Doubt(("removed", "status") if is_scheme else ("status",), True)
-    if "entry" in suspects and "trunc" in key and "truncated_at" not in chosen:
-        time = chosen.get("upper") or chosen.get("time")
-        if time and time.is_numeric and not (column.numbers < time.numbers).any():
-            return _Doubt(("truncated_at",), True)
-    if role == "entry" and not chosen.keys() & {"lower", "upper", "start_date"}:
-        return _Doubt(("entry", "lower"), True)
-    return _Doubt((role,), True) if role else None
-
-
-def _resembles_status(cells: list[str]) -> bool:
-    """Though some may be mistyped or reworded."""
-    counts = Counter(code for code in map(code_of, cells) if code not in MISSING)
-    kinds = (TRUE | FALSE, FAILED | CENSORED, {"1", "2"})
-    if counts and any(counts.keys() <= kind for kind in kinds):
-        return True
-    words = set(re.findall(r"[a-z]{4,}", " ".join(set(cells)).casefold()))
-    if words & (FAILED | CENSORED):
-        return True
-    for senses in ((TRUE, FALSE), (FAILED, CENSORED)):
-        totals = [sum(counts[code] for code in sense) for sense in senses]
-        if all(totals) and 2 * sum(totals) > len(cells):
-            return True
-    return False
-
-
-def shows_survivors(chosen: Chosen) -> bool:
-    """Whether the columns that are read already say which units did not fail."""
-    if chosen.keys() & {"status", "removed", "tested"}:
-        return True
-    if marks_survivors(chosen.get("cause")):
-        return True
-    if upper := chosen.get("upper"):
-        return bool(upper.blank.any() or np.isinf(upper.numbers).any())
-    return "time" in chosen and any(without_mark(cell) != cell for cell in chosen["time"].cells)
-
-
-def _as_status(column: Profile, chosen: Chosen) -> _Doubt | None:
-    if shows_survivors(chosen):
-        return _Doubt(("status",)) if _is_rival_status(column, chosen) else None
-    if "upper" in chosen and _is_measurement(column) and not column.outcomes:
-        return None
-    name, codes = column.name, column.codes
-    # A single letter is as likely a sex or a grade.
-    said = {outcome for cell, outcome in column.outcomes.items() if len(cell) > 1 or cell > "z"}
-    is_pair = len(codes) == 2
-    bare = without_brackets(name)
-    is_about_it = says_only(bare, "status", "failed", "censored", besides=("not",))
-    is_coded = column.is_numeric or truth_of(column.values) or not mentions(bare, "status")
-    if (
-        len(said) > 1
-        or (said and (is_pair or Outcome.CENSORED in said))
-        or (is_pair and codes <= MARKS | {""})
-        or (is_pair and is_about_it and is_coded)
-    ):
-        return _Doubt(("status",), True)
-    if column.is_numeric and (key_of(name) in IDENTIFIERS or not codes <= {*"0123", "", "-1"}):
-        return _Doubt(("status", "count")) if is_pair and _might_count(column) else None
-    has_gaps = bool(column.blank.any()) and key_of(name) not in IDENTIFIERS
-    is_hinted = any(leaning(cell) is Outcome.CENSORED for cell in column.values)
-    if is_pair or is_hinted or (column.has_few_values and (has_gaps or is_about_it)):
-        return _Doubt(("status",))
-    if column.is_numeric and len(codes) > 2 and not column.is_serial:
-        return _Doubt(("status", "removed" if "0" in codes else "count"))
-    return None
-
-
-def _is_rival_status(column: Profile, chosen: Chosen) -> bool:
-    """A status that does not merely repeat what is read already."""
-    if not column.has_few_values or len(column.codes) < 2:
-        return False
-    if "status" not in chosen:
-        return chosen.keys() >= {"lower", "upper"} and _marks_closed_survivors(column, chosen)
-    said = set(column.outcomes.values())
-    is_worded = mentions(column.name, "censored") or len(said) > 2
-    if said - {Outcome.FAILED, Outcome.CENSORED} and is_worded:
-        return True
-    if role_of(column.name) != "status" and not says_only(column.name, "censored"):
-        return False
-    pairs = set(zip(column.cells, chosen["status"].cells, strict=True))
-    return len(pairs) > len(set(column.cells))
-
-
-def _marks_closed_survivors(column: Profile, chosen: Chosen) -> bool:
-    """Whether the value that the open intervals share is otherwise only beside equal ends."""
-    cells, lower, upper = np.array(column.cells), chosen["lower"].numbers, chosen["upper"].numbers
-    is_open = ~np.isfinite(upper)
-    alike = np.isin(cells, cells[is_open]) & ~is_open
-    is_shared = len(set(cells[is_open])) == 1 and not _is_measurement(column)
-    return is_shared and bool(alike.any() and (lower == upper)[alike].all())
-
-
-def _is_measurement(column: Profile) -> bool:
-    name = column.name
-    is_known = key_of(name) in IDENTIFIERS or role_of(name) in ("time", "start", "end")
-    return is_known or bool(unit_of(name)) or mentions(name, "covariate", "time")
-
-
-def _as_removals(column: Profile, chosen: Chosen) -> _Doubt | None:
-    name = column.name
-    if "removed" in chosen or not column.is_whole or _is_measurement(column):
-        return None
-    if not mentions(name, "removed", "censored") or column.codes <= {"0", ""}:
-        return None
-    if "status" in chosen:
-        return None if column.is_flag else _Doubt(("removed",))
-    if not column.is_flag:
-        return _Doubt(("removed",), True)
-    return _Doubt(("removed", "status") if mentions(name, "removed") else ("status",), True)
-
-
-def _as_weight(column: Profile, chosen: Chosen) -> _Doubt | None:
-    if "weights" in chosen or not column.is_numeric or _is_measurement(column):
-        return None
-    is_named = mentions(column.name, "weight") or key_of(column.name).endswith(("weight", "wt"))
-    # A count with a fraction in it is a weight by another name.
-    is_named |= says_only(column.name, "quantity", "number", "units") and not column.is_whole
-    return _Doubt(("weights",)) if is_named and not (column.numbers < 0).any() else None
-
-
-def _might_count(column: Profile) -> bool:
-    if not column.is_whole or column.is_flag:
-        return False
-    key = key_of(column.name)
-    if mentions(key, "quantity", "units") or _GROUP_SIZE.search(key):
-        return "hz" not in column.name.lower()
-    is_number_of = " " in key and mentions(key.split()[0], "number")
-    return not column.is_serial and (is_number_of or not _is_measurement(column))
-
-
-def _lists_individuals(column: Profile, chosen: Chosen) -> bool:
-    """Whether each row has an age of its own beside its time, as a patient has."""
-    taken = {each.name for each in chosen.values()}
-    names = (name for name in column.table.columns if name not in taken and says_only(name, "age"))
-    return any(not Profile(column.table, name).has_few_values for name in names)
-
-
-def _as_count(column: Profile, chosen: Chosen) -> _Doubt | None:
-    if chosen.keys() & {"count", "failed", "weights"} or not _might_count(column):
-        return None
-    # Where most rows are one unit, people leave its count blank.
-    is_unlikely = column.blank.any() or (
-        shows_survivors(chosen) and _lists_individuals(column, chosen)
-    )
-    if is_unlikely and not mentions(column.name, "quantity", "units", "number"):
-        return None
-    if "0" in column.codes and not shows_survivors(chosen):
-        return _Doubt(("removed", "count"))
-    return _Doubt(("count",))
-
-
-def side_of(column: Profile, time: Profile) -> str | None:
-    """`lower` or `upper`, if its numbers all lie on that side of the times."""
-    if not column.is_numeric or (column.is_flag and len(column.codes) > 1):
-        return None
-    below, above = (column.numbers < time.numbers).any(), (column.numbers > time.numbers).any()
-    if below and above and says_only(column.name, "previous", "inspection", besides=("time",)):
-        return "lower"  # A slip in one row must not hide it.
-    if below == above:
-        return "upper" if column.has_open_ends and not below else None
-    return "lower" if below else "upper"
-
-
-def _as_entry(column: Profile, chosen: Chosen) -> _Doubt | None:
-    """Beside intervals. Beside one time, it could as well be an interval's start."""
-    if "lower" not in chosen or "entry" in chosen or side_of(column, chosen["lower"]) != "lower":
-        return None
-    is_other = column.has_few_values or column.is_serial or _is_measurement(column)
-    return None if is_other else _Doubt(("entry",))
-
-
-def _is_covariate_beside(column: Profile, time: Profile) -> bool:
-    """An age is none beside another age."""
-    return mentions(column.name, "covariate") and not mentions(time.name, "covariate")
-
-
-def _as_earlier_time(column: Profile, chosen: Chosen) -> _Doubt | None:
-    """Under any header, numbers that lie below the times and rise with them."""
-    time = chosen.get("time")
-    if not time or chosen.keys() & {"lower", "entry"} or side_of(column, time) != "lower":
-        return None
-    if _is_covariate_beside(column, time) or key_of(column.name) in IDENTIFIERS:
-        return None
-    pairs = np.array([column.numbers, time.numbers])
-    pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
-    if min(len(np.unique(each)) for each in pairs) < _MANY_VALUES:
-        return None
-    is_in_step = np.min(np.corrcoef(pairs.argsort().argsort())) > _IN_STEP
-    return _Doubt(("lower", "entry")) if is_in_step else None
-
-
-def exceeds(column: Profile, part: Profile) -> bool:
-    """Whether it could count the units of which `part` counts some."""
-    gaps = column.numbers - part.numbers
-    return column.is_whole and bool((gaps >= 0).all() and gaps.any())
-
-
-def _as_tested(column: Profile, chosen: Chosen) -> _Doubt | None:
-    """Beside numbers of failures alone, larger numbers could be how many were looked at."""
-    failed = chosen.get("failed") or chosen.get("count")
-    if not failed or shows_survivors(chosen) or not exceeds(column, failed):
-        return None
-    is_named = says_only(column.name, "inspection", besides=("number", "quantity", "units"))
-    return _Doubt(("tested",), is_named) if is_named or _might_count(column) else None
-
-
-def _as_end(column: Profile, chosen: Chosen) -> _Doubt | None:
-    time, name = chosen.get("time"), without_brackets(column.name)
-    if time is None or chosen.keys() & {"lower", "upper"} or not (side := side_of(column, time)):
-        return None
-    besides = ("time", "inspection", "interval", "failed", "censored")
-    is_named = says_only(name, side, besides=besides) or role_of(name) == side
-    is_entry = side == "lower" and "entry" not in chosen and mentions(name, "entry")
-    # Units that share their inspections start an interval where others end one.
-    is_tied = column.numbers == time.numbers
-    own = column.numbers[np.isfinite(column.numbers) & ~is_tied]
-    is_chained = own.any() and np.isin(own, [0, *time.numbers]).mean() > (0.4 if is_named else 0.7)
-    is_chained = is_chained and (is_named or (len(own) > 2 and not mentions(name, "covariate")))
-    # A few codes that happen to be times too cannot start so many different intervals.
-    ends = time.numbers[np.isfinite(column.numbers) & ~is_tied]
-    is_chained = is_chained and (is_named or len(set(ends)) <= _ENDS_OF_A_START * len(set(own)))
-    is_akin = side == "lower" and len(name) > 3 and key_of(name)[:3] == key_of(time.name)[:3]
-    is_akin = is_akin and not _is_covariate_beside(column, time)
-    is_hinted = (is_tied.any() and not _is_measurement(column)) or mentions(
-        name, side, "inspection"
-    )
-    is_alone = not shows_survivors(chosen)
-    is_likely = is_named or is_entry or is_chained or is_akin or column.has_open_ends
-    if not (is_likely or (is_hinted and is_alone)):
-        return None
-    is_plain = is_chained or is_tied.any() or column.blank.any() or not column.numbers.all()
-    is_shown = is_named and is_plain and (is_alone or role_of(name) == side)
-    is_shown = is_shown or (is_alone and (is_entry or column.has_open_ends))
-    roles = ("lower", "entry") if side == "lower" and "entry" not in chosen else (side,)
-    return _Doubt(("entry",) if is_entry else roles, bool(is_shown))
-
-
-_JUDGES = (
-    *(_as_tested, _as_end, _as_removals, _by_short_name),
-    *(_as_weight, _as_entry, _as_status, _as_count, _as_earlier_time),
-)

@@ -457,3 +457,9 @@ def test_a_warning_reaches_the_terminal_the_json_and_the_finding(tmp_path, capsy
     assert main([*report, "--format", "html", "--out", str(tmp_path / "out")]) == 0
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert said in page.partition("Data and design</h2>")[0]
+
+
+@pytest.mark.parametrize("cell", ["about 1.25", "Approx. 3", "ca. 40"])
+def test_a_hedged_time_in_a_lone_column_is_named_as_no_number(cell):
+    with pytest.raises(cr.InputError, match=f"row 2 .*'{cell}' is not a number"):
+        text(f"time / 5 / {cell} / 7")
