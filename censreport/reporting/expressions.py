@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 
+from censreport.comparison.normalised import NORMALISED
 from censreport.inference import QUANTITIES
 from censreport.inference.targets import parts_of
 from censreport.reporting.names import Names
@@ -69,6 +70,8 @@ def _set(typed: str, names: Names, model: str, is_first: bool = False) -> Text:
         return capitalised(spelled) if is_first else spelled
 
     typed = typed.strip()
+    if typed in NORMALISED:  # Or it would be read as a letter with a subscript.
+        return words(typed)
     kind, argument, place = parts_of(typed)
     if argument and kind in _SYNONYMS:
         return names.symbol(model, _SYNONYMS[kind] + typed[len(kind) :])

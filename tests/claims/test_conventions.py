@@ -64,6 +64,7 @@ def test_the_exponential_in_other_words(claimed, tmp_path):
         ("scale", "0.210", ("agrees", "scale-to-shape")),
         ("rate", "0.210", ("agrees", "scale-to-shape")),
         ("shape", "0.3080", ("agrees", "reciprocal")),
+        ("shape", "0.310", ("differs", None)),
         ("loglik", "98.066", ("agrees", "deviance")),
         ("A*", "0.2275", ("agrees", None)),
         ("scale", "0.70", ("differs", None)),

@@ -14,6 +14,9 @@ from censreport.data.r_objects import parse_objects
 from censreport.errors import InputError
 from censreport.estimation.estimate import Estimate
 from censreport.families import get_family
+from censreport.reporting.expressions import set_expression
+from censreport.reporting.names import Names
+from censreport.reporting.text import to_plain
 from censreport.study import Options
 from censreport.study.claims.saved.objective import Objective
 from censreport.study.claims.saved.rds import entries_in, numbers_in
@@ -214,11 +217,20 @@ def test_a_parameter_that_they_held_is_held_here(name, given):
     assert "shape" not in claims
 
 
+def test_a_regression_coded_by_hand():
+    with pytest.raises(InputError, match=r"'shape, coef\[intercept\], coef\[temp\]'"):
+        examine("optim-regression", "motors", covariates="temp")
+    stated = "coef[intercept], coef[temp], log(shape)"
+    fit, claims = examine("optim-regression", "motors", parameters=stated, covariates="temp")
+    assert (findings(fit), verdicts(claims), len(claims)) == (SOUND, {"agrees"}, 7)
+
+
 def test_goodness_fit_has_its_statistics_checked():
     fit, claims = examine("goodness", "complete")
     assert (findings(fit), verdicts(claims)) == (SOUND, {"agrees"})
     statistics = {"aic", "aicc", "bic", "hqic", "w_star", "a_star", "ks", "ks_p"}
     assert claims.keys() == statistics | WEIBULL.keys()
+    assert to_plain(set_expression("w_star", Names.of({"analyses": []}), "weibull")) == "W*"
     fit, claims = examine("goodness-early", "complete")
     assert findings(fit) == ("not-maximum", "right-at-their-point", "same")
     assert all(claims[name]["diagnoses"][-1]["code"] == "right-there" for name in statistics)

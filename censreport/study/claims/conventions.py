@@ -49,6 +49,8 @@ def matching(claim: Claim, value: Value, found: Judgement) -> tuple[Convention, 
         if isinstance(each.value.python, float) and own.allowed is not None:
             if own.mcse and own.allowed > _LOOSEST * abs(each.value.python):
                 continue
+            if each.is_rare and own.verdict != "agrees":
+                continue
             gap = max(abs(claimed.number - each.value.python), own.allowed)
             rank = VERDICTS.index(own.verdict)
             if rank < VERDICTS.index(found.verdict) and _NEARER * gap < abs(claimed.number - ours):
@@ -111,7 +113,7 @@ def reciprocal(name: str, summary: SummaryRecord, inverted: Value) -> Convention
     if other := INVERSES.get(summary["kind"]):
         return Convention("reciprocal", f"the value for the {other}, which is 1/{name}", inverted)
     words = f"the value for 1/{name}, as where a rate is given for a scale"
-    return Convention("reciprocal", words, inverted)
+    return Convention("reciprocal", words, inverted, is_rare=True)
 
 
 def powers_of_scale(name: str, parameters: Mapping[str, SummaryRecord]) -> Iterator[Convention]:

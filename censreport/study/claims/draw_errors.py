@@ -1,4 +1,9 @@
-"""Monte Carlo errors of what one sample's resamples, chains or pivots gave."""
+"""Monte Carlo errors of what one sample's resamples, chains or pivots gave.
+
+That of an estimate is the deviation of the draws over the root of their effective number. A bound
+has the error that its run recorded, from the spacing of the ordered resamples around it, or else
+that of `quantile_errors`, which is too small for very heavy tails. Stochastic EM is run again.
+"""
 
 from __future__ import annotations
 

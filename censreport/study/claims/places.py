@@ -35,6 +35,8 @@ class Convention:
     words: str
     """To follow "The claim is"."""
     value: Value
+    is_rare: bool = False
+    """If so, a claim that is only close to it is no evidence of it."""
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,12 @@ if (requireNamespace("maxLik", quietly = TRUE)) {
   table_of(data.frame(time = clusters), "clusters")
   keep(fit(1, function(p) -sum(dcauchy(clusters, p, log = TRUE)), method = "BFGS"), "optim-local")
 
+  # A regression, coded by hand.
+  motors <- survival::imotor
+  table_of(motors, "motors")
+  keep(fit(c(16, -0.04, 1), function(p) -loglik(exp(p[3]), exp(p[1] + p[2] * motors$temp), motors$time, motors$status),
+    method = "BFGS", control = list(reltol = 1e-14, ndeps = rep(1e-5, 3), maxit = 500)), "optim-regression")
+
   # Only the product of these two parameters matters.
   keep(fit(c(0.2, 0.3), function(p) -sum(dexp(life, p[1] * p[2], log = TRUE))), "optim-product")
 

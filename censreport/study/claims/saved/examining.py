@@ -74,7 +74,7 @@ def _read(fit: SavedFit, estimate: Estimate | None, reason: str | None) -> tuple
     at = TheirPoint(fit, formulas, objective)
     if np.isfinite(at.point).all():
         slopes = at.slopes / np.abs(at.slopes).max(axis=1, keepdims=True)
-        if np.linalg.det(slopes / np.abs(slopes).max(axis=0)) == 0:
+        if abs(np.linalg.det(slopes / np.abs(slopes).max(axis=0))) < 1e-9:
             raise InputError("the formulas in parameters do not tell the fit's numbers apart.")
     read = listing(f"{name} = {each.text}" for name, each in formulas.items())
     return at, f"Their numbers are read as {read}, {proof}."

@@ -73,8 +73,10 @@ def _optimum(
     )
     hessian = matrix_in(fields.get("hessian"), len(numbers))
     errors = next((numbers_in(fields[name]) for name in _ERRORS if name in fields), np.empty(0))
+    if len(errors) not in (0, len(numbers)):
+        raise InputError("it does not have one standard error for each number of its estimate.")
     return replace(
         fit,
         hessian=None if hessian is None else hessian[np.ix_(fit.free, fit.free)],
-        errors=errors[fit.free] if len(errors) == len(numbers) else None,
+        errors=errors[fit.free] if len(errors) else None,
     )

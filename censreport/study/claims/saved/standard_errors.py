@@ -87,7 +87,7 @@ class StandardErrors:
             text = f"They give no standard errors, and no Hessian.{right_ones}"
             return Finding(verdict="none", text=text)
         if not has_maximum:
-            text = "Their standard errors mean nothing, since there is no regular maximum."
+            text = "Their standard errors mean nothing, with no single maximum inside the range."
             return Finding(verdict="meaningless", text=text)
         if self.at.fit.is_outer_product and self.at.fit.errors is None:
             text = (
