@@ -93,13 +93,10 @@ def test_a_tie_is_said_first_with_the_simplest_familiar_model(results):
     assert "The simplest among them is the modified Kies exponential." in finding_of(results)
 
 
-def test_a_tie_of_equally_simple_models_names_them_once(results):
-    fits = results["analyses"][0]["fits"]
-    fits[:] = [fit for fit in fits if fit["model"] in ("weibull", "gamma")]
-    results["analyses"][0]["nested"] = []
-    fits[1]["criteria"] |= {"delta": 1.0, "delta_aic": 1.0}
-    assert finding_of(results).startswith("Two models fit about equally well")
-    assert "simplest" not in finding_of(results)
+def test_a_tie_names_each_of_its_simplest_models(results):
+    gamma = next(fit for fit in results["analyses"][0]["fits"] if fit["model"] == "gamma")
+    gamma["criteria"] |= {"delta": 1.0, "delta_aic": 1.0}
+    assert "familiar ones among them are the Weibull and gamma." in finding_of(results)
 
 
 def test_the_terminal_gives_a_fit_that_two_analyses_share_once():

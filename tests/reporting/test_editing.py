@@ -66,7 +66,8 @@ def test_stored_results_learn_which_intervals_are_endless(censored):
 
 
 def test_neither_of_two_tied_models_of_one_size_is_called_the_simpler(censored):
-    assert "familiar ones among them are the log-logistic and lognormal." in finding_of(censored)
+    assert "the log-logistic and lognormal distributions are within 2" in finding_of(censored)
+    assert "simplest" not in finding_of(censored)
 
 
 def test_the_finding_says_where_r_confirms_a_fit_but_not_its_intervals(tables_only):
