@@ -13,6 +13,7 @@ __all__ = [
     "Fit",
     "InputError",
     "Planned",
+    "Rerun",
     "Sample",
     "Simulated",
     "Verified",
@@ -24,6 +25,7 @@ __all__ = [
     "plan",
     "read",
     "report",
+    "rerun",
     "simulate",
     "verify",
 ]
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
         Fit,
         InputError,
         Planned,
+        Rerun,
         Sample,
         Simulated,
         Verified,
@@ -48,6 +51,7 @@ if TYPE_CHECKING:
         plan,
         read,
         report,
+        rerun,
         simulate,
         verify,
     )

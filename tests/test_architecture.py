@@ -142,7 +142,8 @@ def unused_names(sources):
 
 def test_the_package_uses_every_name_that_it_defines():
     used_from_outside = {
-        *("load_results", "reproduce_script"),  # by programs that follow the first release's manual
+        # By programs that follow the manual.
+        *("load_results", "reproduce_script", "write_report"),
         *("Datasets", "Families", "Methods"),  # by readers of the lists' JSON
         "run",  # by the benchmarks
         "serve",  # by a worker process

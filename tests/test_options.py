@@ -47,7 +47,7 @@ def test_a_verb_has_a_typed_and_described_keyword_for_each_option(verb):
     keywords = inspect.signature(function).parameters
     expected = declared.keys() - {"json", "full"} - OF_THE_COMMAND.get(verb, set())
     plurals = {each.plural for each in declared.values()}
-    assert keywords.keys() - plurals - {"data", "source", "study"} == expected
+    assert keywords.keys() - plurals - {"data", "source", "study", "folder"} == expected - {"data"}
     assert all(each.annotation is not each.empty for each in keywords.values())
     assert all(f"\n{name}\n    " in function.__doc__ for name in expected)
 

@@ -3,6 +3,7 @@
 from censreport.api.describing import Description, describe
 from censreport.api.documenting import documented
 from censreport.api.planning import Planned, plan
+from censreport.api.rerunning import Rerun, rerun
 from censreport.api.results import Comparison, Covariance, Fit
 from censreport.api.sampling import distribution, draw
 from censreport.api.simulating import Simulated, simulate

@@ -21,6 +21,7 @@ from censreport.reporting.figures.members import charts_by_kind
 from censreport.reporting.names import Names
 from censreport.reporting.sections import description
 from censreport.study.options import one_model
+from censreport.study.repeating.recipe import Recipe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -117,7 +118,9 @@ def describe(
     listed = [sections] if isinstance(sections, str) else sections or ()
     chosen = [name for each in listed for name in split_list(str(each))] or None
     shown = description_presentation({"sections": chosen, "tsallis": tsallis})
-    found = Description(request.members, replace(request, shown=shown).record())
+    keys = {**times, **orders, **others, "sections": chosen}
+    recipe = Recipe.of_command("describe", keys, title=title, model=model, params=request.params)
+    found = Description(request.members, replace(request, shown=shown).record(), _recipe=recipe)
     if out is not None:
         warned_of(found.write(out, formats, templates, **styling))
     return found

@@ -18,7 +18,8 @@ from censreport.records.plans import PlanRecord
 from censreport.records.results import Parts
 from censreport.reporting.names import Names
 from censreport.reporting.sections import plan as sections
-from censreport.study.options import one_model
+from censreport.study.options import FORMULA_OPTIONS, one_model
+from censreport.study.repeating.recipe import Recipe
 from censreport.study.results import read_json
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ def plan(
     >>> [round(time, 2) for time in plan.design["times"]]
     [1.59]
     """
-    from censreport.study.plan_guess import fitted_guess
+    from censreport.study.plan_guess import fitted_guess, read_values
     from censreport.study.plan_record import plan_record
 
     given, formats = stated(options, PlanKeywords), reporting.check_request(format, templates)
@@ -115,7 +116,12 @@ def plan(
         model, params, given = fitted_guess(source, model, given)
     if model is None or params is None:
         raise InputError("Give a model with its guessed params, or an earlier fit.")
-    found = Planned(plan_record(model, params, given))
+    record = plan_record(model, params, given)
+    # The model's text has any formula in it.
+    keys = {name: each for name, each in given.items() if name not in FORMULA_OPTIONS}
+    keys["fix"] = read_values("fix", given.get("fix", {})) or None
+    recipe = Recipe.of_command("plan", keys, full=True, model=model, params=params)
+    found = Planned(record, _recipe=recipe)
     if out is not None:
         warned_of(found.write(out, formats, templates, **styling))
     return found

@@ -6,12 +6,13 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from censreport import reporting
+from censreport.api.publishing import publish
 from censreport.arrays import Floats
 from censreport.data import Sample
 from censreport.errors import InputError, unknown_name
@@ -24,6 +25,7 @@ from censreport.records.fits import FitRecord, Status
 from censreport.records.results import Parts
 from censreport.study import Analysis, build_results, with_plots
 from censreport.study.fit_record import summaries_in
+from censreport.study.repeating.recipe import Recipe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,8 +49,11 @@ class Shown(ABC):
         return self.view().html()
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Reported(Shown):
     """One that makes a report with no fits."""
+
+    _recipe: Recipe = field(kw_only=True)
 
     @abstractmethod
     def _parts(self) -> Parts: ...
@@ -60,8 +65,12 @@ class Reported(Shown):
         templates: FilePath | None = None,
         **styling: Unpack[StylingKeywords],
     ) -> reporting.Written:
-        results = build_results([], **self._parts())
-        return reporting.write_report(results, out, formats, templates, **styling)
+        wanted, look = (
+            reporting.check_request(formats, templates),
+            reporting.Styling.stated(styling),
+        )
+        results, recipe = build_results([], **self._parts()), self._recipe.stating(**styling)
+        return publish(reporting.Writer(wanted, templates, look), results, recipe, out)[1]
 
 
 def warned_of(written: reporting.Written) -> reporting.Written:

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 from censreport import reporting
 from censreport.api.documenting import documented, stated
 from censreport.api.planning import Planned, as_study
+from censreport.api.publishing import publish
 from censreport.api.results import Shown, warned_of
 from censreport.errors import InputError
 from censreport.keywords import FilePath, StylingKeywords
+from censreport.options import STYLING
 from censreport.records.results import Results
 from censreport.records.simulations import SimulationRow, SimulationRows
 from censreport.reporting import simulation_tables
@@ -23,6 +25,8 @@ from censreport.study import build_results, read_study
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_STYLING_KEYS = [each.key for each in STYLING]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,4 +112,5 @@ def run_simulate(
     results = {**results, **study.claims.judged([], [], parts)}
     if out is None:
         return Simulated(results, reporting.Written((), ()))
-    return Simulated(results, reporting.Writer(wanted, templates, styling).write(results, out, {}))
+    recipe = (study.recipe if wanted else study.recipe.without(*_STYLING_KEYS)).stating(**asked)
+    return Simulated(*publish(reporting.Writer(wanted, templates, styling), results, recipe, out))

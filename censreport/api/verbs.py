@@ -9,6 +9,7 @@ from typing import TypeAlias, Unpack, overload
 
 from censreport import reporting
 from censreport.api.documenting import documented, stated, take_styling
+from censreport.api.publishing import publish
 from censreport.api.results import Comparison, Fit, warned_of
 from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
@@ -17,7 +18,7 @@ from censreport.families import get_family
 from censreport.keywords import AnalysisKeywords, FilePath, Names, ReportKeywords
 from censreport.options import ABOUT_DATA, names, options_of
 from censreport.records.results import Parts, Results
-from censreport.study import Analysis, Options, analyse, build_results, read_study, reproduce_files
+from censreport.study import Analysis, Options, analyse, build_results, read_study
 from censreport.study.claims import Claims
 from censreport.study.labels import chosen_names
 from censreport.study.options import (
@@ -27,6 +28,7 @@ from censreport.study.options import (
     to_read,
     with_formula,
 )
+from censreport.study.repeating.recipe import Recipe
 
 _READING = (*names(ABOUT_DATA), *READ_OPTIONS)
 _FIELDS = {each.name: each.field for each in options_of("fit").values()}
@@ -133,12 +135,14 @@ def report(
     fresh: bool = False,
     labels: Names | Mapping[str, str] | None = None,
     symbols: Names | Mapping[str, str] | None = None,
+    no_data: bool = False,
     **options: Unpack[ReportKeywords],
 ) -> tuple[Path, ...]:
     """Write the report on data, a fit, a comparison or a study file, and return its files.
 
     R checks each fit. Nothing in `out` changes until every file is ready. What could not be
-    done, such as a PDF without TeX, is a warning.
+    done, such as a PDF without TeX, is a warning. The folder gets a study file for `rerun`, and
+    a copy of the data unless `no_data` is set.
 
     Examples
     --------
@@ -147,9 +151,8 @@ def report(
     >>> "report.html" in [file.name for file in files]
     True
     """
-    _, written = run_report(
-        data, out, models, format, templates, title, quick, fresh, labels, symbols, **options
-    )
+    own = title, quick, fresh, labels, symbols, no_data
+    _, written = run_report(data, out, models, format, templates, *own, **options)
     return warned_of(written).files
 
 
@@ -181,6 +184,7 @@ def run_report(
     fresh: bool = False,
     labels: object = None,
     symbols: object = None,
+    no_data: bool = False,
     **options: object,
 ) -> tuple[Results, reporting.Written]:
     formats, asked = reporting.check_request(format, templates), take_styling(options)
@@ -192,24 +196,27 @@ def run_report(
         raise InputError("The option fresh is for a study file: only simulations have checkpoints.")
     if isinstance(data, Fit | Comparison):
         _refuse_options("A finished fit", models, options)
-        analyses = [data._analysis]
+        analyses, recipe = [data._analysis], Recipe.of_analysis(data._analysis)
     elif is_study(data) and isinstance(data, str | os.PathLike):
         _refuse_options("A study file", models, options | {"labels": labels, "symbols": symbols})
         study = read_study(data, quick)
         styling = reporting.Styling.stated({**study.styling, **asked})
-        title, claims = title or study.title, study.claims
+        title, claims, recipe = title or study.title, study.claims, study.recipe
         analyses, parts = study.complete(Path(out), fresh=fresh)
     else:
         analyses = [run_analysis(data, models, options)]
+        recipe = Recipe.of_analysis(analyses[0])
     if labels or symbols:
         families = [get_family(text) for text in analyses[0].options.models]
         parts = chosen_names(
             labels, symbols, families, [analyses[0].sample.name], analyses[0].options.targets
         )
+        recipe = recipe.stating(**parts)
+    recipe = recipe.stating(title=title or None, **asked, no_data=bool(no_data) or None)
     writer = reporting.Writer(formats, templates, styling)
     results = build_results(analyses, title, meanwhile=writer.draw, **parts)
     results = {**results, **claims.judged(analyses, results["analyses"], parts)}
-    return results, writer.write(results, out, reproduce_files(analyses) if analyses else {})
+    return publish(writer, results, recipe, out, analyses)
 
 
 def _refuse_options(source: str, models: Names | None, options: Mapping[str, object]) -> None:

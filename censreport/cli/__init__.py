@@ -17,6 +17,7 @@ from censreport.cli.for_r import bridge
 from censreport.cli.options import with_options
 from censreport.cli.output import set_encodings, tell, telling_notices
 from censreport.cli.progress_bar import ProgressBars
+from censreport.cli.rerunning import rerun
 from censreport.cli.sampling import draw
 from censreport.cli.signals import stopping_tidily
 from censreport.cli.simulating import simulate
@@ -34,7 +35,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_VERBS = (report, fit, compare, verify, simulate, describe, plan, draw, init)
+_VERBS = (report, fit, compare, verify, rerun, simulate, describe, plan, draw, init)
 for _command in (*_VERBS, models, methods, datasets, doctor):
     app.command()(with_options(_command))
 app.command(hidden=True)(bridge)

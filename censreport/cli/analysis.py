@@ -68,6 +68,7 @@ def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
     """Compare models, confirm them in R, and write the report."""
     from censreport.api.verbs import run_report
     from censreport.reporting import report_view
+    from censreport.reporting.sections.folder import about_the_data
 
     results, written = run_report(data, **_adding(options))
     show(results, lambda: report_view(results, full), json)
@@ -77,6 +78,8 @@ def report(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
         from censreport.reporting.sections.claims import tally
 
         tell(f"Claims: {tally(results['claims'])}.")
+    for message in about_the_data(results["provenance"]["folder"]):
+        tell(message)
     tell_written(written)
 
 

@@ -61,7 +61,7 @@ def telling_notices() -> Iterator[None]:
 def tell_written(written: "Written") -> None:
     for message in written.messages:
         tell(message)
-    tell(f"Wrote {', '.join(str(file) for file in written.files if file.stem == 'report')}.")
+    tell(f"Wrote {', '.join(map(str, written.named('report')))}.")
 
 
 def _spelled_out(text: str, which: re.Pattern[str] = _CONTROLS) -> str:

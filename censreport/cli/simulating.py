@@ -39,6 +39,6 @@ def simulate(
     show(found.to_dict(), lambda: found.view(full), json)
     for message in found.written.messages:
         tell(message)
-    main = [str(file) for file in found.written.files if file.stem in ("report", "results")]
+    main = map(str, found.written.named("report", "results"))
     hint = "" if "format" in options else " For a report with figures, add --format html,pdf."
     tell(f"Wrote {', '.join(main)} and {out / 'tables'}.{hint}")

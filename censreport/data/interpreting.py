@@ -86,6 +86,7 @@ def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sampl
     headers = [table.header(role) for role in _TIMES if role in table.columns]
     unit = _same_unit(table, {header: unit_of(header) for header in headers})
     if table.columns.keys() >= {"start_date", "end_date"}:
+        saved.unkept.append(table.header("start_date"))
         table, unit = _with_days(table, options), "days"
     else:
         options.refuse(table.source, "not read from dates", "date_order")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Mapping, Sized
 from dataclasses import replace
@@ -23,11 +24,13 @@ from censreport.data.interpreting import interpret
 from censreport.data.limits import LARGEST_FILE, check_shape, read_at_most
 from censreport.data.options import READ_OPTIONS, ReadOptions
 from censreport.data.rounding import with_resolution
-from censreport.data.sample import Sample
+from censreport.data.sample import Origin, Sample, origin_of
 from censreport.data.settings import parse_settings, scale_times
 from censreport.data.table import Cells, Labelled, Table, build_table, cell_text, shorten
 from censreport.errors import InputError
 from censreport.keywords import Names, ReadKeywords
+
+_WRITTEN_LINE = re.compile(rb"\S[^\r\n]*")
 
 
 def read(
@@ -57,11 +60,17 @@ def read(
     >>> cr.read({"time": [410, 520, 640], "status": [1, 0, 1]}, unit="hours")
     <Sample 'data', 3 units: 2 failed, 1 right-censored; in hours>
     """
+    keywords = dict(options, unit=unit, rescale=rescale, resolution=resolution, design=design)
     covariates = joint_formula(covariates, further_formulas(covariates_of))
     try:
         sample = _load(source, ReadOptions.parse(options), covariates)
     except MemoryError:
         raise InputError("The data do not fit in memory. Keep only the columns needed.") from None
+    origin, is_as_read = sample.origin, origin_of(sample) is not None
+    if isinstance(source, Sample) and origin:
+        # Two readings in turn cannot be told as one.
+        is_as_read &= all(each is None for each in (unit, rescale, resolution, design))
+        keywords = dict(origin.keywords)
     if resolution is None and sample.rounding is not None:
         resolution = sample.rounding.step
     sample = sample.as_recorded
@@ -71,7 +80,9 @@ def read(
         sample = _rescaled(sample, rescale)
     if resolution is not None:
         sample = with_resolution(sample, resolution, rescale or 1.0)
-    return sample if unit is None else replace(sample, unit=unit)
+    if origin:
+        origin = replace(origin, rows=sample.rows if is_as_read else None, keywords=keywords)
+    return replace(sample, unit=sample.unit if unit is None else unit, origin=origin)
 
 
 def _load(source: Any, options: ReadOptions, covariates: str | None) -> Sample:
@@ -86,15 +97,35 @@ def _load(source: Any, options: ReadOptions, covariates: str | None) -> Sample:
     if hasattr(source, "readline"):
         return _from_stream(source, "data", options, covariates)
     options.refuse("data", "no file", "sheet", "object", "encoding", "columns")
-    return interpret(regridded(_table_of(source), options), options, covariates)
+    sample = interpret(regridded(_table_of(source), options), options, covariates)
+    return replace(sample, origin=Origin(sample.rows))
 
 
 def _from_stream(stream: Any, source: str, options: ReadOptions, covariates: str | None) -> Sample:
     try:
-        table, options = parse_file(read_at_most(stream, LARGEST_FILE, source), source, options)
+        content = read_at_most(stream, LARGEST_FILE, source)
+        table, options = parse_file(content, source, options)
     except UnicodeDecodeError as error:
         raise InputError(f"{source}: {error}. Give its path, or open it in binary mode.") from None
-    return interpret(table, options, covariates)
+    sample = interpret(table, options, covariates)
+    content = content.encode(errors="replace") if isinstance(content, str) else content
+    is_bare = not options.ignore and table.source == source and _is_all_of(table, content)
+    return replace(sample, origin=Origin(sample.rows, content=content if is_bare else None))
+
+
+def _is_all_of(table: Table, content: bytes) -> bool:
+    """Whether a file is text with no other column than those read, no comment and no title."""
+    if table.unkept or table.separator is None or table.lines is None:
+        return False
+    first = content.lstrip()[:10_000].partition(b"\n")[0].decode(errors="replace")
+    has_header = all(name in first for name in table.columns)
+    lines = sum(1 for _ in _WRITTEN_LINE.finditer(content))
+    return lines == np.unique(table.lines).size + has_header
+
+
+def _from(sample: Sample, **where: Any) -> Sample:
+    assert sample.origin is not None
+    return replace(sample, origin=replace(sample.origin, **where))
 
 
 def _from_path(path: str, options: ReadOptions, covariates: str | None) -> Sample:
@@ -111,7 +142,8 @@ def _from_path(path: str, options: ReadOptions, covariates: str | None) -> Sampl
         hint = f" Did you mean the bundled data set {nearest[0]!r}?" if nearest else ""
         raise InputError(f"Cannot read {shorten(path, 200)!r}: {reason}.{hint}") from None
     with stream:
-        return replace(_from_stream(stream, path, options, covariates), name=Path(path).stem)
+        sample = replace(_from_stream(stream, path, options, covariates), name=Path(path).stem)
+    return _from(sample, path=Path(path).expanduser().absolute())
 
 
 def _from_catalogue(dataset: Dataset, options: ReadOptions, covariates: str | None) -> Sample:
@@ -121,7 +153,7 @@ def _from_catalogue(dataset: Dataset, options: ReadOptions, covariates: str | No
         formula = completed(covariates, dataset.covariates)
         sample = _from_stream(stream, dataset.name, options, formula)
     return replace(
-        sample,
+        _from(sample, bundled=dataset.name, content=None),
         name=dataset.name,
         unit=dataset.unit,
         credit=dataset.credit,

@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -215,6 +216,20 @@ class Rounding:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Origin:
+    """How a sample was read, so that a report can say how to read it again."""
+
+    rows: Rows | None
+    """What that gave. None once the sample has been changed."""
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    """Of `read`."""
+    path: Path | None = None
+    bundled: str | None = None
+    content: bytes | None = None
+    """Of a text file that holds nothing but what the sample has."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample(HasGroups):
     """One data set: its rows, and what is known about where they came from.
 
@@ -248,6 +263,7 @@ class Sample(HasGroups):
     rounding: Rounding | None = None
     causes: tuple[str, ...] = ()
     """The labels of the causes of failure, in the order of the rows' numbers."""
+    origin: Origin | None = None
 
     @property
     def as_recorded(self) -> Sample:
@@ -345,6 +361,11 @@ class Sample(HasGroups):
     def __repr__(self) -> str:
         unit = f"; in {self.unit}" if self.unit else ""
         return f"<Sample {self.name!r}, {self.describe()}{unit}>"
+
+
+def origin_of(sample: Sample) -> Origin | None:
+    """None for a sample that was made from another."""
+    return sample.origin if sample.origin and sample.origin.rows is sample.rows else None
 
 
 def columns_of(sample: Sample) -> dict[str, NDArray[Any]]:

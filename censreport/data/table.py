@@ -71,6 +71,8 @@ class Table:
     origins: Sequence[int] | None = None
     """Where each row stood, from 0, if the rows have been rearranged."""
     allows_negative: bool = False
+    unkept: list[str] = field(default_factory=list)
+    """The columns whose cells the sample does not hold. Shared as the notes are."""
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), []))
@@ -85,6 +87,7 @@ class Table:
     def note_unused(self, used: Iterable[str], advice: str = "") -> None:
         taken = set(used)
         if unused := [name for name in self.columns if name not in taken]:
+            self.unkept.extend(unused)
             self.note(f"Ignored the {noun_for(len(unused), 'column')} {listing(unused)}.{advice}")
 
     def warn(self, doubt: str) -> None:

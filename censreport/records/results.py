@@ -12,7 +12,11 @@ from censreport.records.claims import Judged
 from censreport.records.descriptions import DescriptionRecord
 from censreport.records.fits import FitRecord
 from censreport.records.plans import GridRecord, PlanRecord
+from censreport.records.reasons import Explained
 from censreport.records.simulations import SimulationRecord
+
+INPUTS = "study-inputs"
+"""Where a report's folder has the files that its study names."""
 
 
 class Input(TypedDict):
@@ -21,9 +25,28 @@ class Input(TypedDict):
     seed: ReadOnly[int]
 
 
+class DataFile(Explained):
+    """One entry of `data` in the folder's study file. A `reason` says why it could not be held."""
+
+    file: ReadOnly[str]
+    sha256: ReadOnly[str]
+    """Of its rows as they were read, before any `censor`."""
+    is_held: ReadOnly[bool]
+    """Whether it was written into the folder."""
+
+
+class Folder(Explained):
+    """What was written for `rerun`. A `reason` says why there is no study file."""
+
+    data: ReadOnly[Sequence[DataFile]]
+    no_data: ReadOnly[bool]
+    """Whether the user asked for the data to be left out."""
+
+
 class Provenance(TypedDict):
     versions: ReadOnly[Mapping[str, str]]
     inputs: ReadOnly[Sequence[Input]]
+    folder: ReadOnly[NotRequired[Folder]]
 
 
 class Parts(TypedDict):

@@ -4,6 +4,7 @@ from censreport.reporting.publish import Written
 from censreport.reporting.report import (
     DEFAULT_FORMATS,
     Writer,
+    as_stored,
     check_request,
     write_report,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "View",
     "Writer",
     "Written",
+    "as_stored",
     "check_request",
     "check_view",
     "comparison_view",

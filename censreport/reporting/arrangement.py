@@ -26,7 +26,7 @@ from censreport.reporting.blocks import (
 from censreport.reporting.figures.samples import box_chart
 from censreport.reporting.names import Names
 from censreport.reporting.outline import TOPICS, Topic
-from censreport.reporting.sections import confirmation, finding, listing, methods
+from censreport.reporting.sections import confirmation, finding, folder, listing, methods
 from censreport.reporting.stacking import attributed, stacked
 from censreport.reporting.table import Cell, Column, Table
 from censreport.reporting.text import Code, Strong, TableLink, Text
@@ -160,6 +160,7 @@ def provenance_sections(results: Results, names: Names) -> list[Section]:
     words = (
         f"Software: {software(results['provenance'])}. ",
         ("Every number, printed here or not, is in ", Code("results.json"), ", unrounded."),
+        tuple((" ", note) for note in folder.notes(results["provenance"])),
     )
     if not inputs:
         is_untold = results.get("simulations") and not results["analyses"]

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 from censreport.errors import InputError
-from censreport.study.containment import is_inside, require_inside
+from censreport.study.containment import require_inside
+from censreport.study.manifest import MANIFEST, digest, untouched
 
-MANIFEST = ".censreport.json"
-"""Each file that we wrote, with its hash. Any other file in the folder is the user's."""
 _IN_USE = 32
 """Windows' ERROR_SHARING_VIOLATION: Excel and most PDF readers let nobody move an open file."""
 
@@ -26,6 +24,11 @@ _IN_USE = 32
 class Written:
     files: tuple[Path, ...]
     messages: tuple[str, ...]
+
+    def named(self, *stems: str) -> list[Path]:
+        """Among the files at the top of the folder."""
+        top = min((len(file.parts) for file in self.files), default=0)
+        return [file for file in self.files if file.stem in stems and len(file.parts) == top]
 
 
 @contextmanager
@@ -56,14 +59,20 @@ def _cause(error: OSError, out: Path) -> str:
     return str(error.strerror or error)
 
 
-def publish(staged: Path, out: Path) -> Written:
-    """Move the files under `staged` into `out`, and clear away what an earlier run left."""
+def publish(staged: Path, out: Path, sources: Iterable[Path] = ()) -> Written:
+    """Move the files under `staged` into `out`, and clear away what an earlier run left.
+
+    Of the `sources`, which this run read, none is cleared away, and none becomes ours.
+    """
     names = sorted(p.relative_to(staged).as_posix() for p in staged.rglob("*") if p.is_file())
     require_inside(out, {(out / name).parent for name in names})
-    manifest = {name: _digest(staged / name) for name in names}
-    (staged / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+    manifest = {name: digest(staged / name) for name in names}
+    ours, read = untouched(out), {*map(os.path.realpath, sources)}
+    spared = {name for name in {*ours, *names} if os.path.realpath(out / name) in read}
+    kept = {name: each for name, each in manifest.items() if name in ours or name not in spared}
+    (staged / MANIFEST).write_text(json.dumps(kept, indent=1) + "\n", encoding="utf-8")
 
-    ours = _untouched(out)
+    ours = [name for name in ours if name not in spared]
     retired = staged.with_name("retired")
     moves = [(out / name, retired / name) for name in ours]
     messages = []
@@ -71,7 +80,7 @@ def publish(staged: Path, out: Path) -> Written:
         if (
             name not in ours
             and os.path.lexists(out / name)
-            and _digest(out / name) != manifest[name]
+            and digest(out / name) != manifest[name]
         ):
             aside = _free_name(out / name)
             moves.append((out / name, aside))
@@ -81,20 +90,6 @@ def publish(staged: Path, out: Path) -> Written:
     for folder in {(out / name).parent for name in ours}:
         _remove_if_empty(folder)
     return Written(tuple(out / name for name in names), tuple(messages))
-
-
-def _untouched(out: Path) -> list[str]:
-    """The files of an earlier run that nobody has edited since."""
-    if not (out / MANIFEST).is_file():
-        return []
-    try:
-        listed = dict(json.loads((out / MANIFEST).read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError, RecursionError):
-        return []
-    # The folder may have come from someone else, so the list is not trusted.
-    plain = (n for n in map(str, listed) if not Path(n).anchor and ".." not in Path(n).parts)
-    files = (name for name in plain if (out / name).is_file() and is_inside(out, out / name))
-    return [name for name in files if _digest(out / name) == listed.get(name)]
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
@@ -108,10 +103,6 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in reversed(done):
             target.replace(source)
         raise
-
-
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else "not a file"
 
 
 def _free_name(path: Path) -> Path:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,9 @@ from censreport.reporting.layout import ColumnNeeds, measure
 from censreport.reporting.table import Cell
 from censreport.reporting.text import Markup as MarkedUp
 from censreport.reporting.text import Text
+from censreport.study.containment import is_plain
+
+_NAMED = re.compile(r"""\b(?:extends|include|import|from)\s+["']([^"'\n]{1,200})["']""")
 
 
 class Templates:
@@ -73,8 +77,24 @@ def check_overrides(folder: Path) -> None:
     """A folder that overrides nothing is surely a mistake."""
     if not folder.is_dir():
         raise InputError(f"The templates folder {folder} does not exist.")
-    builtin = resources.folder("templates")
-    names = sorted(path.relative_to(builtin) for path in builtin.glob("*/*"))
-    if not any((folder / name).is_file() or (folder / name.name).is_file() for name in names):
-        known = ", ".join(name.as_posix() for name in names)
+    if not overriding(folder):
+        known = ", ".join(name.as_posix() for name in _built_in())
         raise InputError(f"The templates folder {folder} holds none of: {known}.")
+
+
+def overriding(folder: Path) -> dict[str, bytes]:
+    """The folder's templates, and the files that they name. It may hold much else."""
+    found: dict[str, bytes] = {}
+    wanted = [(each.parent.name, each.name) for each in _built_in()]
+    for subfolder, own in wanted:
+        for name in (name for name in (f"{subfolder}/{own}", own) if name not in found):
+            if is_plain(name) and (folder / name).is_file():
+                found[name] = content = (folder / name).read_bytes()
+                named = _NAMED.findall(content.decode(errors="replace"))
+                wanted += [(subfolder, each) for each in named]
+    return found
+
+
+def _built_in() -> list[Path]:
+    builtin = resources.folder("templates")
+    return sorted(path.relative_to(builtin) for path in builtin.glob("*/*"))

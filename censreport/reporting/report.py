@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from censreport.errors import InputError, unknown_name
 from censreport.grouping import grouped
 from censreport.keywords import StylingKeywords
+from censreport.records.plots import Plots
 from censreport.records.results import Results
 from censreport.reporting.blocks import Chart, Document
 from censreport.reporting.document import build_document
@@ -22,7 +23,7 @@ from censreport.reporting.formats.csv import CSV
 from censreport.reporting.formats.docx import DOCX
 from censreport.reporting.formats.format import Draft
 from censreport.reporting.publish import Written, publish, workspace
-from censreport.reporting.render import check_overrides
+from censreport.reporting.render import check_overrides, overriding
 from censreport.reporting.styling import Styling
 from censreport.study.migration import upgraded
 
@@ -96,11 +97,33 @@ class Writer:
             for form in same:
                 self._figures[form][chart.key] = saved(figure, form)
 
+    def templates(self) -> dict[str, bytes]:
+        """The user's own, by their names in the folder that has them."""
+        return overriding(self._overrides) if self._overrides else {}
+
+    def word_styles(self) -> bytes | None:
+        """A Word file with the user's styles, and none of the text of the file that has them."""
+        if self._styling.word_styles is None:
+            return None
+        from censreport.reporting.formats.docx.body import styles_file
+
+        return styles_file(self._styling.word_styles)
+
     def write(
-        self, results: Results, out: str | os.PathLike[str], files: Mapping[str, str | bytes]
+        self,
+        results: Results,
+        out: str | os.PathLike[str],
+        files: Mapping[str, str | bytes],
+        sources: Iterable[Path] = (),
     ) -> Written:
-        """With those further `files`. Nothing in `out` changes until every file is ready."""
-        document = self.draw(results)
+        """With those further `files`. Nothing in `out` changes until every file is ready.
+
+        `sources` are the files that the results were made from, which stay where they are.
+        """
+        document = self.draw(_with_plots(results, lambda name: name != "listing"))
+        results = as_stored(results)
+        sources = [*sources, *(self._overrides / n for n in self.templates() if self._overrides)]
+        sources += filter(None, [self._styling.word_styles])
         with workspace(Path(out)) as scratch:
             folder = scratch / "report"
             draft = Draft(
@@ -113,8 +136,25 @@ class Writer:
                 draft.save(name, content)
             for each in self._formats:
                 each.write(draft)
-            written = publish(draft.folder, Path(out))
+            written = publish(draft.folder, Path(out), sources)
         return Written(written.files, (*draft.messages, *written.messages))
+
+
+def as_stored(results: Results) -> Results:
+    """The figures' points give the observations away, so they go wherever the data go."""
+    return _with_plots(results, lambda _: False)
+
+
+def _with_plots(results: Results, is_kept: Callable[[str], bool]) -> Results:
+    """With only those series, if the data are to be left out."""
+    folder = results["provenance"].get("folder")
+    if not (folder and folder["no_data"]):
+        return results
+    analyses = [
+        own | {"plots": cast(Plots, {k: v for k, v in own.get("plots", {}).items() if is_kept(k)})}
+        for own in results["analyses"]
+    ]
+    return results | {"analyses": analyses}
 
 
 def write_report(
@@ -128,9 +168,11 @@ def write_report(
     """From what `build_results` or `load_results` gave. `out` changes only once all is ready.
 
     `reproduce` is the text of reproduce.R. If TeX is missing or fails, the rest is still written,
-    and a message says why there is no PDF.
+    and a message says why there is no PDF. A report that is written again into its own folder
+    keeps its study file and its data.
     """
+    from censreport.study.repeating.packing import packed_with
+
     writer = Writer(check_request(formats, templates), templates, Styling.stated(styling))
-    return writer.write(
-        upgraded(results), out, {} if reproduce is None else {"reproduce.R": reproduce}
-    )
+    whole, script = upgraded(results), {} if reproduce is None else {"reproduce.R": reproduce}
+    return writer.write(whole, out, {**packed_with(whole["provenance"], Path(out)), **script})

@@ -4,13 +4,27 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from censreport.errors import InputError
 
 
 def is_inside(out: Path, path: Path) -> bool:
     return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(out))
+
+
+def is_plain(text: str) -> bool:
+    """Whether a path, as it is written, stays in the folder that it starts from on any system."""
+    path = PureWindowsPath(text)
+    return not (path.anchor or ".." in path.parts or text[:1] == "~" or "\0" in text)
+
+
+def is_file_in(folder: Path, name: str) -> bool:
+    """For a name that someone else wrote. A device or a pipe is no file."""
+    try:
+        return is_plain(name) and is_inside(folder, folder / name) and (folder / name).is_file()
+    except (OSError, ValueError):
+        return False
 
 
 def require_inside(out: Path, paths: Iterable[Path]) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from censreport.errors import InputError, unknown_name
@@ -49,6 +50,20 @@ def chosen_names(
                 "subscript at most, such as c, beta, lambda_0 or MTTF."
             )
     return present(Parts(labels=words or ABSENT, symbols=letters or ABSENT))
+
+
+def names_for(chosen: Parts, families: Sequence[Family], targets: Sequence[str]) -> Parts:
+    """Those of its `labels` and `symbols` that stand for something where there are no data."""
+    kept: dict[str, dict[str, str]] = {}
+    for name, label in chosen.get("labels", {}).items():
+        with suppress(InputError):
+            chosen_names({name: label}, None, families, (), targets)
+            kept.setdefault("labels", {})[name] = label
+    for name, symbol in chosen.get("symbols", {}).items():
+        with suppress(InputError):
+            chosen_names(None, {name: symbol}, families, (), targets)
+            kept.setdefault("symbols", {})[name] = symbol
+    return present(Parts(labels=kept.get("labels", ABSENT), symbols=kept.get("symbols", ABSENT)))
 
 
 def model_titles(results: Mapping[str, Any]) -> dict[str, str]:

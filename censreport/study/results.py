@@ -101,11 +101,16 @@ def read_json(path: str | os.PathLike[str]) -> Any:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except ValueError as error:
         raise InputError(f"{path} is not JSON: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{path} has lists or tables that are nested too deeply.") from None
 
 
 def load_results(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A plain dict, which may be edited and given to `write_report`."""
-    results = read_json(path)
+    return dict(upgraded(checked_results(read_json(path), path)))
+
+
+def checked_results(results: Any, path: str | os.PathLike[str]) -> dict[str, Any]:
     stated = results.get("format") if isinstance(results, dict) else None
     if isinstance(stated, int) and stated > RESULTS_FORMAT:
         raise InputError(
@@ -115,7 +120,7 @@ def load_results(path: str | os.PathLike[str]) -> dict[str, Any]:
     has_content = stated == RESULTS_FORMAT and any(map(results.get, _PARTS))
     if not has_content or "provenance" not in results:
         raise InputError(f"{path} is not a results.json that `censreport report` wrote.")
-    return dict(upgraded(results))
+    return dict(results)
 
 
 def _provenance(analyses: Sequence[AnalysisRecord]) -> Provenance:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
@@ -22,7 +23,7 @@ from pydantic import (
 
 from censreport.data import READ_OPTIONS, Sample, datasets, read
 from censreport.errors import InputError, unknown_name
-from censreport.estimation import DEFAULT_SEED
+from censreport.estimation import DEFAULT_METHOD, DEFAULT_SEED
 from censreport.families import split_list
 from censreport.options import ABOUT_DATA, Form, names, options_of
 from censreport.simulation.cells import MOST_REPLICATES
@@ -126,17 +127,10 @@ class _Table(BaseModel):
         return table
 
 
-class _Part(_Table):
+class _HasOptions(_Table):
     verb: ClassVar[str]
     """Its name in the table of options."""
     forms: ClassVar[dict[Form, Any]] = _FORMS
-
-    name: str | None = Field(None, exclude=True)
-    """What claims call this table, in their column `part`."""
-    title: str | None = None
-    """Its heading in the report."""
-    note: str | None = None
-    """Text under that heading."""
 
     def given(self) -> dict[str, Any]:
         """Its options, named as `Options` names them."""
@@ -144,7 +138,16 @@ class _Part(_Table):
         return self.model_dump(include=fields, exclude_none=True)
 
 
-_Kind = TypeVar("_Kind", bound=_Part)
+class _Part(_HasOptions):
+    name: str | None = Field(None, exclude=True)
+    """What claims call this table, in their column `part`."""
+    title: str | None = None
+    """Its heading in the report."""
+    note: str | None = None
+    """Text under that heading."""
+
+
+_Kind = TypeVar("_Kind", bound=_HasOptions)
 
 
 def _with_options(table: type[_Kind]) -> type[_Kind]:
@@ -177,12 +180,62 @@ class ModelsTable(_Table):
 
 
 @_with_options
+class DataTable(_HasOptions):
+    """One entry of `data`, with the options that are for it alone."""
+
+    verb = "read"
+
+    file: str
+    """A file, or the name of a bundled data set."""
+    name: str | None = None
+    """What the report calls these data. Default: the file's name."""
+    credit: str | None = None
+    """Their source, for the report."""
+    measured: str | None = None
+    """What the values are, such as strength, if they are no times."""
+    change_times: Several[Annotated[float, Field(gt=0, allow_inf_nan=False)]] | None = _spelled(
+        "change-times", "change-time"
+    )
+    """When the stress was raised, unless the analysis says."""
+    reading: list[str] | None = None
+    """Sentences on how the data were read, in place of those on this file."""
+    warnings: list[str] | None = None
+    """Sentences on what may have been misread, beside those on this file."""
+
+    def source(self, folder: Path) -> str | Path:
+        """A file wins over a bundled data set of the same name."""
+        path = folder / self.file
+        with suppress(RuntimeError, ValueError):  # The reader says that there is no such file.
+            path = folder / Path(self.file).expanduser()
+        is_bundled = self.file in datasets() and not path.is_file()
+        return self.file if is_bundled else path.absolute() if self.file == "-" else path
+
+    def told(self, sample: Sample) -> Sample:
+        """With what this table says of it. No warning of the reader's is hidden."""
+        own = self.model_dump(exclude={"file", *options_of(self.verb)}, exclude_none=True)
+        own["warnings"] = [*dict.fromkeys((*own.get("warnings", ()), *sample.warnings))]
+        fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in own.items()}
+        return replace(sample, **fields)
+
+
+def _data_table(entry: object) -> object:
+    if not isinstance(entry, str | Mapping):
+        raise InputError(f"it should be the name of a file or of a data set, not {entry!r}.")
+    return {"file": entry} if isinstance(entry, str) else entry
+
+
+class OneFit(_Table):
+    model: str
+    method: str = DEFAULT_METHOD
+
+
+@_with_options
 class AnalysisTable(_Part):
     verb = "[analysis]"
 
-    data: Choices[str]
-    """A file, or the name of a bundled data set. With a list, each is analysed alike and the report
-    stacks their tables."""
+    data: Choices[Annotated[DataTable, BeforeValidator(_data_table)]]
+    """A file, the name of a bundled data set, or a table with the key `file`. With a list, each is
+    analysed alike and the report stacks their tables."""
     models: Several[str] | None = _spelled("models", "model")
     """Families, or a set of them. Default: all."""
     censor: Choices[dict[str, Any] | str] | None = None
@@ -196,6 +249,8 @@ class AnalysisTable(_Part):
     """The entries of `data` that get those figures. Default: all."""
     table: ModelsTable | None = None
     """Shapes the table of models."""
+    only_fit: OneFit | None = _spelled("only-fit")
+    """Its `model` and `method` name the one fit that is shown, with its rank among them all."""
 
     @model_validator(mode="after")
     def _censors_one_sample(self) -> AnalysisTable:
@@ -206,21 +261,21 @@ class AnalysisTable(_Part):
     @property
     def entries(self) -> list[str]:
         """What the file calls each of its samples."""
-        return list(labelled_designs(self.censor)) if self.censor else self.data
+        return list(labelled_designs(self.censor)) if self.censor else [e.file for e in self.data]
 
-    def samples(self, folder: Path, seed: int) -> list[Sample]:
-        samples = [self._sample(data, folder) for data in self.data]
+    def read(self, folder: Path, supplied: Mapping[str, object]) -> list[Sample]:
+        """`supplied` has what stands in for some of the files."""
+        shared, samples = {k: v for k, v in self.given().items() if k in _OF_DATA}, []
+        for entry in self.data:
+            source = supplied[entry.file] if entry.file in supplied else entry.source(folder)
+            reading = to_read(shared | entry.given(), self.options(0))
+            is_read = isinstance(source, Sample)
+            samples.append(entry.told(read(source, **formulas_in(reading) if is_read else reading)))
+        return samples
+
+    def censored(self, samples: list[Sample], seed: int) -> list[Sample]:
         designs, seed = labelled_designs(self.censor or ()), self.given().get("seed", seed)
         return [censored_sample(samples[0], *each, seed) for each in designs.items()] or samples
-
-    def _sample(self, data: str, folder: Path) -> Sample:
-        path = folder / data
-        with suppress(RuntimeError, ValueError):  # The reader says that there is no such file.
-            path = folder / Path(data).expanduser()
-        is_bundled = data in datasets() and not path.is_file()
-        source = data if is_bundled else path.absolute() if data == "-" else path
-        reading = {k: v for k, v in self.given().items() if k in _OF_DATA}
-        return read(source, **to_read(reading, self.options(0)))
 
     def options(self, seed: int) -> Options:
         given: dict[str, Any] = {"seed": seed} | self.given()
@@ -329,6 +384,10 @@ class StudyTable(_Table):
     figure_width: Several[str] | None = _spelled("figure-width")
     figure_font: str | None = _spelled("figure-font")
     word_styles: str | None = _spelled("word-styles")
+    quick: bool = False
+    """If true, the study is always run as with `--quick`."""
+    no_data: bool = _spelled("no-data", default=False)
+    """If true, the report's folder is written without the data, as with `--no-data`."""
     analysis: list[AnalysisTable] = Field(default_factory=list)
     """The `[[analysis]]` tables."""
     simulation: list[SimulationTable] = Field(default_factory=list)
@@ -341,13 +400,13 @@ class StudyTable(_Table):
     """The `[[claims]]` tables, or the name of a file of claims."""
 
 
-def load_study_table(file: Path) -> StudyTable:
+def load_study(file: Path) -> dict[str, Any]:
     try:
         with file.open("rb") as stream:
             source = stream.read(LARGEST_STUDY_FILE + 1)
         if len(source) > LARGEST_STUDY_FILE:
             raise InputError(f"{file} is over the limit of {LARGEST_STUDY_FILE:,} bytes.")
-        content = tomllib.loads(source.decode("utf-8-sig"))
+        return tomllib.loads(source.decode("utf-8-sig"))
     except InputError:
         raise
     except RecursionError:
@@ -356,7 +415,6 @@ def load_study_table(file: Path) -> StudyTable:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
     except ValueError as error:
         raise InputError(f"{file} is not a TOML file in UTF-8: {error}.") from None
-    return study_table(content, str(file))
 
 
 def study_table(content: Mapping[str, Any], file: str) -> StudyTable:

@@ -16,11 +16,12 @@ from censreport.options import FORMULA, Form, Option, names, options_of
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.claims import Judged
 from censreport.reporting.analysed import Analysed
-from censreport.reporting.blocks import Bullets
+from censreport.reporting.blocks import Bullets, Paragraph
 from censreport.reporting.formats.markdown import to_markdown
 from censreport.reporting.names import Names
 from censreport.reporting.sections import finding
 from censreport.reporting.sections.claims import every_claim, tally
+from censreport.reporting.sections.folder import about_the_data
 from censreport.reporting.simulation_tables import every_number
 from censreport.reporting.text import to_plain
 from censreport.study import Analysis
@@ -163,10 +164,13 @@ def _report(data: str, given: Mapping[str, Any]) -> Answer:
     results, written = verbs.run_report(data, **_checked("report", given))
     cautions = [each for analysis in results["analyses"] for each in _cautions(analysis)]
     doubts = doubts_about(results, "The report is marked unchecked.")
+    held = [*map(Paragraph, about_the_data(results["provenance"]["folder"], "no_data = TRUE"))]
     return {
         "record": results,
         "files": [*map(str, written.files)],
-        "views": _both(lambda full: reporting.report_view(results, full)),
+        "views": _both(
+            lambda f: reporting.View([*reporting.report_view(results, f).blocks, *held])
+        ),
         "warnings": [*cautions, *doubts, *written.messages],
     }
 

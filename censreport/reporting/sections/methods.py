@@ -12,7 +12,7 @@ from censreport.reporting.analysed import Analysed, formula, software
 from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
 from censreport.reporting.numbers import brief
 from censreport.reporting.prose import in_terms_of
-from censreport.reporting.sections import causes, components, confirmation, data, groups
+from censreport.reporting.sections import causes, components, confirmation, data, folder, groups
 from censreport.reporting.sections.comparison import conventions
 from censreport.reporting.sections.estimates import function_notes
 from censreport.reporting.sections.predictions import sentences_on_methods
@@ -151,4 +151,5 @@ def provenance_blocks(found: Analysed) -> list[Block]:
     caption = "What it takes to repeat this analysis."
     note: Text = ("The numbers of every table are in ", Code("results.json"), ", unrounded.")
     columns = [Column("Item"), Column("Value")]
-    return [Table(found.key("provenance"), caption, columns, rows, [note])]
+    notes = [note, *folder.notes(known(found.provenance))]
+    return [Table(found.key("provenance"), caption, columns, rows, notes)]

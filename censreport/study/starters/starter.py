@@ -10,6 +10,7 @@ import numpy as np
 
 from censreport.data import Sample
 from censreport.study.labels import LONGEST_LABEL
+from censreport.study.toml_text import toml_value
 from censreport.words import capitalised
 
 _HEAD = """\
@@ -51,8 +52,10 @@ class Starter:
         """`reading` has the data and the options that they are read with."""
         time = float(np.median(first.rows.last_seen)) or 1.0
         return Template(_HEAD + self.suited(self.tables, first)).substitute(
-            reading="\n".join(f"{k.replace('_', '-')} = {_value(v)}" for k, v in reading.items()),
-            title=_quoted(self.title.format(data=names[0])),
+            reading="\n".join(
+                f"{k.replace('_', '-')} = {toml_value(v)}" for k, v in reading.items()
+            ),
+            title=toml_value(self.title.format(data=names[0])),
             data_labels="\n".join(map(_label, names)),
             description=_printable(description),
             times=f"[{float(f'{time:.2g}'):g}]".ljust(25),
@@ -62,23 +65,8 @@ class Starter:
 
 def _label(name: str) -> str:
     words = capitalised(name.replace("-", " ").replace("_", " ").strip() or name)
-    return f"{_quoted(f'data.{name}')} = {_quoted(words[:LONGEST_LABEL])}"
-
-
-def _value(given: str | Sequence[str]) -> str:
-    if isinstance(given, bool):
-        return str(given).lower()
-    return _quoted(given) if isinstance(given, str) else f"[{', '.join(map(_quoted, given))}]"
+    return f"{toml_value(f'data.{name}')} = {toml_value(words[:LONGEST_LABEL])}"
 
 
 def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
-
-
-def _quoted(text: str) -> str:
-    def escaped(char: str) -> str:
-        if char in '"\\':
-            return "\\" + char
-        return char if char.isprintable() else f"\\U{ord(char):08X}"
-
-    return '"' + "".join(map(escaped, text)) + '"'

@@ -10,6 +10,7 @@ from censreport.records.analyses import AnalysisRecord
 from censreport.records.fits import FitRecord
 from censreport.records.plots import Plots
 from censreport.records.reasons import Explained
+from censreport.records.reruns import RerunRecord
 from censreport.records.results import Results
 from censreport.records.summaries import SummaryRecord
 from scripts.manual.reference.writing import code, field_notes, plain, prose, table
@@ -25,14 +26,15 @@ def blocks() -> Iterator[str]:
         A report's `results.json` is a [Results](#results) object. With `--json`, `compare` prints
         an [AnalysisRecord](#analysisrecord), `fit` a [FitRecord](#fitrecord), `describe` a
         [DescriptionRecord](#descriptionrecord) and `plan` a [PlanRecord](#planrecord). `simulate`
-        prints a [SimulationRow](#simulationrow) for each entry of `rows`.
+        prints a [SimulationRow](#simulationrow) for each entry of `rows`, and `rerun` a
+        [RerunRecord](#rerunrecord).
 
         A key is left out where it does not apply. A number that does not exist is `null`, and a
         `reason` then stands beside it. Where a program may need to tell reasons apart, a short
         `cause` stands there too, such as `infinite`. Those two keys are not listed again below. A
         later release may add keys, and removes none.
         """)
-    records = [Results, AnalysisRecord, FitRecord, SummaryRecord]
+    records = [Results, AnalysisRecord, FitRecord, SummaryRecord, RerunRecord]
     # The list grows as the records in it name others.
     for record in records:
         notes = field_notes(record)

@@ -27,6 +27,13 @@ def blocks() -> Iterator[str]:
     yield from _part(study_schema.AnalysisTable, "Fits and compares models on a data set.")
     yield f"The `sections` are {code(*presentation.ANALYSIS_SECTIONS)}."
     yield f"The `figures` are {code(*presentation.FIGURES)}."
+    yield "### One data set"
+    yield (
+        "An entry of `data` may be a table of these keys, as in "
+        '`data = { file = "lot-2.csv", unit = "hours" }`. The options for reading data may stand '
+        "in it too, and then hold for it alone."
+    )
+    yield _keys(study_schema.DataTable)
     yield "### The table of models"
     yield "These keys go inside the key `table`, as in `table = { digits = 5 }`."
     yield _keys(study_schema.ModelsTable)

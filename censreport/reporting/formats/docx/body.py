@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 from docx.image.image import Image
 from docx.shared import Pt
@@ -86,6 +87,12 @@ def word_file(document: Document, pictures: Mapping[str, bytes], styling: Stylin
     )
     word.core_properties._element[:] = []
     word.core_properties.title = to_plain(document.title)[:_LONGEST_PROPERTY]
+    return _packed(word)
+
+
+def styles_file(source: Path) -> bytes:
+    word = styled(source).document
+    word.core_properties._element[:] = []
     return _packed(word)
 
 
