@@ -5,7 +5,6 @@ import subprocess
 import pytest
 
 import censreport as cr
-from censreport import rcheck
 from censreport.api.verbs import run_analysis
 from censreport.api.verifying import claims_in, settings_for
 from censreport.cli import main
@@ -65,14 +64,7 @@ def saved(tmp_path_factory):
 
 
 @pytest.mark.needs_r
-def test_verify_exits_with_1_once_a_digit_is_changed(tmp_path, capsys, monkeypatch):
-    answers, ask = [], rcheck.check
-
-    def ask_once(fits):
-        answers[:] = answers or ask(fits)
-        return answers
-
-    monkeypatch.setattr(rcheck, "check", ask_once)
+def test_verify_exits_with_1_once_a_digit_is_changed(tmp_path, capsys, one_r_check):
     file = tmp_path / "claims.csv"
     command = ["verify", "carbon-fibre", "--against", str(file), "--p-values", "none"]
     file.write_text("model,quantity,value\niep,alpha,43.8478\niep,aic,108.6455\n")

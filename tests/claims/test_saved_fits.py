@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import censreport as cr
-from censreport import rcheck
 from censreport.api.verbs import run_analysis
 from censreport.api.verifying import claims_in, settings_for
 from censreport.cli import main
@@ -321,14 +320,7 @@ def test_a_printed_error_may_be_that_of_the_log(judged):
 
 
 @pytest.mark.needs_r
-def test_the_findings_come_first_by_every_route(tmp_path, monkeypatch, capsys):
-    answers, ask = [], rcheck.check
-
-    def ask_once(fits):
-        answers[:] = answers or ask(fits)
-        return answers
-
-    monkeypatch.setattr(rcheck, "check", ask_once)
+def test_the_findings_come_first_by_every_route(tmp_path, one_r_check, capsys):
     command = ["verify", "censored.csv", "--models", "weibull", "--p-values", "none", "--against"]
     assert main([*command, "optim-logs.rds", "--parameters", "log(shape),log(scale)"]) == 0
     printed = capsys.readouterr().out
