@@ -60,7 +60,8 @@ def verify(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
     if checks and not any(check["bridge"] for check in checks):
         tell(f"Nothing was checked{' in R' if claims else ''}. {checks[0]['reason']}")
         raise Exit(1)
-    if "differs" in [each["verdict"] for each in checks] + [each["verdict"] for each in claims]:
+    verdicts = [each["verdict"] for each in checks] + [each["verdict"] for each in claims]
+    if "differs" in verdicts + [each["verdict"] for each in record.get("saved_fits", ())]:
         raise Exit(1)
 
 

@@ -325,6 +325,9 @@ def test_the_findings_come_first_by_every_route(tmp_path, one_r_check, capsys):
     assert main([*command, "optim-logs.rds", "--parameters", "log(shape),log(scale)"]) == 0
     printed = capsys.readouterr().out
     assert "Their estimate is the maximum" in printed.splitlines()[2]
+    # Each of its numbers agrees, but it has no standard errors where it should.
+    assert main([*command, "optim-nan-hessian.rds"]) == 1
+    assert "Of 3 claimed values, 3 agree" in capsys.readouterr().out
     assert main([*command, "optim-early.rds", "--json"]) == 1
     (early,) = json.loads(capsys.readouterr().out)["saved_fits"]
     found = cr.verify("censored.csv", "weibull", "optim-early.rds", p_values="none")

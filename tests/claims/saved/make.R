@@ -38,6 +38,7 @@ if (requireNamespace("maxLik", quietly = TRUE)) {
   keep(fit(15, function(p) -loglik(2, p), method = "BFGS"), "optim-fixed")
   keep(c(plain, list(se = errors(plain)^2)), "optim-variances")
   keep(c(plain, list(se = 1 / sqrt(diag(plain$hessian)) * 1.3)), "optim-wrong-errors")
+  keep(modifyList(plain, list(hessian = plain$hessian * NaN)), "optim-nan-hessian")
   keep(c(logs, list(se = errors(logs) * exp(logs$par))), "optim-delta")
   keep(modifyList(logs, list(par = exp(logs$par))), "optim-log-hessian")
   keep(suppressWarnings(nlminb(c(a = 1, b = 15), minus, lower = 0)), "nlminb")
