@@ -8,8 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from scripts.manual.matching import is_same_picture, is_shown_truly, store_picture
-from scripts.manual.pages import DOCS, ROOT, all_pages, broken_links, examples_in
-from scripts.manual.running import ExampleError, run_page
+from scripts.manual.pages import ROOT, all_pages, broken_links, examples_in
+from scripts.manual.running import ExampleError
 from scripts.manual.upkeep import faults_of, refresh
 
 PAGES = {page.relative_to(ROOT).as_posix(): page for page in all_pages()}
@@ -34,9 +34,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     "page", [pytest.param(page, id=name, marks=[*marks_of(page)]) for name, page in PAGES.items()]
 )
 def test_a_page_shows_what_its_examples_give(page):
-    if page.parent in (DOCS, ROOT):
-        assert list(run_page(page)) is not None
-        return
     faults = faults_of(page)
     assert not faults, "\n\n".join([*faults, f"Run: python -m scripts.manual refresh {page}"])
 

@@ -285,6 +285,7 @@ class Sample(HasGroups):
 
     @property
     def failures(self) -> int:
+        """Units that failed."""
         return round(float(self.units[~self.rows.survived].sum()))
 
     @property

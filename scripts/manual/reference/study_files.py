@@ -24,6 +24,11 @@ def blocks() -> Iterator[str]:
         ## At the top of the file
         """)
     yield _keys(study_schema.StudyTable)
+    yield "## `[[family]]`"
+    yield (
+        "Defines a family once. Its `title` then stands for it wherever a model is named. The "
+        "other keys are the options under [A family of your own](commands.md#a-family-of-your-own)."
+    )
     yield from _part(study_schema.AnalysisTable, "Fits and compares models on a data set.")
     yield f"The `sections` are {code(*presentation.ANALYSIS_SECTIONS)}."
     yield f"The `figures` are {code(*presentation.FIGURES)}."
