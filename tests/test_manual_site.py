@@ -34,8 +34,12 @@ def test_the_site_has_every_page_with_its_mathematics_typeset_and_searchable(tmp
     for name in pages:
         page = lxml.html.parse(tmp_path / f"{name}.html").getroot()
         assert not page.xpath("//*[starts-with(@src, 'http')] | //link[starts-with(@href, 'http')]")
-        assert not page.xpath("//article//text()[contains(., '$')][not(ancestor::pre|ancestor::code)]")
-        assert page.xpath("//article//math") or "$$" not in (DOCS / f"{name}.md").read_text("utf-8")
+        assert not page.xpath(
+            "//article//text()[contains(., '$')][not(ancestor::pre|ancestor::code)]"
+        )
+        assert page.xpath("//article//math") or "```math" not in (DOCS / f"{name}.md").read_text(
+            "utf-8"
+        )
 
 
 def test_the_version_is_new_and_is_named_alike_everywhere():

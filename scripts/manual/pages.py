@@ -78,7 +78,7 @@ def figures_in(page: Path) -> dict[Path, Path]:
 
 def broken_links(page: Path) -> list[str]:
     broken = []
-    for groups in LINK.findall(re.sub(r"`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$", "", _prose_of(page))):
+    for groups in LINK.findall(re.sub(r"`[^`\n]*`|\$[^$\n]*\$", "", _prose_of(page))):
         link = urlsplit("".join(groups))
         if link.scheme or link.netloc:
             continue
@@ -99,5 +99,4 @@ def anchor(heading: str) -> str:
 
 
 def _prose_of(page: Path) -> str:
-    text = FENCED.sub("", page.read_text(encoding="utf-8"))
-    return re.sub(r"^\$\$$.*?^\$\$$", "", text, flags=re.MULTILINE | re.DOTALL)
+    return FENCED.sub("", page.read_text(encoding="utf-8"))

@@ -16,7 +16,7 @@ from sphinx.writers.html5 import HTML5Translator
 from censreport.reporting.mathml import mathml_of
 from scripts.manual.pages import DOCS, FENCED, TITLE
 
-_TO_PAGE = re.compile(r"\]\(([^)#\s]+)\.md\)")
+_TO_PAGE = re.compile(r"^\| \[([^]]+)\]\(([^)#\s]+)\.md\)", re.MULTILINE)
 _LINK = re.compile(r"(?<!!)\[([^]]+)\]\(([^)#\s:]+)[^)\s:]*\)")
 
 
@@ -56,11 +56,10 @@ def _captioned(block: re.Match[str]) -> str:
 
 
 def _contents(index: str) -> str:
-    """The side bar has the first page's headings, each with the pages first linked to under it."""
-    trees, seen = [], set()
+    """The side bar has the first page's headings, each with the pages in its table."""
+    trees = []
     for section in re.split(r"^## ", index, flags=re.MULTILINE)[1:]:
-        pages = [page for page in dict.fromkeys(_TO_PAGE.findall(section)) if page not in seen]
-        seen.update(pages)
+        pages = [f"{label} <{page}>" for label, page in _TO_PAGE.findall(section)]
         caption = section.partition("\n")[0]
         trees += ["", "```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```", ""]
     return "\n".join(trees)
