@@ -14,7 +14,7 @@ from censreport.errors import InputError
 from censreport.families.parsing import parse_formula
 from censreport.inference.bayes import parse_losses, parse_priors
 from censreport.study import read_study
-from censreport.study.options import parse_values
+from censreport.study.option_values import parse_values
 
 # For a longer search: FUZZ_TIMES=50 pytest tests/test_fuzz.py
 TIMES = int(os.environ.get("FUZZ_TIMES", "1"))

@@ -15,7 +15,8 @@ from censreport.cli import app, main
 from censreport.data.options import READ_OPTIONS, ROLES, ReadOptions
 from censreport.options import OPTIONS, options_of
 from censreport.study import Options, plan_schema
-from censreport.study.options import FORMULA_OPTIONS, formulas_in
+from censreport.study.model_texts import FORMULA_OPTIONS
+from censreport.study.options import formulas_in
 from censreport.study.study_schema import AnalysisTable, DescribeTable, SimulationTable
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]

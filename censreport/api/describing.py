@@ -20,7 +20,7 @@ from censreport.records.results import Parts
 from censreport.reporting.figures.members import charts_by_kind
 from censreport.reporting.names import Names
 from censreport.reporting.sections import description
-from censreport.study.options import one_model
+from censreport.study.model_texts import one_model
 from censreport.study.repeating.recipe import Recipe
 
 if TYPE_CHECKING:

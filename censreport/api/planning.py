@@ -18,7 +18,7 @@ from censreport.records.plans import PlanRecord
 from censreport.records.results import Parts
 from censreport.reporting.names import Names
 from censreport.reporting.sections import plan as sections
-from censreport.study.options import FORMULA_OPTIONS, one_model
+from censreport.study.model_texts import FORMULA_OPTIONS, one_model
 from censreport.study.repeating.recipe import Recipe
 from censreport.study.results import read_json
 

@@ -21,7 +21,8 @@ from censreport.keywords import (
 )
 from censreport.models import build_model
 from censreport.study import Options
-from censreport.study.options import checked_values, one_model
+from censreport.study.model_texts import one_model
+from censreport.study.option_values import checked_values
 
 
 def distribution(model: str, params: Values) -> Distribution:

@@ -21,13 +21,9 @@ from censreport.records.results import Parts, Results
 from censreport.study import Analysis, Options, analyse, build_results, read_study
 from censreport.study.claims import Claims
 from censreport.study.labels import chosen_names
-from censreport.study.options import (
-    FORMULA_OPTIONS,
-    adding_quantities,
-    formulas_in,
-    to_read,
-    with_formula,
-)
+from censreport.study.model_texts import FORMULA_OPTIONS, with_formula
+from censreport.study.option_values import adding_quantities
+from censreport.study.options import formulas_in, to_read
 from censreport.study.repeating.recipe import Recipe
 
 _READING = (*names(ABOUT_DATA), *READ_OPTIONS)

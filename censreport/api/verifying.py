@@ -23,7 +23,8 @@ from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
 from censreport.study.claims import Claims, implied_options, read_claims
 from censreport.study.claims.reading import ONLY_SAVED
-from censreport.study.options import FORMULA_OPTIONS, USUAL
+from censreport.study.model_texts import FORMULA_OPTIONS
+from censreport.study.option_values import USUAL
 
 if TYPE_CHECKING:
     import pandas as pd

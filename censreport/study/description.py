@@ -22,7 +22,7 @@ from censreport.records.layout import Presentation
 from censreport.study.formulas import cdf_formula
 from censreport.study.member_plots import member_plots
 from censreport.study.member_record import Wanted, member_record, pair_record
-from censreport.study.options import parse_values
+from censreport.study.option_values import parse_values
 from censreport.study.property_grid import Grid, request_grid
 
 MOST_MEMBERS = 6

@@ -8,7 +8,7 @@ from typing import Any
 
 from censreport.errors import InputError
 from censreport.records.plans import PlanRecord
-from censreport.study.options import one_model
+from censreport.study.model_texts import one_model
 from censreport.study.plan_guess import read_guess
 from censreport.study.plan_record import plan_record
 from censreport.study.plan_schema import FULL_KEYS, checked_keys

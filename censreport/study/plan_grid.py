@@ -29,7 +29,7 @@ from censreport.records.plans import (
     SettingName,
 )
 from censreport.records.reasons import INFINITE
-from censreport.study.options import one_model
+from censreport.study.model_texts import one_model
 from censreport.study.plain import plain
 from censreport.study.plan_guess import read_guess
 from censreport.study.plan_record import plan_row, plan_warnings

@@ -23,7 +23,8 @@ from censreport.records.absent import known
 from censreport.records.fits import FitRecord
 from censreport.records.reasons import LOCAL_MAXIMUM
 from censreport.study.migration import upgraded_parameters
-from censreport.study.options import Options, checked_values
+from censreport.study.option_values import checked_values
+from censreport.study.options import Options
 from censreport.study.results import read_json
 
 _OF_COVARIATES = ("covariates", "covariates_of", "settings", "use")

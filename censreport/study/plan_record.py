@@ -42,7 +42,7 @@ from censreport.records.plans import (
     RatedPlan,
 )
 from censreport.records.reasons import INFINITE
-from censreport.study.options import parse_values
+from censreport.study.option_values import parse_values
 from censreport.study.plain import plain
 from censreport.study.plan_guess import read_guess, read_values
 from censreport.study.regression_record import stated_record

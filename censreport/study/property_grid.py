@@ -22,7 +22,7 @@ from censreport.records.absent import ABSENT, present
 from censreport.records.descriptions import GridRecord, GridRow, Property
 from censreport.records.plots import Series
 from censreport.study.limits import at_most
-from censreport.study.options import definitions, quantity_names
+from censreport.study.option_values import definitions, quantity_names
 from censreport.study.series import series
 
 USUAL_COLUMNS = ("mean", "variance", "skewness", "kurtosis", "bowley_skewness", "moors_kurtosis")

@@ -22,7 +22,8 @@ from censreport.records.simulations import SimulationLayout
 from censreport.simulation import Cell, Estimator, Job
 from censreport.simulation.job import check_width
 from censreport.study.limits import MOST_DESIGN_ENTRIES, MOST_PRIORS
-from censreport.study.options import FORMULA_OPTIONS, Options
+from censreport.study.model_texts import FORMULA_OPTIONS
+from censreport.study.options import Options
 from censreport.study.quick import REPLICATES, quick_estimator
 from censreport.study.workload import check_jobs
 

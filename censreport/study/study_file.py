@@ -21,7 +21,8 @@ from censreport.study import presentation
 from censreport.study.analysis import Analysis, analyse
 from censreport.study.claims import Claims
 from censreport.study.labels import chosen_names, names_for
-from censreport.study.options import Options, definitions
+from censreport.study.option_values import definitions
+from censreport.study.options import Options
 from censreport.study.quick import quick_options
 from censreport.study.repeating.recipe import Recipe
 

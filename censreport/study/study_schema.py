@@ -30,15 +30,9 @@ from censreport.simulation.cells import MOST_REPLICATES
 from censreport.simulation.measures import MEASURES
 from censreport.study.censored_samples import censored_sample, labelled_designs
 from censreport.study.limits import LARGEST_STUDY_FILE, MOST_TABLES, at_most
-from censreport.study.options import (
-    FORMULA_OPTIONS,
-    Options,
-    formulas_in,
-    one_model,
-    parse_values,
-    to_read,
-    with_formula,
-)
+from censreport.study.model_texts import FORMULA_OPTIONS, one_model, with_formula
+from censreport.study.option_values import parse_values
+from censreport.study.options import Options, formulas_in, to_read
 from censreport.study.titled import with_titles_resolved
 
 STUDY_FORMAT = 1
