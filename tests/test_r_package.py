@@ -1,5 +1,6 @@
 """The R package in r/: its own check and tests, and what must match between its half and ours."""
 
+import html
 import io
 import json
 import os
@@ -73,7 +74,7 @@ def test_the_package_knows_each_option_that_it_must_treat_apart():
     of_a_surv = {"time", "status", "lower", "upper", "start_date", "end_date", "weights"}
     assert listed("COLUMN_OPTIONS") == columns - of_a_surv
     assert listed("FAMILY_OPTIONS") == set(names(FORMULA))
-    verbs = {"fit", "compare", "verify", "report", "simulate"}
+    verbs = {"fit", "compare", "verify", "report", "rerun", "simulate"}
     paths = {each.name for each in OPTIONS if each.form is Form.PATH and verbs & {*each.verbs}}
     assert listed("PATH_OPTIONS") == paths
 
@@ -131,9 +132,9 @@ HOSTILE = [r"\input{x} $a$ <b>c</b> [d](e) `f` *g* _h_ @i ~j~ ^k^ &amp; a--b 'l'
 
 @pytest.mark.parametrize("words", HOSTILE)
 def test_a_users_words_stay_text_in_markdown(words):
-    written = to_markdown([Paragraph(words)])
-    assert re.sub(r"\\(.)", r"\1", written) == f"{words}\n"
-    assert not re.search(r"[^\w\s()/;]", re.sub(r"\\.", "", written))
+    written = to_markdown([Paragraph(words)], 80)
+    assert html.unescape(written) == f"{words}\n"
+    assert not re.search(r"[^\w\s()/;]", re.sub(r"&#\d+;", "", written))
 
 
 @pytest.mark.exhaustive
@@ -141,7 +142,12 @@ def test_a_users_words_stay_text_in_markdown(words):
 def test_as_pandoc_reads_them(words):
     if not shutil.which("pandoc"):
         pytest.skip("pandoc is not installed")
-    written = to_markdown([Paragraph(words)])
-    tree = subprocess.run(["pandoc", "-t", "json"], input=written, capture_output=True, text=True)
+    written = to_markdown([Paragraph(words)], 80)
+    tree = subprocess.run(
+        ["pandoc", "-f", "markdown+tex_math_single_backslash", "-t", "json"],
+        input=written,
+        capture_output=True,
+        text=True,
+    )
     (block,) = json.loads(tree.stdout)["blocks"]
     assert (block["t"], {each["t"] for each in block["c"]}) == ("Para", {"Str", "Space"})

@@ -62,8 +62,8 @@ def whole(value: float | None) -> Number | None:
 
 
 def probability(value: float | None, places: int = 4) -> Number | None:
-    """A p-value or a weight, which is not printed as 0 when it is merely small."""
-    if value is None or value == 0 or value >= 10**-places:
+    """A p-value or a weight, which is never printed as 0: one that is 0 has only underflowed."""
+    if value is None or value >= 10**-places:
         return decimals(value, places)
     return Number(value, f"<{10**-places:.{places}f}")
 

@@ -87,7 +87,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
     """Unless it is in `full`, without the counts of resamples and R's numbers."""
     fit = analysis["fits"][index]
     options = analysis["options"] | {"models": [fit["model"]], "methods": [fit["method"]]}
-    found = _at_a_prompt(analysis | {"fits": [fit], "options": options, "nested": []})
+    found = at_a_prompt(analysis | {"fits": [fit], "options": options, "nested": []})
     (fit,) = found.fits
     heading = (found.model_cell(fit), f" distribution by {found.method_title(fit['method'])}")
     blocks: list[Block] = [_about_data(found), Paragraph((Strong(heading), f": {fit['status']}."))]
@@ -131,7 +131,7 @@ def fit_view(analysis: AnalysisRecord, index: int = 0, full: bool = False) -> Vi
 
 def comparison_view(analysis: AnalysisRecord, full: bool = False) -> View:
     """The finding and the leading rows. In `full`, every table."""
-    found = _at_a_prompt(analysis)
+    found = at_a_prompt(analysis)
     blocks = [_about_data(found), *finding.blocks(found), *models.blocks(found)]
     blocks += [*frequencies.blocks(found), *predictions.tables(found)]
     if full:
@@ -176,12 +176,12 @@ def _gists(analyses: Sequence[Analysed]) -> Iterator[Text]:
 
 
 def check_view(analysis: AnalysisRecord, full: bool = True) -> View:
-    found = _at_a_prompt(analysis)
+    found = at_a_prompt(analysis)
     doubts = [Paragraph(f"Caution: {each}") for each in found.data.get("warnings", ())]
     return View([_about_data(found), *doubts, *confirmation.blocks(found, full)])
 
 
-def _at_a_prompt(analysis: AnalysisRecord) -> Analysed:
+def at_a_prompt(analysis: AnalysisRecord) -> Analysed:
     return Analysed(analysis, "", Names.of({"analyses": [analysis]}, as_typed=True))
 
 

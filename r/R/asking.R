@@ -15,15 +15,19 @@ ask <- function(verb, job) {
     saveRDS(job$table, data, version = 2, compress = FALSE)
   }
   options <- job$options
-  if (!is.null(job$against)) {
-    options$against <- file.path(folder, "against.rds")
-    saveRDS(job$against, options$against, version = 2)
+  if (!is.null(job[["against"]])) {
+    options$against <- file.path(folder, paste0(job$against_name, ".rds"))
+    saveRDS(job[["against"]], options$against, version = 2)
   }
   request <- list(format = FORMAT, verb = verb, data = data, width = getOption("width"))
   request$options <- if (length(options)) options else structure(list(), names = character())
   files <- file.path(folder, c("request.json", "answer.json"))
   writeLines(as_json(request), files[1], useBytes = TRUE)
   answer <- run_command(find_command(), files[1], files[2])
+  if (!is.null(job[["against"]])) { # To the user it is an object, and no file.
+    renamed <- function(text) gsub(basename(options$against), job$against_name, text, fixed = TRUE)
+    answer <- rapply(answer, renamed, "character", how = "replace")
+  }
   if (!is.null(answer[["error"]])) {
     refuse(with_own_names(answer[["error"]], folder, job))
   }
@@ -98,7 +102,7 @@ with_own_names <- function(message, folder, job) {
       message <- gsub(spelling, "", message, fixed = TRUE)
     }
   }
-  if (is.null(job$against)) message else gsub("against.rds", "`against`", message, fixed = TRUE)
+  message
 }
 
 # jsonlite would round numbers to 15 digits. Names make a table, and I() keeps one value a list.
@@ -108,6 +112,9 @@ as_json <- function(x) {
   }
   if (is.null(x)) {
     return("null")
+  }
+  if (is.call(x)) { # Such as covariates = ~ lot, or cdf = quote(1 - exp(-x/s)).
+    x <- deparse1(if (inherits(x, "formula")) x[[length(x)]] else x)
   }
   if (!is.list(x) && !is.atomic(x)) {
     refuse("An option cannot be a ", class(x)[1], ". Give text, numbers or a list of them.")
@@ -124,12 +131,23 @@ as_json <- function(x) {
     json_text(x)
   }
   if (!is.null(names(x))) {
-    return(paste0("{", paste0(json_text(names(x)), ":", items, collapse = ",", recycle0 = TRUE), "}"))
+    pairs <- paste0(json_text(names(x)), ":", items, recycle0 = TRUE)
+    if (all(nzchar(names(x))) && !anyDuplicated(names(x))) {
+      return(paste0("{", paste(pairs, collapse = ","), "}"))
+    }
+    items <- ifelse(nzchar(names(x)), paste0("{", pairs, "}"), items)
   }
   is_single <- !is.list(x) && length(x) == 1 && !inherits(x, "AsIs")
   if (is_single) items else paste0("[", paste(items, collapse = ","), "]")
 }
 
+# In the C locale, R does not know what its own text is, and would spell out each byte.
+as_utf8 <- function(x) {
+  is_unknown <- Sys.getlocale("LC_CTYPE") == "C" & Encoding(x) == "unknown" & validUTF8(x)
+  if (any(is_unknown)) Encoding(x)[is_unknown] <- "UTF-8"
+  enc2utf8(x)
+}
+
 json_text <- function(x) {
-  vapply(enc2utf8(as.character(x)), jsonlite::toJSON, "", auto_unbox = TRUE, USE.NAMES = FALSE)
+  vapply(as_utf8(as.character(x)), jsonlite::toJSON, "", auto_unbox = TRUE, USE.NAMES = FALSE)
 }

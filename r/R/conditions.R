@@ -9,4 +9,11 @@ caution <- function(...) {
   warning(warningCondition(paste0(...), class = "censreport_warning"))
 }
 
+one_of <- function(x, choices, name) {
+  if (!is_text(x) || !x %in% choices) {
+    refuse("`", name, "` must be one of: ", toString(choices), ".")
+  }
+  x
+}
+
 is_text <- function(x) is.character(x) && length(x) == 1 && !is.na(x)

@@ -116,9 +116,10 @@ quoted <- function(columns) {
   ifelse(grepl("^[A-Za-z][A-Za-z0-9_.]*$", columns), columns, paste0("`", columns, "`"))
 }
 
-# `frame` ends up with the recipe's variables, and `rows` are its places in `data`.
+# `frame` holds the recipe's variables, and `rows` are its places in `data`.
 covariate_columns <- function(recipe, frame, data, rows) {
   skipped <- attr(attr(frame, "terms"), "response")
+  env <- environment(recipe$terms)
   columns <- list()
   for (at in seq_along(recipe$plans)) {
     plan <- recipe$plans[[at]]
@@ -131,7 +132,7 @@ covariate_columns <- function(recipe, frame, data, rows) {
       values <- if (is.null(plan$contrasts)) known else plan$contrasts[known, , drop = FALSE]
     }
     columns[plan$columns] <- if (!is.null(plan$sources)) {
-      lapply(plan$sources, function(name) eval(as.name(name), data, environment(recipe$terms))[rows])
+      lapply(plan$sources, function(name) eval(as.name(name), data, env)[rows])
     } else if (is.factor(values)) {
       list(values)
     } else {
@@ -170,7 +171,7 @@ coefficient_names <- function(parts, recipe) {
       if (nzchar(owners[at])) sprintf("%s(%s)", owners[at], terms) else terms
     }))
   }
-  stats::setNames(named("ours"), sprintf("coef[%s]", named("theirs")))
+  stats::setNames(named("ours"), as_utf8(sprintf("coef[%s]", named("theirs"))))
 }
 
 # `use` is given in the formula's own variables, as newdata is.
@@ -179,10 +180,8 @@ with_uses <- function(options, recipe) {
   if (is.null(recipe) || is.null(use) || (is.character(use) && is.null(names(use)))) {
     return(options)
   }
-  use <- if (is.null(names(use))) do.call(rbind, lapply(use, list2DF)) else data.frame(
-    as.list(use),
-    check.names = FALSE
-  )
+  settings <- if (is.null(names(use))) use else list(use)
+  use <- do.call(rbind, lapply(lapply(settings, as.list), data.frame, check.names = FALSE))
   frame <- tryCatch(
     stats::model.frame(recipe$terms, use, na.action = stats::na.fail),
     error = function(error) refuse("Cannot use the new data: ", conditionMessage(error), ".")

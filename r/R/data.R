@@ -15,6 +15,7 @@ data_job <- function(given, options) {
   if (inherits(x, "formula")) {
     return(formula_job(x, given, options))
   }
+  if (is_their_fit(x)) refuse("A fit that was made in R is no data. To check it, use cr_verify().")
   if (!is.null(given$data)) {
     refuse("`data` goes with a formula. Without one, give the data first and leave `data` out.")
   }
@@ -32,8 +33,8 @@ data_job <- function(given, options) {
   }
   options$weights <- weights
   if (!is.null(given$subset)) {
-    kept <- eval(given$subset, table, given$env)
-    table <- table[if (is.logical(kept)) which(kept) else kept, , drop = FALSE]
+    chosen <- eval(given$subset, table, given$env)
+    table <- table[if (is.logical(chosen)) which(chosen) else chosen, , drop = FALSE]
   }
   list(table = in_utf8(table), name = given$name, rows = row.names(table), options = options)
 }
@@ -79,7 +80,6 @@ repeated_job <- function(x, given, options) {
   if (!is.null(given$subset) || !is.null(given$weights)) {
     refuse("A finished fit has its own rows and weights. Use update() to change them.")
   }
-  job$against <- job$options$against <- NULL
   names(job$options)[names(job$options) == "model"] <- "models"
   if (!is.null(options[["models"]])) job$options$only <- NULL
   job$options[names(options)] <- with_uses(options, job$recipe)
@@ -139,9 +139,9 @@ outcome_columns <- function(y) {
 in_utf8 <- function(table) {
   for (at in seq_along(table)) {
     column <- table[[at]]
-    if (is.character(column)) table[[at]] <- enc2utf8(column)
-    if (is.factor(column)) levels(table[[at]]) <- enc2utf8(levels(column))
+    if (is.character(column)) table[[at]] <- as_utf8(column)
+    if (is.factor(column)) levels(table[[at]]) <- as_utf8(levels(column))
   }
-  names(table) <- enc2utf8(names(table))
+  names(table) <- as_utf8(names(table))
   table
 }

@@ -34,7 +34,7 @@ find_command <- function() {
 stated_command <- function(stated) {
   words <- stated
   if (!length(program_at(stated))) {
-    words <- scan(text = chartr("\\", "/", stated), what = "", quiet = TRUE)
+    words <- suppressWarnings(scan(text = chartr("\\", "/", stated), what = "", quiet = TRUE))
   }
   program <- program_at(words[1])
   if (!length(program)) {
@@ -88,6 +88,7 @@ version_of <- function(command) {
 # The command checks its fits with the R that calls it, and with this session's libraries.
 child_environment <- function() {
   variables <- unclass(Sys.getenv())
+  variables <- variables[nzchar(names(variables))] # Windows has some with no name.
   # What R CMD check and Rscript set for this process would break a new R, or strip it of stats.
   variables <- variables[!names(variables) %in% c("R_TESTS", "R_DEFAULT_PACKAGES")]
   variables["R_HOME"] <- R.home()

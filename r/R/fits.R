@@ -13,12 +13,14 @@ coefficients_of <- function(fit) {
 
 r_names <- function(fit, keys) {
   known <- c("coef[intercept]" = "(Intercept)", kept(fit, "job")$recipe$names)
-  plain <- sub("^coef\\[(.*)\\]$", "\\1", keys)
-  names <- ifelse(keys %in% names(known), known[keys], sub("[(]intercept[)]$", "(Intercept)", plain))
+  plain <- sub("[(]intercept[)]$", "(Intercept)", term_of(keys))
+  names <- ifelse(keys %in% names(known), known[keys], plain)
   # A covariate may be called shape.
   is_shared <- names %in% names[duplicated(names)]
   as.character(ifelse(is_shared, keys, names))
 }
+
+term_of <- function(keys) sub("^coef\\[(.*)\\]$", "\\1", keys)
 
 coef.cr_fit <- function(object, ...) {
   coefficients <- coefficients_of(object)
@@ -29,8 +31,8 @@ vcov.cr_fit <- function(object, ...) {
   covariance <- kept(object, "covariance")
   names <- names(coefficients_of(object))
   if (is.null(covariance$matrix)) caution("There is no covariance matrix. ", covariance$reason)
-  values <- as.numeric(unlist(covariance$matrix) %||% rep(NA, length(names)^2))
-  matrix(values, length(names), dimnames = list(names, names))
+  values <- as.numeric(unlist(covariance$matrix) %||% NA)
+  matrix(values, length(names), length(names), dimnames = list(names, names))
 }
 
 logLik.cr_fit <- function(object, ...) {
@@ -59,44 +61,66 @@ confint.cr_fit <- function(object, parm, level = NULL, interval = NULL, ...) {
   rows <- coefficients_of(object)
   if (!missing(parm)) {
     if (is.character(parm)) rows <- c(rows, summaries_of(object))
-    if (anyNA(names(rows[parm]))) refuse("`parm` must be among: ", toString(unique(names(rows))), ".")
+    if (anyNA(names(rows[parm]))) {
+      refuse("`parm` must be among: ", toString(unique(names(rows))), ".")
+    }
     rows <- rows[parm]
   }
-  if (!is.null(interval)) {
-    rows <- lapply(rows, function(row) row$intervals[[interval]] %||% row["reason"])
+  if (!is.null(interval)) rows <- of_kind(rows, interval)
+  bounds <- bounds_of(rows)
+  is_missing <- rowSums(is.na(bounds[, ends_asked(options), drop = FALSE])) > 0
+  explain("No bound for ", rows[is_missing], object)
+  # The shortest interval does not leave the same chance in each tail.
+  if (!identical(interval %||% intervals_of(object)[1], "hpd")) {
+    tails <- (1 - level) * ends_asked(options) / sum(ends_asked(options))
+    colnames(bounds) <- paste(percent(c(tails[1], 1 - tails[2])), "%")
   }
-  bounds <- cbind(numbers_of(rows, "lower"), numbers_of(rows, "upper"))
-  dimnames(bounds) <- list(names(rows), bound_names(level, options$sides))
-  is_asked <- c(options$sides != "upper", options$sides != "lower")
-  explain_missing(rowSums(is.na(bounds[, is_asked, drop = FALSE])) > 0, rows, "bound")
   bounds
 }
 
-bound_names <- function(level, sides) {
-  tails <- (1 - level) * switch(sides, both = c(0.5, 0.5), lower = c(1, 0), upper = c(0, 1))
-  paste(format(100 * c(tails[1], 1 - tails[2]), trim = TRUE, digits = 4, drop0trailing = TRUE), "%")
+ends_asked <- function(options) c(options$sides != "upper", options$sides != "lower")
+
+of_kind <- function(summaries, kind) {
+  lapply(summaries, function(each) each$intervals[[kind]] %||% each["reason"])
+}
+
+bounds_of <- function(intervals) {
+  bounds <- cbind(numbers_of(intervals, "lower"), numbers_of(intervals, "upper"))
+  dimnames(bounds) <- list(names(intervals), c("Lower", "Upper"))
+  bounds
+}
+
+percent <- function(shares) {
+  format(100 * shares, trim = TRUE, digits = 7, drop0trailing = TRUE, scientific = FALSE)
 }
 
 intervals_of <- function(fit) unique(unlist(lapply(fit$parameters, function(p) names(p$intervals))))
 
-explain_missing <- function(is_missing, summaries, what) {
-  reasons <- texts_of(summaries, "reason")[is_missing]
-  for (reason in unique(reasons[!is.na(reasons)])) {
-    whose <- toString(names(summaries)[is_missing][reasons %in% reason])
-    caution("No ", what, " for ", whose, ": ", reason)
+# Each reason once, after the names of the records that give it.
+by_reason <- function(records, except = NULL) {
+  reasons <- texts_of(records, "reason")
+  vapply(setdiff(reasons, c(except, NA)), function(reason) {
+    paste0(toString(unique(names(records)[reasons %in% reason])), ": ", reason)
+  }, "", USE.NAMES = FALSE)
+}
+
+# A reason that is only the fit's status needs the fit's own.
+explain <- function(opening, records, fit) {
+  for (each in by_reason(records)) {
+    caution(opening, each, if (endsWith(each, fit$status)) paste0(". ", fit[["reason"]]))
   }
 }
 
 no_more <- function(...) {
-  if (...length()) refuse("Unknown argument: ", toString(names(list(...)) %||% "one with no name"), ".")
+  if (...length()) refuse("Unknown argument: ", toString(...names() %||% "one with no name"), ".")
 }
 
 # The same fit with more asked of it, and without the costly parts that nothing here reads.
 refit <- function(fit, more = list(), interval = NULL) {
   job <- kept(fit, "job")
-  job$against <- job$options$against <- job$options$parameters <- NULL
   asked <- job$options[c("interval", "intervals")]
-  job$options[c("intervals", "quantiles"[!is.null(more[["quantile"]])])] <- NULL
+  job$options$intervals <- NULL
+  if (!is.null(more[["quantile"]])) job$options$quantiles <- NULL
   job$options$interval <- unique(c(interval, unlist(asked) %||% intervals_of(fit)[1]))
   if (is.null(job$options[["draws"]])) job$options$p_values <- "none"
   job$options[names(more)] <- with_uses(more, job$recipe)
@@ -112,9 +136,7 @@ PREDICTED <- c(quantile = "quantile", mean = "mean", survival = "reliability", h
 MOST_USES <- 20
 
 predict.cr_fit <- function(object, newdata = NULL, type = "quantile", p = 0.5, times = NULL, ...) {
-  if (!is_text(type) || !type %in% names(PREDICTED)) {
-    refuse("`type` must be one of: ", toString(names(PREDICTED)), ".")
-  }
+  one_of(type, names(PREDICTED), "type")
   more <- checked_options(list(...))
   at <- switch(type, quantile = list(p = p), mean = list(), list(time = times))
   if (length(at) && !(is.numeric(at[[1]]) && length(at[[1]]))) {
@@ -143,7 +165,8 @@ predict.cr_fit <- function(object, newdata = NULL, type = "quantile", p = 0.5, t
   each <- nrow(found) / length(distinct)
   places <- outer(seq_len(each), (match(keys, keys[distinct]) - 1) * each, `+`)
   settings <- newdata[rep(seq_len(nrow(newdata)), each = each), , drop = FALSE]
-  data.frame(settings, found[c(places), names(found) != "place"], row.names = NULL, check.names = FALSE)
+  found <- found[c(places), names(found) != "place"]
+  data.frame(settings, found, row.names = NULL, check.names = FALSE)
 }
 
 # A row for each place, which is a setting, a group or a cause, and within it for each of `at`.
@@ -179,11 +202,9 @@ predictions <- function(fit, type, at, more) {
 quantile.cr_fit <- function(x, probs = c(0.25, 0.5, 0.75), newdata = NULL, ...) {
   no_more(...)
   found <- predict(x, newdata, p = probs)
-  names <- paste0(format(100 * probs, trim = TRUE, digits = 7, drop0trailing = TRUE), "%")
-  reasons <- lapply(stats::setNames(found$reason, rep_len(names, nrow(found))), function(reason) {
-    list(reason = reason)
-  })
-  explain_missing(is.na(found$estimate), reasons, "estimate")
+  names <- paste0(percent(probs), "%")
+  reasons <- stats::setNames(Map(list, reason = found$reason), rep_len(names, nrow(found)))
+  explain("No estimate for ", reasons[is.na(found$estimate)], x)
   if (nrow(found) == length(probs)) {
     return(stats::setNames(found$estimate, names))
   }

@@ -2,7 +2,10 @@
 
 # For each type: the kinds of series that may hold it, its band, and the names of its axes.
 FIGURES <- list(
-  survival = list(c("cdf", "setting_cdf", "use_survival"), c("survival_band", "", "use_band"), NA, "Probability of survival"),
+  survival = list(
+    c("cdf", "setting_cdf", "use_survival"), c("survival_band", "", "use_band"),
+    NA, "Probability of survival"
+  ),
   cdf = list(c("cdf", "setting_cdf"), "", NA, "Probability of failure"),
   density = list("density", "", NA, "Density"),
   hazard = list("hazard", "hazard_band", NA, "Hazard"),
@@ -32,8 +35,10 @@ plot.cr_compare <- function(x, type = NULL, ...) {
 
 plot.cr_report <- function(x, type = NULL, which = 1, ...) {
   analyses <- cr_record(x)$analyses
-  if (!isTRUE(which %in% seq_along(analyses))) refuse("The report has ", length(analyses), " analyses.")
-  draw_figure(analyses[[which]], analyses[[which]]$plots, type, ...)
+  if (!isTRUE(which %in% seq_along(analyses))) {
+    refuse("`which` must be one of the report's analyses, and it has ", length(analyses), ".")
+  }
+  draw_figure(analyses[[which]], kept(x, "plots")[[which]], type, ...)
   invisible(x)
 }
 
@@ -44,12 +49,12 @@ draw_figure <- function(analysis, plots, type, ..., col = NULL, legend = NULL) {
     refuse(paste(c("There is nothing to plot.", reasons), collapse = " "))
   }
   type <- type %||% if ("incidence" %in% offered) "incidence" else offered[1]
-  if (!is_text(type) || !type %in% offered) refuse("`type` must be one of: ", toString(offered), ".")
-  figure <- FIGURES[[type]]
+  figure <- FIGURES[[one_of(type, offered, "type")]]
   at <- which(figure$kinds %in% names(plots))[1]
   traces <- traces_of(plots[[figure$kinds[at]]], analysis)
   bands <- traces_of(plots[[rep_len(figure$bands, at)[at]]], analysis)
-  frame <- list(xlab = if (is.na(figure$xlab)) time_label(analysis) else figure$xlab, ylab = figure$ylab)
+  frame <- figure[c("xlab", "ylab")]
+  if (is.na(frame$xlab)) frame$xlab <- plots$time_label
   if (type == "survival" && figure$kinds[at] != "use_survival") {
     traces <- lapply(traces, function(trace) replace(trace, "y", list(1 - trace$y)))
   }
@@ -64,15 +69,18 @@ draw_figure <- function(analysis, plots, type, ..., col = NULL, legend = NULL) {
   frame$ylim <- range(unlist(lapply(traces, `[[`, "y")), finite = TRUE)
   if (type %in% c("density", "hazard")) frame$ylim <- c(0, 1.1 * max(vapply(traces, height_of, 0)))
   if (type %in% OF_POINTS) frame$xlim <- frame$ylim <- range(frame$xlim, frame$ylim)
-  frame <- utils::modifyList(c(list(x = NA, y = NA, las = 1), frame), list(...))
+  frame <- utils::modifyList(c(list(x = NA, y = NA), frame), list(...))
   do.call(graphics::plot.default, frame)
   if (type %in% OF_POINTS) graphics::abline(0, 1, col = "grey60")
   if (type == "probability") {
     heights <- paper$height(log(-log1p(-PERCENTS / 100)))
     graphics::abline(h = heights, col = "grey90")
-    graphics::axis(2, heights, format(PERCENTS, scientific = FALSE, drop0trailing = TRUE, trim = TRUE), las = 1)
+    graphics::axis(2, heights, percent(PERCENTS / 100), las = 1)
   }
   corner <- legend %||% if (type %in% c("survival", "density")) "topright" else "topleft"
+  # A lone curve needs a name where it is one setting's, or the best of several fits.
+  is_plain <- length(analysis$fits) == 1 && is.null(analysis[["covariates"]])
+  if (is_plain && length(unique(stats::na.omit(texts_of(traces, "name")))) < 2) corner <- FALSE
   draw_traces(traces, bands, type, col, corner)
 }
 
@@ -81,11 +89,11 @@ traces_of <- function(series, analysis) {
   groups <- texts_of(analysis$data$groups, "label")
   lapply(series, function(each) {
     fit <- each[["fit"]]
-    label <- each[["label"]] %||% if (length(groups) > 1 && !is.null(each[["group"]])) groups[each$group + 1]
+    group <- if (length(groups) > 1 && !is.null(each[["group"]])) groups[each$group + 1]
     model <- if (!is.null(fit)) analysis$fits[[fit + 1]]$label
     list(
       x = as.numeric(each$x), y = as.numeric(each$y), fit = fit,
-      name = label %||% model %||% NA_character_
+      name = each[["label"]] %||% group %||% model %||% NA_character_
     )
   })
 }
@@ -95,20 +103,22 @@ draw_traces <- function(traces, bands, type, col, corner) {
   col <- rep_len(col %||% COLOURS, length(names))
   pen <- function(trace) match(trace$name, names)
   for (band in Filter(function(band) !is.na(pen(band)), bands)) {
-    graphics::polygon(band$x, band$y, border = NA, col = grDevices::adjustcolor(col[pen(band)], 0.15))
+    graphics::polygon(band, border = NA, col = grDevices::adjustcolor(col[pen(band)], 0.15))
   }
   # The best fit lies on top.
   for (trace in rev(traces)) {
     colour <- if (is.na(pen(trace))) "grey25" else col[pen(trace)]
     is_fitted <- !is.null(trace$fit)
     if (type %in% OF_POINTS || (type == "probability" && !is_fitted)) {
-      graphics::points(trace$x, trace$y, col = colour, pch = max(pen(trace), 1, na.rm = TRUE), cex = 0.7)
+      graphics::points(trace, col = colour, pch = max(pen(trace), 1, na.rm = TRUE), cex = 0.7)
     } else {
-      graphics::lines(trace$x, trace$y, col = colour, lwd = 1 + is_fitted, lty = if (is_fitted) pen(trace) else 1)
+      dashes <- if (is_fitted) pen(trace) else 1
+      graphics::lines(trace, col = colour, lwd = 1 + is_fitted, lty = dashes)
     }
   }
-  if (length(names) > 1 && !isFALSE(corner)) {
-    marks <- if (type %in% OF_POINTS) list(pch = seq_along(names)) else list(lty = seq_along(names), lwd = 2)
+  if (length(names) && !isFALSE(corner)) {
+    pens <- seq_along(names)
+    marks <- if (type %in% OF_POINTS) list(pch = pens) else list(lty = pens, lwd = 2)
     do.call(graphics::legend, c(list(corner, legend = names, col = col, bty = "n"), marks))
   }
 }
@@ -134,38 +144,33 @@ height_of <- function(trace) {
   min(max(trace$y), if (is_cut) 1.5 * sort(trace$y)[ceiling(0.9 * length(trace$y))])
 }
 
-time_label <- function(analysis) {
-  name <- analysis$data[["measured"]] %||% "time"
-  substr(name, 1, 1) <- toupper(substr(name, 1, 1))
-  paste0(name, sprintf(" (%s)", as.character(analysis$data[["unit"]])))
-}
-
-plot.cr_simulate <- function(x, measure = "rmse", target = NULL, ..., col = NULL, legend = "topright") {
+plot.cr_simulate <- function(x, measure = "rmse", target = NULL, ..., col = NULL,
+                             legend = "topright") {
   rows <- as.data.frame(x)
   measures <- sub("^mcse_", "", grep("^mcse_", names(rows), value = TRUE))
-  target <- target %||% rows$target[1]
-  if (!is_text(measure) || !measure %in% measures) refuse("`measure` must be one of: ", toString(measures), ".")
-  if (!is_text(target) || !target %in% rows$target) {
-    refuse("`target` must be one of: ", toString(unique(rows$target)), ".")
-  }
+  one_of(measure, measures, "measure")
+  target <- one_of(target %||% rows$target[1], unique(rows$target), "target")
   rows <- rows[rows$target == target & !is.na(rows[[measure]]), ]
   if (!nrow(rows)) refuse("No cell has a ", measure, " for ", target, ".")
   # Rows that differ only in their interval have the same estimates.
   keys <- c("simulation", "truth", "method", "prior", "loss")
-  if (anyDuplicated(unique(rows[c(keys, "cell", measure)])[c(keys, "cell")])) keys <- c(keys, "interval")
+  distinct <- unique(rows[c(keys, "cell", measure)])
+  if (anyDuplicated(distinct[c(keys, "cell")])) keys <- c(keys, "interval")
   rows <- rows[!duplicated(rows[c(keys, "cell")]), ]
   # Only cells that differ in size alone are joined by a line.
   if (anyDuplicated(rows[c(keys, "n")])) keys <- c(keys, "design_label")
   varied <- Filter(function(column) length(unique(column)) > 1, rows[keys])
-  names <- if (length(varied)) do.call(paste, lapply(varied, function(v) ifelse(is.na(v), "", v))) else ""
+  varied[is.na(varied)] <- ""
+  names <- if (length(varied)) trimws(do.call(paste, varied)) else ""
   lines <- split(rows, factor(names, unique(names)))
-  frame <- list(x = rows$n, y = rows[[measure]], type = "n", las = 1, xlab = "Units on test", ylab = paste(measure, "of", target))
+  frame <- list(x = rows$n, y = rows[[measure]], type = "n")
+  frame[c("xlab", "ylab")] <- c("Units on test", paste(measure, "of", target))
   do.call(graphics::plot.default, utils::modifyList(frame, list(...)))
   col <- rep_len(col %||% COLOURS, length(lines))
   pens <- (seq_along(lines) - 1) %% 25 + 1
   for (at in seq_along(lines)) {
     own <- lines[[at]][order(lines[[at]]$n), ]
-    graphics::lines(own$n, own[[measure]], type = "b", col = col[at], lty = pens[at], pch = pens[at])
+    graphics::lines(own[c("n", measure)], type = "b", col = col[at], lty = pens[at], pch = pens[at])
   }
   if (length(lines) > 1 && !isFALSE(legend)) {
     graphics::legend(legend, legend = names(lines), col = col, lty = pens, pch = pens, bty = "n")

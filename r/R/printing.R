@@ -6,26 +6,31 @@ print.cr_result <- function(x, ...) {
 }
 
 knit_print.cr_result <- function(x, ...) {
-  as_markdown(kept(x, "views")$brief$markdown, escaped(written_words(x)))
+  as_markdown(markdown_of(kept(x, "views")$brief), escaped(written_words(x)))
 }
 
 written_words <- function(x) {
   files <- if (!inherits(x, "cr_compare")) x$files
-  main <- files[grepl("^report[.]", basename(as.character(files)))]
-  if (!length(main)) main <- files[basename(as.character(files)) == "results.json"]
-  if (length(main)) c("", paste0("Wrote ", toString(main), "."))
+  if (!length(files)) {
+    return(NULL)
+  }
+  at_top <- files[nchar(dirname(files)) == min(nchar(dirname(files)))]
+  main <- at_top[startsWith(basename(at_top), "report.")]
+  c("", paste0("Wrote ", toString(if (length(main)) main else dirname(at_top[1])), "."))
 }
 
 summary.cr_result <- function(object, ...) {
-  structure(list(table = as.data.frame(object)), view = kept(object, "views")$full, class = "cr_summary")
+  view <- kept(object, "views")$full
+  structure(list(table = as.data.frame(object)), view = view, class = "cr_summary")
 }
 
 summary.cr_fit <- function(object, ...) {
   summary <- NextMethod()
   summary$coefficients <- estimate_matrix(coefficients_of(object))
-  tests <- object[["regression"]]$coefficients
-  if (length(tests)) {
-    tests <- tests[match(as.character(kept(object, "covariance")$names), sprintf("coef[%s]", names(tests)))]
+  terms <- object[["regression"]]$coefficients
+  if (length(terms)) {
+    keys <- as.character(kept(object, "covariance")$names)
+    tests <- terms[match(keys, sprintf("coef[%s]", names(terms)))]
     tested <- cbind("z value" = numbers_of(tests, "z"), "Pr(>|z|)" = numbers_of(tests, "p_value"))
     summary$coefficients <- cbind(summary$coefficients, tested)
   }
@@ -33,8 +38,8 @@ summary.cr_fit <- function(object, ...) {
 }
 
 estimate_matrix <- function(summaries) {
-  values <- cbind(Estimate = numbers_of(summaries, "estimate"), "Std. Error" = numbers_of(summaries, "se"))
-  rownames(values) <- names(summaries)
+  values <- cbind(numbers_of(summaries, "estimate"), numbers_of(summaries, "se"))
+  dimnames(values) <- list(names(summaries), c("Estimate", "Std. Error"))
   values
 }
 
@@ -43,7 +48,7 @@ print.cr_summary <- function(x, ...) {
   invisible(x)
 }
 
-knit_print.cr_summary <- function(x, ...) as_markdown(attr(x, "view")$markdown)
+knit_print.cr_summary <- function(x, ...) as_markdown(markdown_of(attr(x, "view")))
 
 print.cr_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   shown <- brief_fit(x, digits)
@@ -60,9 +65,10 @@ print.cr_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 
 knit_print.cr_fit <- function(x, ...) {
   shown <- brief_fit(x, max(3, getOption("digits") - 3))
-  cells <- cbind(c("", escaped(rownames(shown$table))), rbind(escaped(colnames(shown$table)), shown$table))
+  cells <- cbind(c("", rownames(shown$table)), rbind(colnames(shown$table), shown$table))
   # Pandoc shares out a narrow page in proportion to the dashes.
   rules <- paste0(strrep("-", apply(nchar(cells), 2, max) + 2), c("", rep(":", ncol(shown$table))))
+  cells[] <- escaped(cells)
   lines <- apply(rbind(cells[1, ], rules, cells[-1, , drop = FALSE]), 1, paste, collapse = " | ")
   grid <- if (nrow(shown$table)) paste("|", lines, "|", collapse = "\n")
   as_markdown(paste(escaped(shown$opening), collapse = " "), grid, escaped(shown$closing))
@@ -70,48 +76,58 @@ knit_print.cr_fit <- function(x, ...) {
 
 # Sentences, and between them a matrix of text.
 brief_fit <- function(fit, digits) {
-  analysis <- kept(fit, "analysis")
-  method <- analysis$methods[[fit$method]]
+  method <- kept(fit, "analysis")$methods[[fit$method]]
   opening <- c(
     sprintf("%s distribution by %s: %s.", fit$label, method, fit$status),
     paste0(fit$data$name, ", ", fit$data$description, "."),
-    if (length(fit$na.action)) sprintf("(%s)", stats::naprint(fit$na.action))
+    if (length(fit[["na.action"]])) sprintf("(%s)", stats::naprint(fit$na.action))
   )
-  substr(opening[1], 1, 1) <- toupper(substr(opening[1], 1, 1))
   rows <- coefficients_of(fit)
-  values <- estimate_matrix(rows)
   kinds <- intervals_of(fit)
-  for (kind in kinds) {
-    bounds <- cbind(numbers_of(rows, "intervals", kind, "lower"), numbers_of(rows, "intervals", kind, "upper"))
-    colnames(bounds) <- bound_names(analysis$options$level, analysis$options$sides)
-    if (length(kinds) > 1) colnames(bounds) <- paste(kind, colnames(bounds))
-    values <- cbind(values, bounds)
-  }
-  table <- values
-  table[] <- vapply(values, format, "", digits = digits, scientific = 3)
+  options <- kept(fit, "analysis")$options
+  table <- do.call(cbind, c(list(estimate_matrix(rows)), lapply(kinds, function(kind) {
+    bounds <- bounds_of(of_kind(rows, kind))
+    if (length(kinds) > 1) colnames(bounds) <- paste0(colnames(bounds), " (", kind, ")")
+    bounds[, ends_asked(options), drop = FALSE]
+  })))
+  if (all(is.na(table))) table <- table[0, , drop = FALSE]
+  table[] <- vapply(table, format, "", digits = digits, scientific = 3)
   fixed <- Filter(function(each) isTRUE(each[["fixed"]]), fit$parameters)
-  reasons <- texts_of(rows, "reason")
-  reasons[reasons %in% c(fit[["reason"]], "one-sided")] <- NA
+  held <- paste(names(fixed), "=", signif(numbers_of(fixed, "estimate"), digits))
+  check <- fit[["r_check"]]
   closing <- c(
-    if (length(kinds) == 1 && length(rows)) sprintf("Intervals: %s.", kinds),
-    if (length(fixed)) sprintf("Fixed: %s.", toString(paste(names(fixed), "=", numbers_of(fixed, "estimate")))),
+    if (length(kinds) && nrow(table)) {
+      sprintf("%s%% bounds: %s.", percent(options$level), toString(kinds))
+    },
+    if (length(fixed)) sprintf("Fixed: %s.", toString(held)),
     if (!is.null(fit$loglik)) measures_words(fit),
     fit[["reason"]],
-    vapply(unique(reasons[!is.na(reasons)]), function(reason) {
-      paste0(toString(names(rows)[reasons %in% reason]), ": ", reason)
-    }, ""),
-    if (!is.null(fit[["r_check"]])) paste(c(sprintf("R check: %s.", fit$r_check$verdict), fit$r_check[["reason"]]), collapse = " "),
+    by_reason(rows, except = c(fit[["reason"]], fit$status, "one-sided")),
+    if (length(check)) trimws(sprintf("R check: %s. %s", check$verdict, check[["reason"]] %||% "")),
     sprintf("Caution: %s", as.character(kept(fit, "cautions")))
   )
   list(opening = opening, table = table, closing = closing)
 }
 
 measures_words <- function(fit) {
-  criteria <- unlist(fit$criteria[c("aic", "bic", "dic", "waic")])
-  numbers <- sprintf("%s %.2f", c("Log-likelihood", toupper(names(criteria))), c(fit$loglik, criteria))
-  paste0(toString(numbers), ".")
+  criteria <- unlist(fit$criteria[c("dic", "waic")]) %||% unlist(fit$criteria[c("aic", "bic")])
+  names <- c("Log-likelihood", toupper(names(criteria)))
+  paste0(toString(sprintf("%s %.2f", names, c(fit$loglik, criteria))), ".")
 }
 
-escaped <- function(words) gsub("([][!\"#$&'*+:<=>@\\\\^_`{|}~-])", "\\\\\\1", words)
+# As entities, since R Markdown takes a bracket after a backslash for mathematics.
+escaped <- function(words) {
+  words <- as.character(words)
+  marks <- gregexpr("[][!\"#$&'*+:<=>@\\^_`{|}~-]", words)
+  regmatches(words, marks) <- lapply(regmatches(words, marks), function(found) {
+    sprintf("&#%d;", vapply(found, utf8ToInt, 0L))
+  })
+  words
+}
 
-as_markdown <- function(...) knitr::asis_output(paste0("\n\n", paste(c(...), collapse = "\n\n"), "\n\n"))
+markdown_of <- function(view) {
+  output <- if (knitr::is_html_output()) "html" else if (knitr::is_latex_output()) "latex"
+  view$markdown[[output %||% "other"]]
+}
+
+as_markdown <- function(...) knitr::asis_output(paste(c("", ..., ""), collapse = "\n\n"))

@@ -63,9 +63,23 @@ getCall.cr_result <- function(x, ...) kept(x, "call")
 
 coef.cr_compare <- function(object, ...) lapply(unclass(object), coef)
 
+AIC.cr_compare <- function(object, ..., k = 2) {
+  criteria_of(object, "AIC", function(fit) AIC(fit, k = k), ...)
+}
+
+BIC.cr_compare <- function(object, ...) criteria_of(object, "BIC", BIC, ...)
+
+# As stats sets out several models.
+criteria_of <- function(fits, name, criterion, ...) {
+  no_more(...)
+  table <- data.frame(df = numbers_of(unclass(fits), "free_parameters"), row.names = names(fits))
+  table[[name]] <- vapply(fits, criterion, 0)
+  table
+}
+
 # One value from each record, by its path of keys, and NA where there is none.
 values_of <- function(records, path, missing) {
-  vapply(records, function(record) Reduce(`[[`, path, record) %||% missing, missing, USE.NAMES = FALSE)
+  unname(vapply(records, function(record) Reduce(`[[`, path, record) %||% missing, missing))
 }
 numbers_of <- function(records, ...) values_of(records, c(...), NA_real_)
 texts_of <- function(records, ...) values_of(records, c(...), NA_character_)
@@ -97,7 +111,7 @@ fits_table <- function(fits) {
 
 # From the command's columns of cells.
 sent_table <- function(columns) {
-  list2DF(lapply(columns, function(cells) unlist(lapply(cells, `%||%`, NA))))
+  list2DF(lapply(columns, function(cells) unlist(lapply(cells, `%||%`, NA)) %||% logical()))
 }
 
 as.data.frame.cr_compare <- function(x, ...) fits_table(cr_record(x)$fits)
@@ -112,5 +126,7 @@ as.data.frame.cr_report <- function(x, ...) {
   fits <- do.call(c, lapply(analyses, `[[`, "fits"))
   cbind(data = texts_of(fits, "data", "name"), fits_table(fits))
 }
+
+as.data.frame.cr_rerun <- function(x, ...) sent_table(kept(x, "table"))
 
 as.data.frame.cr_simulate <- function(x, ...) sent_table(kept(x, "table"))

@@ -15,8 +15,25 @@ cr_compare <- function(formula, data, models, ..., weights, subset, na.action) {
 
 cr_verify <- function(formula, data, models, against = NULL, ..., weights, subset, na.action) {
   given <- arguments_of(match.call(), environment(), parent.frame(), "models")
-  job <- data_job(given, c(given$options, list(against = against), list(...)))
+  options <- c(given$options, list(...))
+  if (is_their_fit(given$x)) {
+    if (!is.null(against)) refuse("There are two fits to check. Leave out `against`.")
+    against <- given$x
+    job <- their_job(given, options)
+  } else {
+    job <- data_job(given, c(options, if (is.character(against)) list(against = against)))
+  }
+  if (!is.null(against) && !is.character(against)) {
+    job$against <- to_be_saved(against, job$recipe)
+    written <- given$call[[if (is_their_fit(given$x)) "formula" else "against"]]
+    job$against_name <- if (is.name(written)) data_name(written) else "fit"
+  }
   answer <- ask("verify", job)
+  # What was claimed has settled some options. A later run of one fit needs them stated.
+  implied <- c("fix", "vary", "covariates", "covariates_of")
+  settled <- Filter(length, answer$record[["options"]][implied])
+  job$options[names(settled)] <- settled
+  job$against <- job$options$against <- job$options$parameters <- NULL
   class <- c("cr_verify", if (length(answer[["fits"]])) "cr_compare")
   warned(result_of(answer, job, given$call, class), answer)
 }
@@ -34,6 +51,18 @@ cr_simulate <- function(study = NULL, out = NULL, ...) {
   job <- list(source = if (is_text(study)) path.expand(study) else study, options = options)
   answer <- ask("simulate", job)
   warned(result_of(answer, job, match.call(), "cr_simulate"), answer)
+}
+
+cr_rerun <- function(folder, data = NULL, ...) {
+  if (!is_text(folder)) refuse("`folder` must be the path of a report's folder.")
+  job <- if (inherits(data, "cr_result")) {
+    kept(data, "job")
+  } else if (!is.null(data)) {
+    data_job(list(x = data, name = data_name(substitute(data))), list())
+  }
+  job$options <- c(checked_options(list(...)), folder = path.expand(folder))
+  answer <- ask("rerun", job)
+  warned(result_of(answer, job, match.call(), "cr_rerun"), answer)
 }
 
 cr_record <- function(x) {
@@ -54,12 +83,12 @@ arguments_of <- function(call, frame, env, later) {
     if (is.null(values$data)) refuse("There are no data. Give a formula, times or a file first.")
     values$formula <- call$formula <- NULL
     rename("data", "formula")
-  } else if (inherits(values$data, "formula")) { # From a pipe.
+  } else if (inherits(values$data, "formula") && !is_their_fit(values$formula)) { # From a pipe.
     rename(c("formula", "data"), c("data", "formula"))
-  } else if (!inherits(values$formula, "formula") && is.character(values$data) && length(free)) {
-    rename("data", free[1])
   }
-  named <- if (inherits(values$formula, "formula")) call$data else call$formula
+  takes_data <- inherits(values$formula, "formula") || is_their_fit(values$formula)
+  if (!takes_data && is.character(values$data) && length(free)) rename("data", free[1])
+  named <- if (takes_data) call$data else call$formula
   list(
     x = values$formula, data = values$data, name = data_name(named), call = call, env = env,
     options = values[intersect(later, names(values))],

@@ -17,7 +17,7 @@ cr_compare(formula, data, models, ..., weights, subset, na.action)
   A list of fits, best first, of class \code{cr_compare}. Each is named by its model, or as in
   \code{"weibull/mps"} if there are several methods. \code{print} gives the finding and the ranking,
   \code{summary} every table, and \code{as.data.frame} a row for each fit. It also answers \code{coef},
-  \code{update} and \code{\link[=plot.cr_compare]{plot}}.
+  \code{AIC}, \code{BIC}, \code{update} and \code{\link[=plot.cr_compare]{plot}}.
 }
 \examples{
 \donttest{

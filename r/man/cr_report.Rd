@@ -2,7 +2,8 @@
 \alias{cr_report}
 \title{Write a report}
 \description{
-  Compares the models, confirms the fits in R, and writes a report with its tables and figures.
+  Compares the models, confirms the fits in R, and writes a report with its tables and figures. The folder holds
+  a copy of the rows that were analysed, for \code{\link{cr_rerun}}, unless \code{no_data = TRUE}.
 }
 \usage{
 cr_report(formula, data, models, out, ..., weights, subset, na.action)

@@ -64,6 +64,7 @@ def test_items_are_joined_as_in_a_sentence(words):
         (significant(-4.2e-9), "-4.200e-09"),
         (decimals(-1e-9, 2), "0.00"),
         (probability(3e-7), "<0.0001"),
+        (probability(0.0), "<0.0001"),
     ],
 )
 def test_numbers(number, shown):

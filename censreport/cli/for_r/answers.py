@@ -7,6 +7,7 @@ from typing import Any
 
 from censreport import reporting
 from censreport.api import verbs, verifying
+from censreport.api.rerunning import rerun
 from censreport.api.results import Comparison
 from censreport.api.simulating import run_simulate
 from censreport.cli.analysis import doubts_about
@@ -15,21 +16,25 @@ from censreport.errors import InputError, unknown_name
 from censreport.options import FORMULA, Form, Option, names, options_of
 from censreport.records.analyses import AnalysisRecord
 from censreport.records.claims import Judged
-from censreport.reporting.analysed import Analysed
+from censreport.records.plots import Plots
+from censreport.records.reruns import Difference
 from censreport.reporting.blocks import Bullets, Paragraph
 from censreport.reporting.formats.markdown import to_markdown
-from censreport.reporting.names import Names
 from censreport.reporting.sections import finding
 from censreport.reporting.sections.claims import every_claim, tally
 from censreport.reporting.sections.folder import about_the_data
 from censreport.reporting.simulation_tables import every_number
-from censreport.reporting.text import to_plain
+from censreport.reporting.text import capitalised, to_plain
+from censreport.reporting.views import at_a_prompt
 from censreport.study import Analysis
 from censreport.study.coefficients import coefficient_covariance
 from censreport.study.plots import plots_record
+from censreport.words import counted
 
 Answer = dict[str, Any]
 _TAKE_TABLES = (Form.SETTINGS, Form.VALUES, Form.ITEMS)
+_PAGE_WIDTHS = {"html": 130, "latex": 96, "other": 70}
+"""In characters, by what knitr is writing. Word's usual type is the largest."""
 _ONLY_AT_A_TERMINAL = {"json", "full"}
 
 
@@ -50,9 +55,10 @@ def answer_to(request: Mapping[str, Any]) -> Answer:
     return answer | {"warnings": [*map(in_r_words, dict.fromkeys(answer["warnings"]))]}
 
 
-def _set(view: reporting.View, width: int) -> dict[str, str]:
+def _set(view: reporting.View, width: int) -> Answer:
     blocks = [*map(reworded, view.blocks)]
-    return {"text": in_r_words(reporting.View(blocks).text(width)), "markdown": to_markdown(blocks)}
+    markdown = {output: to_markdown(blocks, room) for output, room in _PAGE_WIDTHS.items()}
+    return {"text": in_r_words(reporting.View(blocks).text(width)), "markdown": markdown}
 
 
 def _both(view: Callable[[bool], reporting.View]) -> dict[str, reporting.View]:
@@ -75,17 +81,22 @@ def _checked(verb: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _unnamed(option: Option, value: object) -> object:
     """R's vectors often carry names that mean nothing, as those of `quantile` do."""
-    if not isinstance(value, dict) or option.form in _TAKE_TABLES:
+    if not isinstance(value, dict | list) or option.form in _TAKE_TABLES:
         return value
-    values = [*value.values()]
-    return values if values[1:] else values[0]
+    items = value if isinstance(value, list) else [value]
+    values = [v for each in items for v in (each.values() if isinstance(each, dict) else [each])]
+    return values[0] if len(values) == 1 else values
 
 
 def _cautions(record: AnalysisRecord) -> list[str]:
     """Those of the finding, so that many models do not bring as many warnings."""
-    found = Analysed(record, "", Names.of({"analyses": [record]}, as_typed=True))
-    lists = (block for block in finding.cautions(found) if isinstance(block, Bullets))
+    lists = (block for block in finding.cautions(at_a_prompt(record)) if isinstance(block, Bullets))
     return [to_plain(item) for each in lists for item in each.items]
+
+
+def _drawn(record: AnalysisRecord, plots: Plots) -> Answer:
+    found = at_a_prompt(record)
+    return {**plots, "time_label": to_plain(found.with_unit(capitalised(found.measured)))}
 
 
 def _analysed(analysis: Analysis, record: AnalysisRecord) -> Answer:
@@ -97,7 +108,7 @@ def _analysed(analysis: Analysis, record: AnalysisRecord) -> Answer:
         }
         for at, fit in enumerate(analysis.fits)
     ]
-    plots, warnings = plots_record(analysis), _cautions(record)
+    plots, warnings = _drawn(record, plots_record(analysis)), _cautions(record)
     return {"record": record, "fits": fits, "plots": plots, "warnings": warnings, "views": {}}
 
 
@@ -151,8 +162,8 @@ def _verify(data: str, given: Mapping[str, Any]) -> Answer:
         judged = answer["record"]
     claims = judged.get("claims", ())
     doubts = [*doubts_about({"analyses": analyses}, "Nothing was checked in R.")]
-    if any(each["verdict"] == "differs" for each in claims):
-        doubts.append(f"Claims: {tally(claims)}.")
+    if any(each["verdict"] == "differs" for each in (*claims, *judged.get("saved_fits", ()))):
+        doubts.append(f"The claims do not all hold: {tally(claims)}.")
     return answer | {
         "views": _both(lambda full: verifying.verified_view(analyses, judged, full)),
         "warnings": [*answer["warnings"], *doubts],
@@ -164,9 +175,10 @@ def _report(data: str, given: Mapping[str, Any]) -> Answer:
     results, written = verbs.run_report(data, **_checked("report", given))
     cautions = [each for analysis in results["analyses"] for each in _cautions(analysis)]
     doubts = doubts_about(results, "The report is marked unchecked.")
-    held = [*map(Paragraph, about_the_data(results["provenance"]["folder"], "no_data = TRUE"))]
+    held = [*map(Paragraph, about_the_data(results["provenance"]["folder"]))]
     return {
         "record": results,
+        "plots": [_drawn(each, each.get("plots", {})) for each in results["analyses"]],
         "files": [*map(str, written.files)],
         "views": _both(
             lambda f: reporting.View([*reporting.report_view(results, f).blocks, *held])
@@ -194,10 +206,24 @@ def _simulate(study: str | Mapping[str, Any] | None, given: Mapping[str, Any]) -
     }
 
 
+def _rerun(data: str | None, given: Mapping[str, Any]) -> Answer:
+    options = _checked("rerun", {k: v for k, v in given.items() if k != "folder"})
+    found = rerun(given["folder"], data=data, **options)
+    rows, columns = found.differences, Difference.__annotations__
+    differ = counted(len(rows), "number differs", "numbers differ")
+    return {
+        "record": found.to_dict(),
+        "views": _both(found.view),
+        "warnings": [] if found.agrees else [f"The report does not repeat: {differ}."],
+        "table": {name: [row.get(name) for row in rows] for name in columns},
+    }
+
+
 _VERBS: Mapping[str, Callable[[Any, Mapping[str, Any]], Answer]] = {
     "fit": _fit,
     "compare": _compare,
     "verify": _verify,
     "report": _report,
+    "rerun": _rerun,
     "simulate": _simulate,
 }

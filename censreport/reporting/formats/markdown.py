@@ -6,23 +6,22 @@ import re
 from collections.abc import Sequence
 
 from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
-from censreport.reporting.formats.terminal import _least, _narrowed, _without_banners
+from censreport.reporting.formats.terminal import column_width, narrowed
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
-from censreport.reporting.text import Code, Math, Named, Strong, Text, to_plain
+from censreport.reporting.text import Code, Math, Named, Strong, Text, separated, stopped, to_plain
 from censreport.words import listing
 
-_PAGE_WIDTH = 82
-"""In characters. A table that is wider would run off a printed page."""
 # All punctuation that Pandoc reads as markup, and a dot or a bracket that could end a list's mark.
 _MARKUP = re.compile(r"""[!"#$&'*+:<=>@\[\\\]^_`{|}~-]|(?<!\w\w\w)[.)](?=\s)""")
 
 
-def to_markdown(blocks: Sequence[Block]) -> str:
-    return "\n\n".join(filter(None, map(_block, blocks))) + "\n"
+def to_markdown(blocks: Sequence[Block], width: int) -> str:
+    """A table leaves out its least needed columns, to fit a page of `width` characters."""
+    return "\n\n".join(filter(None, (_block(block, width) for block in blocks))) + "\n"
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, width: int) -> str:
     match block:
         case Paragraph():
             return _inline(block.text).strip()
@@ -31,7 +30,7 @@ def _block(block: Block) -> str:
         case Bullets():
             return "\n".join(f"- {_inline(item)}" for item in block.items)
         case Table():
-            return _table(block)
+            return _table(block, width)
     return ""
 
 
@@ -46,7 +45,8 @@ def _inline(text: Text) -> str:
             return _inline(text.text)
         case tuple():
             return "".join(map(_inline, text))
-    return _MARKUP.sub(r"\\\g<0>", to_plain(text))
+    # As entities, since R Markdown takes a bracket after a backslash for mathematics.
+    return _MARKUP.sub(lambda mark: f"&#{ord(mark[0])};", to_plain(text))
 
 
 def _cell(cell: Cell) -> str:
@@ -56,11 +56,12 @@ def _cell(cell: Cell) -> str:
     return "--" if cell is None else _inline(cell)
 
 
-def _table(whole: Table) -> str:
-    table, left_out = _narrowed(_without_banners(whole.without_empty_columns()), _PAGE_WIDTH)
+def _table(whole: Table, width: int) -> str:
+    table, left_out = narrowed(whole, width)
     # Pandoc shares out the page in proportion to the dashes, and wraps each cell within its own.
+    # A number gets room to spare, since it must not be broken.
     rules = [
-        "-" * (_least(table, place, 22) + 2) + ":" * bool(table.numbers(place))
+        "-" * (column_width(table, place) + 2) + "--:" * bool(table.numbers(place))
         for place in range(len(table.columns))
     ]
     rows = [
@@ -69,7 +70,8 @@ def _table(whole: Table) -> str:
         *([*map(_cell, row.cells)] for row in table.shown_rows()),
     ]
     banners = [row.banner for row in whole.shown_rows() if row.banner]
-    notes = [*banners, *whole.notes]
-    notes += [f"There is no room for {listing(left_out)}."] if left_out else []
+    caption = _inline(separated([whole.caption, *banners[: len(banners) == 1]], " "))
+    notes = [*banners[len(banners) == 1 :], *whole.notes]
+    notes += [stopped(f"There is no room for {listing(left_out)}")] if left_out else []
     grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return "\n\n".join([f"Table: {_inline(whole.caption)}", grid, *map(_inline, notes)])
+    return "\n\n".join([f"Table: {caption}", grid, *map(_inline, notes)])

@@ -66,7 +66,7 @@ def _print_prose(console: Console, text: Text, lead: str = "") -> None:
 
 
 def _print_table(console: Console, table: Table) -> None:
-    fitted, left_out = _narrowed(_without_banners(table.without_empty_columns()), console.width)
+    fitted, left_out = narrowed(table, console.width)
     if _least_width(fitted) > console.width:
         fitted = _with_stacked_headings(fitted)
     grid = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
@@ -75,7 +75,7 @@ def _print_table(console: Console, table: Table) -> None:
     columns = []
     for place, column in enumerate(fitted.columns):
         cells = _aligned(_in_lines(column.full_heading), [row[place] for row in rows])
-        may_wrap = _widest(cells) > _least(fitted, place, wrap)
+        may_wrap = _widest(cells) > column_width(fitted, place, wrap)
         grid.add_column(RichText(cells[0]), no_wrap=not may_wrap, overflow="fold")
         styles = ("bold" if getattr(row[place], "is_best", False) else "" for row in rows)
         columns.append([RichText.assemble(each) for each in zip(cells[1:], styles, strict=True)])
@@ -114,19 +114,23 @@ def _with_stacked_headings(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def _narrowed(table: Table, width: int) -> tuple[Table, list[str]]:
+def narrowed(whole: Table, width: int) -> tuple[Table, list[str]]:
+    """The columns that are set in so many characters, and the headings of those left out."""
+    table = _without_banners(whole.without_empty_columns())
     left_out: list[str] = []
     while _least_width(table) > width and (last := max(c.drop_order for c in table.columns)):
         left_out += [to_plain(c.full_heading) for c in table.columns if c.drop_order == last]
         table = table.keeping([i for i, c in enumerate(table.columns) if c.drop_order != last])
-    return table, left_out
+    return table, list(dict.fromkeys(left_out))
 
 
 def _least_width(table: Table, wrap: int = _NARROWEST_WRAP) -> int:
-    return sum(_GAP + _least(table, place, wrap) for place in range(len(table.columns))) - _GAP
+    return (
+        sum(_GAP + column_width(table, place, wrap) for place in range(len(table.columns))) - _GAP
+    )
 
 
-def _least(table: Table, place: int, wrap: int) -> int:
+def column_width(table: Table, place: int, wrap: int = _NARROWEST_WRAP) -> int:
     """Where a line of words may be broken once it is longer than `wrap`."""
     column = table.columns[place]
     cells = _aligned(_in_lines(column.full_heading), table.cells(place))

@@ -29,10 +29,10 @@ def notes(provenance: Provenance) -> list[Text]:
     return [("The report's folder was written with a study file", what, ". ", again)]
 
 
-def about_the_data(folder: Folder, option: str = "--no-data") -> list[str]:
+def about_the_data(folder: Folder) -> list[str]:
     """For whoever wrote it, and may be about to send it on."""
     if folder["no_data"]:
         return [f"The data are left out of the folder. {_STILL_SHOWN}"]
     if any(each["is_held"] for each in folder["data"]):
-        return [f"The folder holds a copy of the data, in {INPUTS}. {option} leaves them out."]
+        return [f"The folder holds a copy of the data, in {INPUTS}. --no-data leaves them out."]
     return []

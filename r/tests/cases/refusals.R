@@ -60,13 +60,18 @@ if (.Platform$OS.type == "unix") {
     same(c(cr_command()), c(python, "-m", "censreport"))
   }))
 
-  case("an interrupt reaches the command", {
+  case("progress is a message, and an interrupt reaches the command", {
     mark <- tempfile()
     script <- c(
-      sprintf("trap 'echo stopped > \"%s\"; exit' INT", mark), sprintf("kill -INT %d", Sys.getpid()),
-      "for each in 1 2 3 4 5 6 7 8 9; do sleep 1; done"
+      sprintf("trap 'echo stopped > \"%s\"; exit' INT", mark), "echo 'Bootstrap: 1%, about 9 s left' >&2",
+      "for each in $(seq 60); do sleep 1; done"
     )
-    same(with_command(script, tryCatch(cr_fit(1:5, "weibull"), interrupt = function(signal) "heard")), "heard")
+    interrupted <- function(message) {
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+      invokeRestart("muffleMessage")
+    }
+    run <- function() withCallingHandlers(cr_fit(1:5, "weibull"), message = interrupted)
+    same(with_command(script, tryCatch(run(), interrupt = function(signal) "heard")), "heard")
     same(readLines(mark), "stopped")
   })
 }

@@ -6,6 +6,7 @@ case("a comparison is a list of fits", {
   theirs <- sapply(dists, function(dist) AIC(survreg(Surv(time, status) ~ 1, lung, dist = dist)))
   near(sapply(ranked, AIC), theirs)
   near(as.data.frame(ranked)$aic, theirs)
+  near(as.matrix(BIC(ranked)), c(2, 1, 2, theirs + c(2, 1, 2) * (log(228) - 2)))
   same(names(coef(ranked[["lognormal"]])), c("meanlog", "sdlog"))
   refuses(ranked[["gamma"]], "Choose from: weibull")
   says(printed(ranked), "summary() prints every table")
@@ -17,7 +18,7 @@ case("a comparison is a list of fits", {
   refuses(plot(ranked, "incidence"), "survival, cdf")
 
   markdown <- knitr::knit(text = "```{r echo = FALSE}\nranked\nranked[[1]]\n```", quiet = TRUE, envir = environment())
-  says(markdown, "| **Weibull** | shape \\= 1.317")
+  says(markdown, "| **Weibull** | shape &#61; 1.317")
   says(markdown, "| shape | 1.317 | 0.08221 |")
 
   # The typed family is fitted again, without the others.
@@ -32,7 +33,7 @@ case("a fit with no estimate gives the reason", {
   same(coef(ours)[["lotb"]], NA_real_)
   says(printed(ours), "lot=b")
   says(attr(heeding(vcov(ours)), "heard"), "There is no covariance matrix")
-  says(attr(heeding(confint(ours)), "heard"), "No bound for lotb")
+  says(attr(heeding(confint(ours)), "heard"), "No bound for lotb: boundary. Nothing failed")
 })
 
 case("a simulation takes its keys as arguments", {
@@ -47,8 +48,8 @@ case("a simulation takes its keys as arguments", {
   plot(study, "coverage")
 })
 
-case("a report takes a user's words as text, and R checks it from within R CMD check", {
-  folder <- file.path(tempfile(), "-a \"b\" $(touch c) \u00e9")
+case("a report takes a user's words as text", {
+  folder <- file.path(tempfile(), paste("-a \"b\" $(touch c)", if (l10n_info()$`UTF-8`) "\u00e9"))
   folder <- if (.Platform$OS.type == "windows") gsub("\"", "'", folder) else folder
   title <- "--json; `touch d` $(touch e) \\ \"\u03b1\" %PATH%"
   times <- qweibull(ppoints(40), 2, 10) / 3
@@ -57,6 +58,9 @@ case("a report takes a user's words as text, and R checks it from within R CMD c
   same(cr_record(report)$title, title)
   same(as.data.frame(report)[c("data", "r_check")], data.frame(data = "times", r_check = "agrees"))
   plot(report, "qq")
+  says(printed(report), "`no_data = TRUE` leaves them out")
+  again <- cr_rerun(folder)
+  same(list(cr_record(again)$verdict, nrow(as.data.frame(again))), list("agrees", 0L))
 })
 
 case("numbers keep every digit", {
@@ -69,6 +73,20 @@ case("numbers keep every digit", {
 })
 
 thoroughly({
+  case("a regression's report repeats, with its data or from them, and not with one datum changed", {
+    patients <- transform(lung, sex = factor(sex, 2:1), share = rep_len(c(0.5, 1.5), 228))
+    formula <- Surv(time, status) ~ sex + poly(age, 2)
+    fit <- quick(formula, patients, "weibull", weights = share)
+    for (no_data in c(FALSE, TRUE)) {
+      cr_report(fit, folder <- tempfile(), format = "html", no_data = no_data)
+      same(cr_record(cr_rerun(folder, if (no_data) fit))$verdict, "agrees")
+    }
+    patients$time[1] <- 400
+    again <- heeding(cr_rerun(folder, update(fit)))
+    says(attr(again, "heard"), "does not repeat")
+    stopifnot(nrow(as.data.frame(again)) > 0)
+  })
+
   case("files, bundled data, data frames and Surv objects are the same data", {
     rate <- 165 / sum(lung$time)
     file <- tempfile("a b", fileext = ".csv")
@@ -85,7 +103,7 @@ thoroughly({
 
   case("one fit of a comparison, where a prior is for another", {
     ranked <- heeding(cr_compare(
-      lung$time, "exponential", method = c("ml", "bayes"), prior = c(rate = "gamma(2, 1)"), draws = 2000, p_values = "none"
+      lung$time, "exponential", method = c("ml", "bayes"), prior = c(rate = "gamma(shape=2, rate=1)"), draws = 2000, p_values = "none"
     ))
     same(sort(names(ranked)), c("exponential/bayes", "exponential/ml"))
     near(coef(ranked[["exponential/bayes"]]), 230 / (1 + sum(lung$time)), 0.01)
