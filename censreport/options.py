@@ -143,8 +143,8 @@ STYLING = _of(
 ESTIMATING = (
     *_of(_ESTIMATES,
         Option("method", TEXTS, "NAME",
-            "How to estimate, such as ml, mps or bayes: `censreport methods` lists them.", "ml",
-            "methods"),
+            "How to estimate, such as ml, mps or bayes: `censreport methods` lists them. "
+            "`fit` takes only one.", "ml", "methods"),
         Option("interval", TEXTS, "KIND",
             "Such as wald, profile or boot-p: `censreport methods` lists them. Default: log-wald, "
             "or profile on a boundary.", None, "intervals"),

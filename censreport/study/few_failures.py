@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from censreport.data import Sample
+from censreport.families.composite import Composite
 from censreport.inference import METHODS, Inference
 from censreport.inference.fitted import Alone
 from censreport.inference.infer import with_intervals
@@ -22,6 +23,8 @@ from censreport.words import capitalised, counted
 
 FEW, FEW_FOR_ONE_SIDE = 30, 200
 """With fewer failures the default falls short. Between two sides, its errors partly cancel."""
+MOST_PARAMETERS = 3
+"""Of one family. With more, or with two components, most resamples end slowly on an edge."""
 
 
 def for_few_failures(
@@ -52,7 +55,7 @@ def for_few_failures(
             continue
         warnings = [*fit["warnings"], warning]
         if any(fit is each for each in named):
-            found = _calibrated(known(attempt.found), options)
+            found = _calibrated(known(attempt.found), sample, options)
             if isinstance(found, str):
                 warnings.append(f"There are no calibrated {noun}. {capitalised(found)}")
             else:
@@ -62,8 +65,12 @@ def for_few_failures(
         yield {**fit, "warnings": warnings}
 
 
-def _calibrated(found: Inference, options: Options) -> Inference | str:
+def _calibrated(found: Inference, sample: Sample, options: Options) -> Inference | str:
     """Or the reason why not."""
+    family = found.estimate.model.family
+    is_wide = len(family.parameters) > MOST_PARAMETERS * max(len(sample.causes), 1)
+    if is_wide or (isinstance(family, Composite) and family.parts[1:]):
+        return "a model that may take minutes is calibrated only if that interval is asked for"
     request = replace(options.interval_request(), kinds=(KIND_FOR_FEW,))
     try:
         alone = Alone.of(found.estimate, found.targets, request, is_asked=False)

@@ -155,6 +155,13 @@ def test_very_many_units_are_calibrated_only_on_request():
     assert "only if that interval is asked for" in fit["warnings"][-1]
 
 
+@pytest.mark.parametrize("model", ["mixture(exponential, exponential)", "genf"])
+def test_a_model_that_would_take_minutes_is_calibrated_only_on_request(model):
+    fit = cr.fit("oil-use", model, p_values="none").to_dict()
+    assert "calibration" not in fit
+    assert "may take minutes is calibrated only if" in fit["warnings"][-1]
+
+
 def test_a_simulation_has_it():
     table = {"model": "exponential", "truth": "rate=1", "design": "type=type2, n=20, m=2"}
     table |= {"interval": "calibrated", "draws": 99, "level": 0.8, "sides": "upper"}
