@@ -155,8 +155,11 @@ def test_very_many_units_are_calibrated_only_on_request():
     assert "only if that interval is asked for" in fit["warnings"][-1]
 
 
-@pytest.mark.parametrize("model", ["mixture(exponential, exponential)", "genf"])
-def test_a_model_that_would_take_minutes_is_calibrated_only_on_request(model):
+@pytest.mark.parametrize(
+    ("model", "most"), [("mixture(exponential, exponential)", 3), ("weibull", 1)]
+)
+def test_a_model_that_would_take_minutes_is_calibrated_only_on_request(model, most, monkeypatch):
+    monkeypatch.setattr("censreport.study.few_failures.MOST_PARAMETERS", most)
     fit = cr.fit("oil-use", model, p_values="none").to_dict()
     assert "calibration" not in fit
     assert "may take minutes is calibrated only if" in fit["warnings"][-1]

@@ -65,7 +65,9 @@ def blocks() -> Iterator[str]:
     yield (
         "Checks numbers that someone has printed. It has a `file` of them, a table of `values`, or "
         "one `quantity` with its `value`. Its other keys are the columns of a "
-        f"[file of claims](../guide/claims.md), and fill that file's empty cells: {code(*COLUMNS)}."
+        "[file of claims](../guide/claims.md), and fill that file's empty cells: "
+        f"{code(*COLUMNS)}. "
+        "With a result saved from R as its `file`, it also takes `parameters`, as `verify` does."
     )
 
 
