@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from censreport.arrays import Flags, Floats, Ints
 from censreport.data.headers import role_of
-from censreport.data.numerals import OPEN_ENDS
+from censreport.data.numerals import BELOW, OPEN_ENDS, decimals_of, without_mark
 from censreport.data.options import ReadOptions
 from censreport.data.outcomes import Outcome, code_of
 from censreport.data.profile import Profile
@@ -18,6 +19,7 @@ from censreport.data.vocabulary import mentions
 from censreport.errors import InputError
 
 _ENDS = ("lower", "upper")
+_NEVER = frozenset({"never", "Never", "NEVER"})
 
 
 def with_sides(table: Table, outcomes: Ints) -> Table:
@@ -31,6 +33,24 @@ def with_sides(table: Table, outcomes: Ints) -> Table:
     lower = np.where(outcomes == Outcome.LEFT, -np.inf, time)
     table = replace(table, headers={**table.headers, **dict.fromkeys(_ENDS, table.header("time"))})
     return _with_ends(table, lower, np.where(outcomes == Outcome.CENSORED, np.inf, time))
+
+
+def with_limits(table: Table, outcomes: Ints | None, below: Flags) -> Table:
+    """As `with_sides`, where the rows that are `below` were written as `<0.5` is."""
+    if table.columns.keys() & {"removed", "failed"}:
+        table.refuse(below, "time", "is marked as left-censored, but each row here is a failure.")
+    if outcomes is None:
+        outcomes = np.full(len(table), Outcome.FAILED)
+    # A flag may repeat the marks. If it is on other rows too, their side is in doubt.
+    flagged = outcomes == Outcome.CENSORED
+    if (flagged & below).any():
+        table.refuse(
+            flagged & ~below,
+            "time",
+            "is censored as the values with '<' are, but has no such mark. If it is a limit too, "
+            "name its status with --left-value.",
+        )
+    return with_sides(table, np.where(below, Outcome.LEFT, outcomes))
 
 
 def with_plain_ends(table: Table, options: ReadOptions) -> Table:
@@ -77,14 +97,37 @@ def is_in_r_code(statuses: list[str], is_wide: Flags) -> bool:
 
 
 def _opened(table: Table, end: str) -> Cells:
+    """With a blank for each way of writing that there is no such end."""
     cells = table.columns[end]
-    if isinstance(cells, list):
-        if OPEN_ENDS.isdisjoint(map(str.strip, cells)):
-            return cells
-        return ["" if cell.strip() in OPEN_ENDS else cell for cell in cells]
-    if cells.dtype.kind not in "OU":
+    if not isinstance(cells, list) and cells.dtype.kind not in "OU":
         return cells
-    return np.array(["" if str(c).strip() in OPEN_ENDS else c for c in cells], dtype=object)
+    texts = table.texts(end)
+    words = OPEN_ENDS | _NEVER if end == "upper" else OPEN_ENDS
+    is_open = np.array([text in words for text in texts]) | _repeats_other_end(table, end, texts)
+    if not is_open.any():
+        return cells
+    opened = np.where(is_open, "", np.array(cells, dtype=object))
+    return opened.tolist() if isinstance(cells, list) else opened
+
+
+def _repeats_other_end(table: Table, end: str, texts: list[str]) -> Flags:
+    """As `>48` does beside a lower end of 48, and `<4` beside an upper end of 4."""
+    other, joined = _ENDS[end == "lower"], "".join(texts)
+    if other not in table.columns or not re.search("[<≤]" if end == "lower" else "[>+]", joined):
+        return np.zeros(len(texts), dtype=bool)
+    bare = [BELOW.sub("", text) if end == "lower" else without_mark(text) for text in texts]
+    marked = np.array([a != b and bool(decimals_of(a)) for a, b in zip(bare, texts, strict=True)])
+    rows = np.flatnonzero(marked)
+    pairs = table.with_columns(**{end: bare}).take(rows, _ENDS)
+    differs = marked.copy()
+    differs[rows] = pairs.numbers(end) != pairs.numbers(other, allow_missing=True)
+    table.refuse(
+        differs,
+        end,
+        f"is not the row's {listing([table.header(other)])}. Put the number there, and leave this "
+        "cell empty.",
+    )
+    return marked
 
 
 def _with_ends(table: Table, lower: Floats, upper: Floats) -> Table:

@@ -12,6 +12,14 @@ _MEASURED = (
     *("strength", "stress", "load", "force", "pressure", "voltage", "distance", "mileage"),
     *("depth", "thickness", "diameter", "precipitation", "rainfall", "concentration", "income"),
 )
+_MONEY = ("loss", "losses", "amount", "cost", "payment", "paid", "incurred")
+_OF_MONEY = ("claim", "claims", "total", "gross", "ground", "up", "usd", "eur", "gbp")
+CONCENTRATION = re.compile(
+    r"(?:[kmnpu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]|mc)?(?:g|mol|bq|ci) ?/ ?"
+    r"(?:[dm]?l|k?g|m\^?[3³])|pp[mbt]",
+    re.IGNORECASE,
+)
+CURRENCY = re.compile(r"[$£€¥]|usd|eur|gbp|chf|jpy|cad|aud|dollars|euros", re.IGNORECASE)
 
 
 def word_set(words: str) -> frozenset[str]:
@@ -55,8 +63,10 @@ _SYNONYMS = {
         "fustat event_status failure_status vital_status f_s f_c f_or_s state_f_or_s uncensored "
         "condition_f_or_s"
     ),
-    "lower": word_set("left lower_bound lower_limit left_bound interval_start last_inspected"),
-    "upper": word_set("right upper_bound upper_limit right_bound interval_end"),
+    "lower": word_set(
+        "left lower_bound lower_limit left_bound interval_start last_inspected last_accepted"
+    ),
+    "upper": word_set("right upper_bound upper_limit right_bound interval_end first_rejected"),
     "failed": word_set("failures deaths number_failed n_failed number_of_failures"),
     "removed": word_set(
         "removals removal withdrawn withdrawals number_removed n_removed units_removed"
@@ -129,12 +139,16 @@ def measured_in(headers: Iterable[str]) -> str | None:
     """As "strength" in "Tensile strength (MPa)". "Time under load" is still a time."""
     words = [word for header in headers for word in re.findall("[a-z]+", header.lower())]
     named = [word for word in words if word in _MEASURED]
+    # "Days to payment" is a time, and "hearing loss" is no money.
+    if not named and {*words} & {*_MONEY} and {*words} <= {*_MONEY, *_OF_MONEY}:
+        named = ["amount"]
     return named[-1] if named and not {"time", "life", "duration"} & {*words} else None
 
 
 def unit_of(header: str) -> str | None:
     for inside in _BRACKETS.findall(header[:200]):
-        if UNITS.intersection(_words(inside)):
+        is_other = any(each.fullmatch(inside.strip()) for each in (CONCENTRATION, CURRENCY))
+        if is_other or UNITS.intersection(_words(inside)):
             return str(inside).strip().removeprefix("in ")
     words = re.findall(r"[^\W_]+", header[:200])
     if len(words) > 1 and words[-1].lower() in UNITS and role_of(header):

@@ -11,19 +11,19 @@ from censreport.data.causes import NEEDS_ONE_SAMPLE, failed_by_cause, gives_stat
 from censreport.data.covariate_formula import parse_covariates
 from censreport.data.covariates import with_covariates
 from censreport.data.dates import elapsed_days, holds_dates
-from censreport.data.ends import with_plain_ends, with_sides
+from censreport.data.ends import with_limits, with_plain_ends, with_sides
 from censreport.data.groups import GROUP
 from censreport.data.headers import is_called, measured_in, same_unit, unit_of
 from censreport.data.labels import check_groups
 from censreport.data.layouts import to_sample
-from censreport.data.numerals import is_numeral
+from censreport.data.numerals import decimals_of
 from censreport.data.options import ROLES, ReadOptions
 from censreport.data.outcomes import Outcome
 from censreport.data.profile import SAMPLED_ROWS, Profile
 from censreport.data.roles import assign_roles
 from censreport.data.sample import Sample
 from censreport.data.side_by_side import is_one_sample, joined, samples_in
-from censreport.data.status import read_status, split_marks
+from censreport.data.status import read_status, split_limits, split_marks
 from censreport.data.table import Cells, Labelled, Table, listing
 from censreport.data.two_columns import stacked
 from censreport.data.unread import as_groups
@@ -126,7 +126,8 @@ def _covariate_headers(table: Table, covariates: str | None) -> dict[str, str]:
 def _covariate(table: Table, header: str) -> Cells:
     """Numbers follow the same rules as times. Labels stay as typed."""
     cells, column = table.texts(header, SAMPLED_ROWS), table.columns[header]
-    if not isinstance(column, Labelled) and 2 * sum(map(is_numeral, cells)) > len(cells):
+    numerals = sum(bool(decimals_of(cell)) for cell in cells)
+    if not isinstance(column, Labelled) and 2 * numerals > len(cells):
         return table.numbers(header, allow_missing=True)
     return column
 
@@ -171,6 +172,9 @@ def _with_plain_status(table: Table, options: ReadOptions) -> Table:
         if table.columns.keys() & {"removed", "failed"}:
             table.refuse(marked, "time", "is marked as censored, but each row here is a failure.")
         outcomes = np.where(marked, Outcome.CENSORED, Outcome.FAILED)
+    bare, below = split_limits(bare)
+    if below is not None:
+        return with_limits(bare, outcomes, below)
     if outcomes is None:
         return bare
     if (outcomes > Outcome.FAILED).any():

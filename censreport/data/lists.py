@@ -32,7 +32,7 @@ _HEDGE = r"about|approx\.?|ca?\."
 _DAMAGED = re.compile(rf"({_HEDGE}|[~<≈])? ?\d[\d.,]*\w{{0,5}}\W?|#[A-Z/0]+[!?]?")
 _HEDGED = re.compile(rf"({_HEDGE}) [\d.]+", re.IGNORECASE)
 _TEX = re.compile(r"\\\\|\\hline|[$^{}\"]")
-_LOOSE_MARK = re.compile(rf"(?<=\d) (?=[{CENSORING_MARKS}](?:[\s,;]|$))")
+_LOOSE_MARK = re.compile(rf"(?<=\d) (?=[{CENSORING_MARKS}](?:[\s,;]|$))|(?<=[<>≤]) (?=[\d.])")
 _THOUSANDS = re.compile(r"[1-9]\d?")
 _HUNDREDS = re.compile(rf"\d{{3}}([.,]\d+)?[{CENSORING_MARKS}]?")
 _TIGHT_COMMA = re.compile(r"\d,\d")

@@ -10,6 +10,8 @@ DASHES = frozenset({"-", "--", "\N{EN DASH}", "\N{EM DASH}", "."})
 OPEN_ENDS = DASHES | {"*", "\N{BULLET}"}
 """How Minitab, JMP, SAS and printed tables show that an interval has no such end."""
 CENSORING_MARKS = "+*\N{SUPERSCRIPT PLUS SIGN}\N{ASTERISK OPERATOR}"
+BELOW = re.compile(r"^\s*(?:<=?|[\N{LESS-THAN OR EQUAL TO}\N{FULLWIDTH LESS-THAN SIGN}])\s*", re.M)
+"""What stands before a limit that the value lies under, as in `<0.5`."""
 WIDE_GAPS = "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _GAPS = f" '\N{RIGHT SINGLE QUOTATION MARK}{WIDE_GAPS}"
 
@@ -68,7 +70,7 @@ def without_mark(text: str) -> str:
 
 
 def is_numeral(text: str) -> bool:
-    return bool(decimals_of(without_mark(text)))
+    return bool(decimals_of(without_mark(BELOW.sub("", text))))
 
 
 def is_date(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -297,6 +298,12 @@ def _only_numbers(table: Table, free: list[Profile]) -> str:
 
 def _other_layouts(numeric: list[Profile], free: list[Profile]) -> str:
     """Each is offered only if the values allow it."""
+    looks = [c for c in free if re.search(r"\d", c.name) and len(c.codes - {""}) in (1, 2)]
+    if len(looks) > 2 and 2 * len(looks) > len(free):
+        return (
+            " If each row has a unit's verdict at several times, add two columns: lower, the last "
+            "time at which it passed, and upper, the first at which it failed (empty if never)."
+        )
     if len(numeric) > 2 and all(each.is_whole for each in numeric) and numeric[1].blank.any():
         return " If these are shipments and their returns, give --layout nevada."
     times = [each for each in numeric if each.is_numeric and not (each.numbers <= 0).any()]

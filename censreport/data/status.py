@@ -9,7 +9,7 @@ import numpy as np
 
 from censreport.arrays import Flags, Ints
 from censreport.data.headers import CENSORED_IF_TRUE, EITHER_WAY, key_of, role_of, without_brackets
-from censreport.data.numerals import CENSORING_MARKS, MISSING, without_mark
+from censreport.data.numerals import BELOW, CENSORING_MARKS, MISSING, decimals_of, without_mark
 from censreport.data.options import ReadOptions, flag
 from censreport.data.outcomes import (
     CENSORED,
@@ -229,3 +229,24 @@ def split_marks(table: Table) -> tuple[Table, Flags | None]:
     bare[marked] = [without_mark(text) for text in bare[marked]]
     table.note(f"A marked time, such as {listing([texts[marked.argmax()].strip()])}, is censored.")
     return table.with_columns(time=bare.tolist() if isinstance(cells, list) else bare), marked
+
+
+def split_limits(table: Table) -> tuple[Table, Flags | None]:
+    """The times with `<0.5` as `0.5`, and which were written so. None if none was."""
+    cells = table.columns["time"]
+    if not isinstance(cells, list) and cells.dtype.kind not in "OU":
+        return table, None
+    texts = cells if isinstance(cells, list) else table.texts("time")
+    joined = "\n".join(texts)
+    if joined.isascii() and "<" not in joined:
+        return table, None
+    limits = [BELOW.sub("", text) for text in texts]
+    below = np.array([a != b and bool(decimals_of(a)) for a, b in zip(limits, texts, strict=True)])
+    if not below.any():
+        return table, None
+    bare = np.where(below, np.array(limits, dtype=object), np.array(cells, dtype=object))
+    note = f"A value such as {listing([texts[below.argmax()].strip()])} is left-censored."
+    if all(re.fullmatch(r"\s*\d+(\.0)?\s*", limit) for limit in limits):
+        note += " Its limit is included, so write a count under 3 as <=2."
+    table.note(note)
+    return table.with_columns(time=bare.tolist() if isinstance(cells, list) else bare), below

@@ -27,6 +27,7 @@ from censreport.words import noun_for
 Cells: TypeAlias = list[str] | NDArray[Any]
 
 _MOST_LISTED = 12
+_UNDETECTED = re.compile(r"<.*|n\.?d\.?|b[dq]l|blo?q|lo[dq]|no[nt][ -]?detect\w*", re.IGNORECASE)
 
 
 class Labelled(list[str]):
@@ -169,7 +170,7 @@ class Table:
         for row, cell in enumerate(cells):
             value = to_number(cell, decimal)
             if value is None and cell.strip().lower() not in MISSING:
-                raise self.fault(row, column, f"is not a number{_advice(cell, decimal)}")
+                raise self.fault(row, column, f"is not a number{_advice(cell, column, decimal)}")
             values[row] = np.nan if value is None else value
         return values
 
@@ -284,11 +285,13 @@ def argument(name: str) -> str:
     return portable.quoted(shorten(name, 2000))
 
 
-def _advice(cell: str, decimal: str) -> str:
+def _advice(cell: str, column: str, decimal: str) -> str:
     if decimals_of(cell):
         return f" with a decimal {decimal}. Use one decimal mark throughout; --decimal states it."
     if is_date(cell):
         return ". For dates, name two columns with --start-date and --end-date."
-    if cell.strip().startswith("<"):
-        return ". For a failure before that time, give an interval from 0, in columns lower,upper."
+    if column in ("lower", "upper"):
+        return ". Where an interval has no such end, leave the cell empty."
+    if column == "time" and _UNDETECTED.fullmatch(cell.strip()):
+        return ". For a value below a limit, write the limit, as in <0.5."
     return "."

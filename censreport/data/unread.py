@@ -23,6 +23,7 @@ from censreport.data.doubts import (
 from censreport.data.headers import (
     stem_of,
 )
+from censreport.data.limit_columns import is_limit
 from censreport.data.numerals import is_numeral, to_number
 from censreport.data.options import flag
 from censreport.data.profile import Profile
@@ -112,6 +113,8 @@ def _warning(names: list[str], roles: tuple[str, ...]) -> str:
 def _is_told_apart(column: Profile, chosen: Chosen) -> bool:
     """Warns of what no single role describes: units at risk, detection limits, a second sample."""
     name, table = column.name, column.table
+    if is_limit(column, chosen):
+        return True
     if by_short_name(column, chosen):
         return False
     is_at_risk = says_only(name, "risk", besides=("number", "quantity", "units"))
@@ -122,7 +125,7 @@ def _is_told_apart(column: Profile, chosen: Chosen) -> bool:
             f"--ignore {argument(name)} if it does not."
         )
         return True
-    below = [cell for cell in column.values if cell[:1] == "<" and is_numeral(cell[1:])]
+    below = [cell for cell in column.values if cell[:1] == "<" and is_numeral(cell)]
     time = chosen.get("time")
     if (
         below

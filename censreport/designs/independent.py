@@ -178,7 +178,52 @@ class IntervalCensoring(Design):
         return text + truncation_words(self.observed)
 
 
-def build_interval(keys: Keys) -> IntervalCensoring:
+@dataclass(frozen=True, kw_only=True)
+class LeftCensoring(Design):
+    """Each value is exact or below a limit: the mirror image of random right censoring."""
+
+    observed: Rows = field(compare=False, repr=False)
+
+    layout: ClassVar[Layout] = "interval"
+
+    @property
+    def width(self) -> int:
+        return 2 * self.n
+
+    def _draw(self, laws: Sequence[Lifetime], uniforms: Floats) -> Rows:
+        (law,) = laws
+        values = law.time_at(exponentials(uniforms[:, : self.n]))
+        limits = _conditional_limits(self.observed.unit_by_unit(), uniforms[:, self.n :])
+        lower, none = np.where(values <= limits, 0.0, values), np.empty((len(uniforms), 0))
+        upper = np.maximum(values, limits)
+        return failures_then_survivals(lower, upper, np.ones(lower.shape), none, none)
+
+    def procedure(self) -> str:
+        return (
+            f"Each of {self.n:,} units had a lower limit that did not depend on its value; "
+            "resampling keeps the limits that were seen and draws the others from their "
+            "Kaplan-Meier estimate."
+        )
+
+
+def _conditional_limits(units: Rows, uniforms: Floats) -> Floats:
+    """The ranks of the values, counted from the top, are times that are censored on the right."""
+    negated, places = np.unique(-units.upper, return_inverse=True)
+    ranks = places + 1.0
+    mirrored = replace(units, lower=ranks, upper=np.where(units.exact, ranks, np.inf))
+    drawn = np.minimum(_conditional_times(mirrored, uniforms), len(negated) + 1)
+    return np.append(-negated, -np.inf)[drawn.astype(np.intp) - 1]
+
+
+def _has_only_limits(rows: Rows) -> bool:
+    is_plain = not rows.entry.any() and not rows.is_cut and (rows.upper > 0).all()
+    has_both = rows.exact.any() and rows.left_censored.any()
+    return bool(is_plain and has_both and (rows.exact | rows.left_censored).all())
+
+
+def build_interval(keys: Keys) -> Design:
     rows = keys.data.rows if keys.data else None
     n = keys.size("n", keys.units)
+    if rows is not None and _has_only_limits(rows):
+        return LeftCensoring(type=keys.type, title="Random left censoring", n=n, observed=rows)
     return IntervalCensoring(type=keys.type, title=keys.title, n=n, observed=rows)

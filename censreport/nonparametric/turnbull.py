@@ -26,6 +26,10 @@ _JUST_BEFORE, _AT, _JUST_AFTER = range(3)
 
 def turnbull(rows: Rows) -> tuple[Floats, Floats, Floats]:
     """The ends of the finite intervals that carry mass, and survival after each."""
+    start = rows.lower.min()
+    is_left = (rows.lower == start) & rows.bracketed
+    if (rows.exact != is_left).all() and rows.entry.max() <= start < rows.upper.min():
+        return _reverse_product_limit(rows, start)
     times, rank = np.unique(np.stack([rows.entry, rows.lower, rows.upper]), return_inverse=True)
     entry, lower, upper = 3 * rank.reshape(3, -1)
     entry, upper = entry + _AT, upper + _AT
@@ -58,6 +62,18 @@ def turnbull(rows: Rows) -> tuple[Floats, Floats, Floats]:
         increments[free] = _Likelihood(first, stop, totals, exposure[free]).maximise()
     falls = increments > 0
     return times[left[falls] // 3], times[right[falls] // 3], np.exp(-np.cumsum(increments[falls]))
+
+
+def _reverse_product_limit(rows: Rows, start: float) -> tuple[Floats, Floats, Floats]:
+    """With only exact and left-censored values, the maximum needs no search."""
+    seen = rows.count > 0
+    times, place = np.unique(rows.upper[seen], return_inverse=True)
+    count = rows.count[seen]
+    exact, every = np.bincount(place, count * rows.exact[seen]), np.bincount(place, count)
+    below = np.cumsum(every) - every
+    cdf = np.append(np.cumprod((below[1:] / (below[1:] + exact[1:]))[::-1])[::-1], 1.0)
+    falls = (exact > 0) | (below == 0)
+    return np.where(exact > 0, times, start)[falls], times[falls], 1 - cdf[falls]
 
 
 def _cover(first: Ints, stop: Ints, weight: Floats, size: int) -> Floats:

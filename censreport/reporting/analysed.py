@@ -17,6 +17,7 @@ from censreport.records.results import Provenance
 from censreport.records.runs import Run
 from censreport.records.summaries import SummaryRecord
 from censreport.reporting.leading import as_read
+from censreport.reporting.measurements import DESIGNS, is_life, without_lives
 from censreport.reporting.names import Names
 from censreport.reporting.numbers import percent
 from censreport.reporting.prose import in_terms_of, set_prose
@@ -24,6 +25,7 @@ from censreport.reporting.table import Table, TableRow, tabulated
 from censreport.reporting.text import Math, Named, Text, joined, stopped, to_plain
 from censreport.study.fit_record import summaries_in
 from censreport.study.fit_tests import leading_models
+from censreport.study.labels import MEASURED
 from censreport.study.ranking import CLOSE as CLOSE
 from censreport.study.ranking import is_attained as is_attained
 from censreport.study.ranking import is_familiar, simplest_of, tied_for_best
@@ -53,7 +55,17 @@ class Analysed:
 
     @cached_property
     def names(self) -> Names:
-        return self.report_names or Names.of({"analyses": [self.analysis]})
+        names = self.report_names or Names.of({"analyses": [self.analysis]})
+        stated = names.labels.get(MEASURED) or self.data.get("measured")
+        measured = names.measured(self.data.get("unit"), stated)
+        # An unknown unit says nothing, and nor does a negative value, which may be a log of life.
+        is_unknown = measured == "value" and MEASURED not in names.labels
+        is_test = self.analysis["design"]["type"] not in DESIGNS or "causes" in self.analysis
+        return replace(names, of_lives=is_test or is_unknown or is_life(measured))
+
+    def worded(self, words: str) -> str:
+        """The package's own words, without failures or lives if the values are not of those."""
+        return words if self.names.of_lives else without_lives(words)
 
     def label(self, fit: FitRecord) -> Named:
         """What a table or a legend calls a fit."""
@@ -75,7 +87,7 @@ class Analysed:
 
     def prose(self, words: str, fit: FitRecord | None = None) -> Text:
         """A sentence from the results, with the proper names of what it mentions."""
-        words = in_terms_of(self.measured, words)
+        words = in_terms_of(self.measured, self.worded(words))
         if fit is None:
             return set_prose(words, self.names)
         return set_prose(words, self.names, fit["model"], summaries_in(fit))

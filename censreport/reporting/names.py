@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from censreport.data.covariate_formula import terms_in_words
+from censreport.data.headers import CONCENTRATION, CURRENCY
 from censreport.errors import InputError
 from censreport.families import Parameter
 from censreport.families.naming import known_family, labels_of, name_of
@@ -22,6 +23,7 @@ from censreport.inference.prediction import PREDICTIONS, WAYS
 from censreport.inference.targets import parts_of
 from censreport.models import ADDED_SYMBOLS
 from censreport.records.layout import FormulaRecord
+from censreport.reporting.measurements import NOTATION
 from censreport.reporting.text import Math, Named, Text, to_plain
 from censreport.study.labels import MEASURED, label_in, model_titles
 from censreport.study.notation import Symbol, read_symbol
@@ -49,6 +51,8 @@ class Names:
     """The user's, by name or by model and name: `shape` or `weibull.shape`."""
     as_typed: bool = False
     """For a terminal or a notebook: methods and parameters keep the names that options take."""
+    of_lives: bool = True
+    """If not, as for concentrations, quantities are named without reliability or life."""
 
     @classmethod
     def of(cls, results: Mapping[str, Any], as_typed: bool = False) -> Names:
@@ -109,6 +113,10 @@ class Names:
             return chosen
         if unit is None:
             return "time"
+        if CONCENTRATION.fullmatch(unit):
+            return "concentration"
+        if CURRENCY.fullmatch(unit):
+            return "amount"
         # Of "hours/unit", it is the hours that count.
         spelled = {*unit.lower().split(), *re.split(r"[/\\]", unit.lower())[0].split()}
         words = {each for word in spelled for each in (word, word.rstrip("s"))}
@@ -141,6 +149,9 @@ class Names:
         declared = QUANTITIES.get(kind)
         if self.as_typed or declared is None or not (declared.symbol or kind in self.symbols):
             return ""
+        if self._is_renamed(kind):
+            letter, title = NOTATION.get(kind, ("", ""))
+            return title and (Math(letter, letter), f", {title}")
         symbol = self._quantity(kind, None)
         if declared.in_percent and kind not in self.symbols and isinstance(symbol, Math):
             general = Math(f"{symbol.tex}_{{p}}", f"{symbol.plain}p")
@@ -205,6 +216,10 @@ class Names:
             return stem.indexed(parts[2])
         return read_symbol(kind)
 
+    def _is_renamed(self, kind: str) -> bool:
+        is_of_life = kind == "reliability" or kind in NOTATION
+        return is_of_life and not self.of_lives and kind not in self.symbols
+
     def _quantity(self, kind: str, argument: str | None) -> Text:
         declared, chosen = QUANTITIES[kind], read_symbol(self.symbols.get(kind, ""))
         symbol = chosen or read_symbol(declared.symbol or "")
@@ -215,11 +230,14 @@ class Names:
             return capitalised(words) + (f" ({argument})" if argument else "")
         if not argument:
             return Math(symbol.tex(), symbol.plain())
-        if declared.in_percent and not chosen:
+        if declared.in_percent and not chosen and self.of_lives:
             share = f"{100 * float(argument):.10f}".rstrip("0").rstrip(".")
             return Math(f"{symbol.tex()}_{{{share}}}", symbol.plain() + share)
         mantissa, _, power = argument.partition("e")
         value = rf"{mantissa}{{\times}}10^{{{int(power)}}}" if power else mantissa
+        if self._is_renamed(kind):
+            call = f"{NOTATION[kind][0]}({{}})" if kind in NOTATION else "P(X > {})"
+            return Math(call.format(value), call.format(argument))
         return Math(f"{symbol.tex()}({value})", f"{symbol.plain()}({argument})")
 
 

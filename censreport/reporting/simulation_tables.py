@@ -327,9 +327,9 @@ def measure_number(
     if MEASURES[name].is_share:
         is_rare = value is not None and 0 < value < 0.0005
         return significant(value, 1) if is_rare else decimals(value, 3)
-    if value is not None and abs(value) >= 1e5:
-        return Number(value, f"{value:.1e}")
-    if layout and "decimals" in layout:
+    if value is not None and abs(value) >= (1e5 if is_error else 1e6):
+        return Number(value, f"{value:.{1 if is_error else 2}e}")
+    if layout and "decimals" in layout and abs(value or 0) < 1e5:
         return decimals(value, layout["decimals"])
     return significant(value, 2 if is_error else layout.get("digits", DIGITS) if layout else DIGITS)
 

@@ -21,7 +21,7 @@ BAD_FILES = [
     ("time,status\n12+,1", r"'12\+' is marked as censored, but its status is failed"),
     ("time,removed\n12+,1", "each row here is a failure"),
     ("time\n1_000", "'1_000' is not a number"),
-    ("time\n1\n<5", "'<5' is not a number.*interval from 0"),
+    ("time\n1\n<x", "'<x' is not a number.*write the limit"),
     ("inf\n2", "row 1 .*not a finite time"),
     ("about 12\n14", "line 1: 'about 12' is neither a time nor a header"),
     ("The data are 12 14 15\n16 17 18 19 20", "line 1: .* is neither"),

@@ -27,6 +27,7 @@ from censreport.reporting.figures.likelihood import likelihood_chart
 from censreport.reporting.figures.panels import PANEL, Panel
 from censreport.reporting.figures.paper import Sheet
 from censreport.reporting.figures.regression import IN_USE, regression_charts
+from censreport.reporting.measurements import LIFE_FIGURES
 from censreport.reporting.text import to_plain
 from censreport.words import listing
 
@@ -129,6 +130,7 @@ def usual_charts(found: Analysed) -> tuple[list[Chart], list[Chart]]:
         leading, left_out = ["probability", "survival"], [PANEL]
     else:
         leading, left_out = [PANEL, "probability", "hazard"], [*_IN_THE_PANEL]
+    left_out += () if found.names.of_lives else LIFE_FIGURES
     for key in (*left_out, *_ONLY_BY_NAME):
         charts.pop(found.key(key), None)
     body = [charts.pop(key) for key in map(found.key, leading) if key in charts]
@@ -201,7 +203,7 @@ def _about_paper(found: Analysed, sheets: Sequence[Sheet]) -> str:
     elif len({each["group"] for each in series if "group" in each}) < len(found.data["groups"]):
         words.append(f"Only the first {len(points)} {found.data['grouping']}s are drawn.")
     if sheets[0].paper.get("is_conditional"):
-        given = _given_failure(found) or "survival to the first entry"
+        given = _given_failure(found) or found.worded("survival to the first entry")
         words.append(f"Probabilities are given {given}, which bends the line.")
     for bands in [own for each in sheets if (own := each.series("probability_band"))][:1]:
         # Among several lines, it is not plain to see whose the one band is.
@@ -209,7 +211,7 @@ def _about_paper(found: Analysed, sheets: Sequence[Sheet]) -> str:
         whose = f" for {_whose(found, bands[0])}" if is_one_of_many else ""
         words.append(f"Shading gives pointwise {found.level} Wald bounds on the quantiles{whose}.")
     if drawn(found, "censored"):
-        words.append("Triangles at the foot mark censored units.")
+        words.append(found.worded("Triangles at the foot mark censored units."))
     return "".join(f" {sentence}" for sentence in words)
 
 
@@ -257,7 +259,7 @@ def _caption_words(found: Analysed) -> dict[str, str]:
     words = {
         "data": found.data["nonparametric"],
         "best": f"the {found.names.family(best['model'])} model",
-        "units": " Ticks mark censored units." if drawn(found, "censored") else "",
+        "units": found.worded(" Ticks mark censored units.") if drawn(found, "censored") else "",
         "given": (given := _given_failure(found)) and f" All are given {given}.",
         "densities": "masses over the observed shares"
         if is_discrete(found)

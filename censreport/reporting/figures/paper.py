@@ -113,7 +113,7 @@ class Sheet:
         time_axis(axes, found, "Percent failed")
         if start:
             words = f"{capitalised(found.measured)} beyond {brief(start)}"
-            label_axes(axes, found.with_unit(words), "Percent failed")
+            label_axes(axes, found.with_unit(words), found.worded("Percent failed"))
         axes.set_xscale(scale)
         every = np.array([*times, *(time - start for time in found.options["at"])])
         lowest, highest = {"log": (0, np.inf), "logit": (0, 1)}.get(scale, (-np.inf, np.inf))

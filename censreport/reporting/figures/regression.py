@@ -136,7 +136,8 @@ def _use(found: Analysed, axes: Axes) -> None:
     # More than two bands would hide one another.
     for band, pen in zip(bands[:1] if bands[2:] else bands, PENS, strict=False):
         shade(axes, band.x, band.y, pen)
-    label_axes(axes, found.with_unit(capitalised(found.measured)), "Probability of survival")
+    across = found.with_unit(capitalised(found.measured))
+    label_axes(axes, across, found.worded("Probability of survival"))
     times = [*(time for line in lines for time in line.x), *found.options["at"]]
     start = min(0.0, *times)
     axes.set_xlim(start, start + 1.2 * (max(times) - start))

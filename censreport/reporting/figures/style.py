@@ -86,7 +86,7 @@ def label_axes(axes: Axes, x: Text, y: Text) -> None:
 
 def time_axis(axes: Axes, found: Analysed, y: str) -> None:
     """Labels both axes, and marks each change of stress."""
-    label_axes(axes, found.with_unit(capitalised(found.measured)), y)
+    label_axes(axes, found.with_unit(capitalised(found.measured)), found.worded(y))
     for place, time in enumerate(found.analysis.get("stress", {}).get("change_times", ())):
         label = "_" if place else "Stress changes"
         axes.axvline(time, color=GUIDE, linewidth=0.8, linestyle=(0, (2, 2)), label=label)

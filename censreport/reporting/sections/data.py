@@ -19,7 +19,7 @@ _IN_THE_UNIT: Final = ("lower_quartile", "median", "upper_quartile", "mean", "sd
 def description(found: Analysed) -> Text:
     reading = tuple((" ", found.prose(each)) for each in found.data.get("reading", ()))
     if found.names.as_typed:
-        return (Strong(found.subject), f", {found.data['description']}.", reading)
+        return (Strong(found.subject), found.worded(f", {found.data['description']}."), reading)
     return (Strong(found.subject), f" has {units(found)}.", reading)
 
 
@@ -27,8 +27,8 @@ def units(found: Analysed) -> str:
     """How many there are, and what became of them."""
     data = found.data
     if _is_plain(found) and data["failures"] == data["n"] > 1:
-        return f"{data['size']}, all of which failed"
-    return f"{data['size']} ({data['outcomes']})"
+        return found.worded(f"{data['size']}, all of which failed")
+    return found.worded(f"{data['size']} ({data['outcomes']})")
 
 
 def _is_plain(found: Analysed) -> bool:
@@ -109,7 +109,9 @@ def _statistics(found: Analysed, group: Counts, own: Statistics) -> TableRow:
             for key, label in _group(found, group).items()
         },
         Math("n", "n"): shown["n"],
-        "Failed": shown["failures"] if is_censored or found.is_one_of_several else "",
+        Named(found.worded("Failed"), "Failed"): shown["failures"]
+        if is_censored or found.is_one_of_several
+        else "",
         "Min.": shown["first_failure"] if _is_exact(found) else "",
         Math("Q_1", "Q1"): shown["lower_quartile"],
         "Median": shown["median"],
@@ -130,11 +132,13 @@ def _notes(found: Analysed) -> list[Text]:
     statistics, curve = found.data["statistics"], found.data["nonparametric"]
     general, words = [*found.unit_notes, "The kurtosis of a normal law is 3."], list[Text]()
     if curve != "empirical":
-        first = "Min. is the first failure, and " if _is_exact(found) else ""
+        first = found.worded("Min. is the first failure, and ") if _is_exact(found) else ""
         words.append(f"Quartiles and moments are those of the {curve} curve.")
-        words.append(f"{first}Max. is the last {found.measured} seen.")
+        words.append(first + found.worded(f"Max. is the last {found.measured} seen."))
     if not _is_exact(found):
-        words.append("For the moments, a failure in an interval is put at its middle.")
+        words.append(
+            found.worded("For the moments, a failure in an interval is put at its middle.")
+        )
     # Stacked samples share one note, whichever of them it bears on.
     is_restricted = any("restricted_to" in own for own in statistics)
     if is_restricted or (found.is_one_of_several and words):

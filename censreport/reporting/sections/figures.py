@@ -33,7 +33,7 @@ def further_blocks(found: Analysed) -> list[Block]:
 
 def _design_charts(found: Analysed, in_body: bool) -> list[Chart]:
     """That of records shows their fits too, and so leads."""
-    chart = timeline_chart(found)
+    chart = timeline_chart(found) if found.names.of_lives else None
     return [chart] if chart and in_body == ("records" in found.plots) else []
 
 

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from censreport.inference import QUANTITIES
+from censreport.inference.quantities import usual_kinds
 from censreport.inference.quantities.own import OWN
+from censreport.inference.targets import parts_of
 from censreport.records.absent import known
 from censreport.records.fits import FitRecord, is_local
 from censreport.records.reasons import INFINITE, OUTSIDE_SUPPORT, cause_of
@@ -32,7 +34,16 @@ from censreport.reporting.sections import (
 )
 from censreport.reporting.sections.goodness import SIGNIFICANCE, fit_verdict
 from censreport.reporting.sections.intervals import kinds_in
-from censreport.reporting.text import Code, Strong, TableLink, Text, joined, separated, stopped
+from censreport.reporting.text import (
+    Code,
+    Strong,
+    TableLink,
+    Text,
+    joined,
+    separated,
+    stopped,
+    to_plain,
+)
 from censreport.study.fit_record import summaries_in
 from censreport.words import capitalised, counted, noun_for
 
@@ -40,6 +51,7 @@ DECISIVE = 10.0
 """The customary gap in AIC."""
 _MOST_NAMED = 5
 _MOST_ASKED = 4
+_CURRENCY_SIGNS = frozenset("$£€¥")
 _NUMBERS = dict(
     enumerate(["Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"], start=2)
 )
@@ -221,21 +233,43 @@ def _of_groups(found: Analysed, fit: FitRecord) -> Text:
     is_few = 0 < len(medians) <= _MOST_NAMED
     return (
         (f" The median{what} is ", joined(medians), ".") if is_few else "",
-        (" Also, ", joined(asked), ".") if 0 < len(asked) <= _MOST_ASKED else "",
+        (" Also, ", joined(asked), ".") if asked else "",
         *chances,
     )
 
 
 def _asked(found: Analysed, fit: FitRecord, unit: str, is_placed: bool = False) -> list[Text]:
     """The quantities that the finding quotes. With `is_placed`, those of each group too."""
-    units = {kind: unit * each.is_time for kind, each in QUANTITIES.items() if each.in_finding}
-    units[OWN] = ""
-    return [
-        (found.symbol(fit, key), " = ", _value(found, each, units[each["kind"]]))
+    own = {
+        key: each
         for key, each in summaries_in(fit).items()
-        if key not in fit["parameters"] and each["kind"] in units
-        if is_placed or "place" not in each
-    ]
+        if key not in fit["parameters"] and (is_placed or "place" not in each)
+        # The median has been given.
+        if parts_of(key)[:2] != ("quantile", "0.5") or not _has_median(fit)
+    }
+    first = {OWN, *(kind for kind, each in QUANTITIES.items() if each.in_finding)}
+    named = {parts_of(each)[0] for each in found.options.get("quantities", ())} - {*usual_kinds()}
+    # Of concentrations or claims, the mean matters as much as the median.
+    for kinds in (first | named | {"mean"}, first | named, first)[found.names.of_lives :]:
+        quoted = {key: each for key, each in own.items() if each["kind"] in kinds}
+        if len(quoted) <= _MOST_ASKED:
+            return [_quoted(found, fit, key, each, unit) for key, each in quoted.items()]
+    return []
+
+
+def _has_median(fit: FitRecord) -> bool:
+    return any(each["kind"] == "median" for each in fit["quantities"].values())
+
+
+def _quoted(found: Analysed, fit: FitRecord, key: str, summary: BareSummary, unit: str) -> Text:
+    declared = QUANTITIES.get(summary["kind"])
+    value = _value(found, summary, unit if declared and declared.is_time else "")
+    place = parts_of(key)[2]
+    where = "" if place is None or found.names.as_typed else f" in group {place}"
+    name: Text = found.symbol(fit, key.removesuffix(f"[{place}]") if where else key)
+    if declared and to_plain(name) == capitalised(declared.short or declared.title):
+        name = declared.short or declared.title
+    return (name, " = ", value, where)
 
 
 def _quantities(found: Analysed, fit: FitRecord) -> Text:
@@ -249,7 +283,7 @@ def _quantities(found: Analysed, fit: FitRecord) -> Text:
     if "covariates" in found.analysis:
         where = f" {regression.where_predicted(found)}"
     asked = _asked(found, fit, unit)
-    others = (", with ", joined(asked)) if 0 < len(asked) <= _MOST_ASKED else ""
+    others = (", with ", joined(asked)) if asked else ""
     what = found.after_median
     if median["estimate"] is None:
         also = (" Also, ", joined(asked), ".") if others else ""
@@ -262,7 +296,9 @@ def _value(found: Analysed, summary: BareSummary, unit: str = "") -> Text:
         return INFINITE if cause_of(summary) == INFINITE else "undetermined"
     if summary.get("fixed"):
         return f"{brief(summary['estimate'], 7)} (fixed)"
-    return (inline(summary["estimate"], found.prose_digits), unit, _bounds(found, summary))
+    number = inline(summary["estimate"], found.prose_digits)
+    is_before = unit.strip() in _CURRENCY_SIGNS and summary["estimate"] >= 0
+    return (*((unit.strip(), number) if is_before else (number, unit)), _bounds(found, summary))
 
 
 def _bounds(found: Analysed, summary: BareSummary) -> Text:

@@ -43,9 +43,10 @@ def formula_blocks(found: Analysed) -> list[Block]:
     result: list[Block] = [found.table("distributions", caption, rows, function_notes(fits))]
     for record in found.analysis["formulas"]:
         if record["words"]:
-            pieces = enumerate(record["words"].split("$"))
+            pieces = enumerate(found.worded(record["words"]).split("$"))
             result.append(Paragraph(tuple(Math(p, p) if odd % 2 else p for odd, p in pieces)))
-        result.append(Equation(formula(record)))
+        tex, text = found.worded(record["tex"]), found.worded(record["text"])
+        result.append(Equation(formula({**record, "tex": tex, "text": text})))
     return result
 
 
@@ -57,7 +58,7 @@ def about_samples(samples: Sequence[Analysed]) -> list[Block]:
     """What holds for them all is said once, and then what holds for each."""
     versions = known(samples[0].provenance)["versions"]
     said = [
-        [in_terms_of(found.measured, each) for each in _sentences(found, versions) if each]
+        [in_terms_of(found.measured, found.worded(s)) for s in _sentences(found, versions) if s]
         for found in samples
     ]
     shared = [each for each in said[0] if all(each in own for own in said)]
