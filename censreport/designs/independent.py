@@ -209,7 +209,7 @@ class LeftCensoring(Design):
 def _conditional_limits(units: Rows, uniforms: Floats) -> Floats:
     """The ranks of the values, counted from the top, are times that are censored on the right."""
     negated, places = np.unique(-units.upper, return_inverse=True)
-    ranks = places + 1.0
+    ranks = np.asarray(places + 1, dtype=np.float64)
     mirrored = replace(units, lower=ranks, upper=np.where(units.exact, ranks, np.inf))
     drawn = np.minimum(_conditional_times(mirrored, uniforms), len(negated) + 1)
     return np.append(-negated, -np.inf)[drawn.astype(np.intp) - 1]

@@ -34,6 +34,8 @@ from censreport.reporting.sections import (
     goodness,
     groups,
     models,
+    plan,
+    plan_table,
     predictions,
     regression,
     resampling,
@@ -147,6 +149,8 @@ def comparison_view(analysis: AnalysisRecord, full: bool = False) -> View:
 def report_view(results: Results, full: bool = False) -> View:
     """Several analyses get a sentence each, unless it is in `full`."""
     analyses = results["analyses"]
+    if not analyses:
+        return _plans_view(results) if full else _plans_view(results).abridged()
     if full or len(analyses) < 2:
         views = (comparison_view(analysis, full) for analysis in analyses)
         return View([block for view in views for block in view.blocks])
@@ -156,6 +160,17 @@ def report_view(results: Results, full: bool = False) -> View:
     if rest := len(analyses[_MOST_GISTS:]):
         items.append(f"And {counted(rest, 'more analysis', 'more analyses')}.")
     return View([Bullets(items), Paragraph(MORE)])
+
+
+def _plans_view(results: Results) -> View:
+    """What each plan says to do, and the tables of plans."""
+    names = Names.of(results, as_typed=True)
+    blocks: list[Block] = []
+    for number, each in enumerate(results.get("plans", ()), start=1):
+        blocks += plan.outline(each, plan.stem(number), names)[0][-1]
+    for section in plan_table.sections(results.get("plan_tables", ()), names):
+        blocks += [block for block in section.blocks if isinstance(block, Table)]
+    return View(blocks)
 
 
 def _gists(analyses: Sequence[Analysed]) -> Iterator[Text]:

@@ -36,12 +36,13 @@ def rows(**keys):
     return read_study({"plan": [keys]}).plans[0].record()["rows"]
 
 
-def test_a_study_file_gives_records_and_tables(tmp_path):
+def test_a_study_file_gives_records_and_tables(tmp_path, capsys):
     (tmp_path / "study.toml").write_text(STUDY)
     out = tmp_path / "out"
     assert (
         main(["report", str(tmp_path / "study.toml"), "--out", str(out), "--format", "html"]) == 0
     )
+    assert "Infeasible" in capsys.readouterr().out
     equal, schemes = load_results(out / "results.json")["plan_tables"]
     assert (equal["name"], equal["labels"]["proportions"]["heavy"]) == ("equal", [0.9, 1])
     assert [row["status"] for row in equal["rows"]] == ["feasible", "infeasible"] * 2

@@ -176,5 +176,5 @@ def results():
     study = read_study(STUDY, quick=True)
     analyses, parts = study.complete(None, workers=1)
     plan = cr.plan("weibull", "shape=1.5, scale=1", n=30, m=3, times="optimal", width="shape=0.5")
-    found = build_results(analyses, study.title, plans=[plan.to_dict()], **parts)
+    found = build_results(analyses, study.title, **parts | {"plans": [plan.to_dict()]})
     return found | study.claims.judged(analyses, found["analyses"], parts)

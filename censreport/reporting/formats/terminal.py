@@ -82,9 +82,11 @@ def _print_table(console: Console, table: Table) -> None:
     for row in zip(*columns, strict=True):
         grid.add_row(*row)
     _print_prose(console, Strong(table.caption))
-    for shown in table.shown_rows():
-        if shown.banner:
-            _print_prose(console, shown.banner)
+    banners = [shown.banner for shown in table.shown_rows() if shown.banner]
+    # Several banners from one column are in the table itself.
+    if len(banners) == 1 or sum(column.banner for column in table.columns) > 1:
+        for banner in banners:
+            _print_prose(console, banner)
     # A number cut short would be a wrong number, so let an overlong line run on instead.
     width = console.width
     console.width = max(width, _least_width(fitted, wrap))

@@ -251,9 +251,9 @@ def _asked(found: Analysed, fit: FitRecord, unit: str, is_placed: bool = False) 
     named = {parts_of(each)[0] for each in found.options.get("quantities", ())} - {*usual_kinds()}
     # Of concentrations or claims, the mean matters as much as the median.
     for kinds in (first | named | {"mean"}, first | named, first)[found.names.of_lives :]:
-        quoted = {key: each for key, each in own.items() if each["kind"] in kinds}
+        quoted = [key for key, each in own.items() if each["kind"] in kinds]
         if len(quoted) <= _MOST_ASKED:
-            return [_quoted(found, fit, key, each, unit) for key, each in quoted.items()]
+            return [_quoted(found, fit, key, unit) for key in quoted]
     return []
 
 
@@ -261,7 +261,8 @@ def _has_median(fit: FitRecord) -> bool:
     return any(each["kind"] == "median" for each in fit["quantities"].values())
 
 
-def _quoted(found: Analysed, fit: FitRecord, key: str, summary: BareSummary, unit: str) -> Text:
+def _quoted(found: Analysed, fit: FitRecord, key: str, unit: str) -> Text:
+    summary = summaries_in(fit)[key]
     declared = QUANTITIES.get(summary["kind"])
     value = _value(found, summary, unit if declared and declared.is_time else "")
     place = parts_of(key)[2]
