@@ -81,7 +81,9 @@ repeated_job <- function(x, given, options) {
     refuse("A finished fit has its own rows and weights. Use update() to change them.")
   }
   names(job$options)[names(job$options) == "model"] <- "models"
-  if (!is.null(options[["models"]])) job$options$only <- NULL
+  if (any(c("models", FAMILY_OPTIONS) %in% names(options))) job$options$only <- NULL
+  method <- options[["method"]] %||% options[["methods"]]
+  if (!is.null(job$options[["only"]]) && !is.null(method)) job$options$only[[2]] <- method
   job$options[names(options)] <- with_uses(options, job$recipe)
   job
 }

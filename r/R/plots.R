@@ -19,6 +19,7 @@ FIGURES <- lapply(FIGURES, stats::setNames, c("kinds", "bands", "xlab", "ylab"))
 OF_POINTS <- c("pp", "qq", "residuals")
 # Okabe and Ito's, which readers with any colour vision can tell apart.
 COLOURS <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+CORNERS <- c("topright", "topleft", "bottomleft", "bottomright")
 PERCENTS <- c(1e-4, 1e-3, 0.01, 0.1, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
 
 plot.cr_fit <- function(x, type = NULL, ...) {
@@ -77,11 +78,10 @@ draw_figure <- function(analysis, plots, type, ..., col = NULL, legend = NULL) {
     graphics::abline(h = heights, col = "grey90")
     graphics::axis(2, heights, percent(PERCENTS / 100), las = 1)
   }
-  corner <- legend %||% if (type %in% c("survival", "density")) "topright" else "topleft"
   # A lone curve needs a name where it is one setting's, or the best of several fits.
   is_plain <- length(analysis$fits) == 1 && is.null(analysis[["covariates"]])
-  if (is_plain && length(unique(stats::na.omit(texts_of(traces, "name")))) < 2) corner <- FALSE
-  draw_traces(traces, bands, type, col, corner)
+  if (is_plain && length(unique(stats::na.omit(texts_of(traces, "name")))) < 2) legend <- FALSE
+  draw_traces(traces, bands, type, col, legend)
 }
 
 # Each with its points, and the name under which the legend lists it.
@@ -116,11 +116,27 @@ draw_traces <- function(traces, bands, type, col, corner) {
       graphics::lines(trace, col = colour, lwd = 1 + is_fitted, lty = dashes)
     }
   }
-  if (length(names) && !isFALSE(corner)) {
+  if (length(names)) {
     pens <- seq_along(names)
     marks <- if (type %in% OF_POINTS) list(pch = pens) else list(lty = pens, lwd = 2)
-    do.call(graphics::legend, c(list(corner, legend = names, col = col, bty = "n"), marks))
+    draw_legend(corner, traces, c(list(legend = names, col = col), marks))
   }
+}
+
+# Unless a corner is named, in the one where it hides the fewest points.
+draw_legend <- function(corner, traces, entries) {
+  if (isFALSE(corner)) {
+    return()
+  }
+  at <- function(corner, ...) do.call(graphics::legend, c(corner, entries, bty = "n", ...))$rect
+  x <- unlist(lapply(traces, `[[`, "x"))
+  y <- unlist(lapply(traces, `[[`, "y"))
+  if (graphics::par("xlog")) x <- log10(pmax(x, 0))
+  hidden <- vapply(CORNERS, function(corner) {
+    box <- at(corner, plot = FALSE)
+    sum(x >= box$left & x <= box$left + box$w & y <= box$top & y >= box$top - box$h, na.rm = TRUE)
+  }, 0)
+  at(corner %||% CORNERS[which.min(hidden)])
 }
 
 # The best fit's probability paper, on which its law is a straight line.
@@ -144,8 +160,7 @@ height_of <- function(trace) {
   min(max(trace$y), if (is_cut) 1.5 * sort(trace$y)[ceiling(0.9 * length(trace$y))])
 }
 
-plot.cr_simulate <- function(x, measure = "rmse", target = NULL, ..., col = NULL,
-                             legend = "topright") {
+plot.cr_simulate <- function(x, measure = "rmse", target = NULL, ..., col = NULL, legend = NULL) {
   rows <- as.data.frame(x)
   measures <- sub("^mcse_", "", grep("^mcse_", names(rows), value = TRUE))
   one_of(measure, measures, "measure")
@@ -172,8 +187,9 @@ plot.cr_simulate <- function(x, measure = "rmse", target = NULL, ..., col = NULL
     own <- lines[[at]][order(lines[[at]]$n), ]
     graphics::lines(own[c("n", measure)], type = "b", col = col[at], lty = pens[at], pch = pens[at])
   }
-  if (length(lines) > 1 && !isFALSE(legend)) {
-    graphics::legend(legend, legend = names(lines), col = col, lty = pens, pch = pens, bty = "n")
+  if (length(lines) > 1) {
+    points <- list(list(x = rows$n, y = rows[[measure]]))
+    draw_legend(legend, points, list(legend = names(lines), col = col, lty = pens, pch = pens))
   }
   invisible(x)
 }

@@ -7,7 +7,7 @@ result_of <- function(answer, job, call, class) {
   if ("cr_compare" %in% class) {
     parts <- lapply(seq_along(answer$fits), function(at) {
       record <- answer$record$fits[[at]]
-      job$options$only <- c(record$model, record$method)
+      job$options$only <- list(record$model, record$method)
       fit_of(answer, at, job, lone_call(call, record))
     })
     names(parts) <- fit_names(answer$record$fits)

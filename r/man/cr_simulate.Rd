@@ -9,7 +9,7 @@
 \usage{
 cr_simulate(study = NULL, out = NULL, ...)
 
-\method{plot}{cr_simulate}(x, measure = "rmse", target = NULL, ..., col = NULL, legend = "topright")
+\method{plot}{cr_simulate}(x, measure = "rmse", target = NULL, ..., col = NULL, legend = NULL)
 }
 \arguments{
   \item{study}{The path of a study file, or a list with its keys. Leave it out to give one simulation's keys

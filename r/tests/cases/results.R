@@ -108,5 +108,7 @@ thoroughly({
     same(sort(names(ranked)), c("exponential/bayes", "exponential/ml"))
     near(coef(ranked[["exponential/bayes"]]), 230 / (1 + sum(lung$time)), 0.01)
     near(quantile(ranked[["exponential/ml"]], 0.2), -log(0.8) * mean(lung$time))
+    plain <- cr_compare(lung$time, c("exponential", "weibull"), p_values = "none")
+    same(cr_compare(plain[["exponential"]], method = "mps")[["exponential"]]$method, "mps")
   })
 })
