@@ -1,6 +1,7 @@
 """One suite over every registered method, kind of interval and quantity."""
 
 import json
+import re
 from dataclasses import fields, replace
 
 import mpmath
@@ -124,23 +125,32 @@ def test_a_simulation_has_the_profile_intervals_of_a_threshold():
 
 
 @pytest.mark.needs_r
-@pytest.mark.parametrize("method", once_for_each_kind(METHODS))
-def test_a_method_is_the_same_under_another_name(method, monkeypatch, tmp_path):
+@pytest.mark.parametrize(
+    "methods",
+    [
+        pytest.param(list(METHODS), id="together"),
+        *(pytest.param([name], id=name, marks=pytest.mark.exhaustive) for name in METHODS),
+    ],
+)
+def test_a_method_is_the_same_under_another_name(methods, monkeypatch, tmp_path):
     """In its numbers, its intervals, R's check and every word of the report."""
-    registry = POINT_METHODS if method in POINT_METHODS else DRAWING_METHODS
-    alias = "q" * len(method)
-    monkeypatch.setitem(registry, alias, registry[method])
-    kinds = [k for k in kinds_of(method) if not INTERVALS[k].resamples]
-    draws = 200 if "draws" in METHODS[method].options else None
+    aliases = {name: f"q{chr(97 + at)}".ljust(len(name), "q") for at, name in enumerate(methods)}
+    for name, alias in aliases.items():
+        registry = POINT_METHODS if name in POINT_METHODS else DRAWING_METHODS
+        monkeypatch.setitem(registry, alias, registry[name])
+    kinds = {k: None for name in methods for k in kinds_of(name) if not INTERVALS[k].resamples}
+    draws = 200 if any("draws" in METHODS[name].options for name in methods) else None
 
-    def written(name):
-        options = {"method": name, "interval": kinds, "p_values": "none", "draws": draws}
-        out = tmp_path / name
+    def written(names):
+        options = {"method": names, "interval": [*kinds], "p_values": "none", "draws": draws}
+        out = tmp_path / names[0]
         cr.report("oil-use", out, ["exponential"], format="html", at=50, **options)
         texts = [(out / file).read_text("utf-8") for file in ("results.json", "report.html")]
-        return [text.replace(alias, method) for text in texts]
+        for name, alias in aliases.items():
+            texts = [re.sub(rf"\b{alias}\b", name, text) for text in texts]
+        return texts
 
-    assert written(alias) == written(method)
+    assert written([*aliases.values()]) == written(methods)
 
 
 @pytest.mark.needs_r

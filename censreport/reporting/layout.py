@@ -123,7 +123,8 @@ def _is_bold(text: Text) -> bool:
 def tex_layout(table: Table) -> TexLayout:
     """Wordy columns share what the others leave; the type shrinks only if that is not enough."""
     measures = measure(table)
-    room, rigid = _room(measures), _rigid(table, measures, _length)
+    # With dozens of columns, the gaps between them alone are wider than the line.
+    room, rigid = max(_room(measures), _LINE_POINTS / 10), _rigid(table, measures, _length)
     wordy = [column.em for column in measures if column.wraps]
     # Small type is cut wider, and a long table cannot be scaled down to the line as a short one is.
     least = rigid + _NARROWEST_WRAP_EM * len(wordy)
