@@ -32,6 +32,9 @@ def run_r(folder, *arguments, **variables):
         f'options(repos = c(CRAN = "{(folder / "repository").as_uri()}"))\n'
     )
     own = {"R_PROFILE_USER": str(profile), "CENSREPORT": sys.executable, "PYTHONPATH": str(ROOT)}
+    if sys.platform == "linux":
+        # In another locale the check asks for en_US, and warns where that is not installed.
+        own["LC_ALL"] = "C.UTF-8"
     done = subprocess.run(
         arguments, cwd=folder, env=os.environ | own | variables, capture_output=True, text=True
     )
