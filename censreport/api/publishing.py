@@ -7,7 +7,7 @@ from pathlib import Path
 
 from censreport import reporting
 from censreport.keywords import FilePath
-from censreport.records.results import Results
+from censreport.records.results import INPUTS, Results
 from censreport.study import Analysis, reproduce_files
 from censreport.study.containment import is_inside
 from censreport.study.repeating.recipe import Recipe
@@ -37,14 +37,17 @@ def publish(
         gaps.append(f"The folder has no study file, so it cannot be rerun. {record['reason']}")
     if record["no_data"]:
         gaps += [
-            f"{source} was not removed, so the folder still holds it."
-            for source in dict.fromkeys(_data_inside(recipe, Path(out)))
+            f"{file} was not removed, so the folder still holds it."
+            for file in _left_behind(recipe, Path(out), written)
         ]
     return reporting.as_stored(results), reporting.Written(
         written.files, (*written.messages, *gaps)
     )
 
 
-def _data_inside(recipe: Recipe, out: Path) -> list[Path]:
+def _left_behind(recipe: Recipe, out: Path, written: reporting.Written) -> list[Path]:
+    """The user's own files that may have the data: those that were read, and edited copies."""
     origins = (sample.origin for table in recipe.samples for sample in table)
-    return [each.path for each in origins if each and each.path and is_inside(out, each.path)]
+    read = [each.path for each in origins if each and each.path and is_inside(out, each.path)]
+    copies = {*out.glob(f"{INPUTS}/*.*"), *out.glob("reproduce*.R")} - {*written.files}
+    return list({file.resolve(): file for file in (*read, *sorted(copies))}.values())

@@ -203,8 +203,11 @@ def test_left_out_data_are_nowhere_and_are_asked_for(capsys):
     run("report mine.toml --out out")
     holding = {name for name, each in contents("out").items() if b"4.5625" in each}
     assert holding >= {"reproduce.R", "results.json", "tables/listing.csv"}
+    Path("out/study-inputs/lives.csv").write_text("edited")
     run("report mine.toml --out out --no-data --json")
     printed, said = capsys.readouterr()
+    assert "lives.csv was not removed, so the folder still holds it" in said
+    Path("out/study-inputs/lives.csv").unlink()
     assert "The data are left out of the folder. The figures still show" in said
     assert not any(b"4.5625" in each for each in contents("out").values())
     assert "4.5625" not in printed

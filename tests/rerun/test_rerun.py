@@ -193,6 +193,24 @@ def test_other_random_numbers_agree_within_their_error(two_seeds):
     assert {"shape, boot-p, lower bound", "KS, p-value", "rate", "bias", "coverage"} <= names
 
 
+@pytest.mark.calibrates
+def test_so_do_the_calibrated_intervals_that_come_unasked():
+    table = {"data": "guinea-pigs-p2", "model": "exponential", "p-values": "none", "figures": []}
+    studies = (build_study(Recipe({"seed": seed, "analysis": [table]})) for seed in (1, 2))
+    first, second = (rerunning._recomputed(each, False, 1) for each in studies)
+    found = judge(first.results, second, True)
+    assert found.differences == []
+    assert "rate, calibrated, lower bound" in {each["name"] for each in found.by_chance}
+
+
+def test_a_number_with_no_known_error_may_not_move_alone(two_seeds):
+    results = json.loads(json.dumps(two_seeds[0].results))
+    results["analyses"][1]["fits"][0]["loglik"] += 0.01
+    results["simulations"][0]["rows"][0]["mcse"]["bias"] *= 1.1
+    found = judge(results, two_seeds[0], True).differences
+    assert [each["name"] for each in found] == ["log-likelihood", "Monte Carlo error, bias"]
+
+
 def test_beyond_it_they_differ(two_seeds):
     results = json.loads(json.dumps(two_seeds[0].results))
     fit, bayes = (each["fits"][0] for each in results["analyses"])
