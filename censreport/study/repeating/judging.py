@@ -44,7 +44,9 @@ def judge(reported: Mapping[str, Any], chances: Chances, is_same_release: bool) 
             random.append((gap, luck))
         else:
             found.differences.append(_exact(gap))
-    moved = grouped(random, lambda pair: pair[0].keys[:2])
+    parts = grouped((gap for gap, _ in random), lambda gap: gap.keys[:2])
+    # A record has some numbers in two places.
+    moved = {part: len({str(gap.now) for gap in gaps}) for part, gaps in parts.items()}
     for gap, luck in random:
         record = _exact(gap)
         if luck.chance and _are_numbers(gap):
@@ -55,7 +57,7 @@ def judge(reported: Mapping[str, Any], chances: Chances, is_same_release: bool) 
                 continue
         # Other draws move several numbers of an analysis. One that moves alone was edited.
         is_own = gap.words[0] in ("analyses", "simulations")
-        is_excused = len(moved[gap.keys[:2]] if is_own else random) > 1
+        is_excused = (moved[gap.keys[:2]] if is_own else len(random)) > 1
         if is_excused and not (luck.is_reliable and _are_numbers(gap)):
             found.unjudged.append(_record(gap))
         else:
