@@ -16,6 +16,7 @@ from censreport.data.covariate_formula import (
     parse_covariates,
     with_levels,
 )
+from censreport.data.labels import unprotect
 from censreport.data.numerals import MISSING
 from censreport.data.sample import Covariates, Sample
 from censreport.data.table import Labelled, Table, is_number, listing
@@ -117,6 +118,7 @@ def _column(table: Table, name: str, formula: CovariateFormula) -> NDArray[Any]:
     cells = table.texts(name)
     missing = np.array([cell.lower() in MISSING - {"none"} or cell == "None" for cell in cells])
     if table.lines is not None:
+        cells = [*map(unprotect, cells)]
         missing &= np.array(cells) != "None"  # In a file it is a level, such as no coating.
     others = f" {missing.sum():,} rows lack it." if missing.sum() > 1 else ""
     table.refuse(missing, name, f"is a missing covariate.{others} Fill it in or delete the row.")

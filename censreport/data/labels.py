@@ -23,7 +23,7 @@ def protect(label: str) -> str:
     return f"'{label}" if _FORMULA.match(label) and not is_number(label) else label
 
 
-def _unprotect(label: str) -> str:
+def unprotect(label: str) -> str:
     return label[1:] if label.startswith("'") and _FORMULA.match(label) else label
 
 
@@ -44,7 +44,7 @@ def read_groups(table: Table) -> tuple[Grouping | None, tuple[str, ...], Ints]:
 def label_cells(table: Table, role: str) -> list[str]:
     # An accent may be stored as one character or as two.
     cells = [unicodedata.normalize("NFC", cell) for cell in table.texts(role)]
-    return cells if table.lines is None else [_unprotect(cell) for cell in cells]
+    return cells if table.lines is None else [unprotect(cell) for cell in cells]
 
 
 def _labelled(table: Table, role: str, noun: str) -> tuple[tuple[str, ...], Ints]:

@@ -40,7 +40,7 @@ def draw_sample(
     sample = _as_sample(design, batch)
     rows = sample.rows
     is_discrete = isinstance(laws[0], Distribution) and laws[0].law.axis.is_discrete
-    if not (np.isfinite(rows.lower) & ((rows.upper != 0) | is_discrete)).all():
+    if not (np.isfinite(rows.last_seen) & ((rows.upper != 0) | is_discrete)).all():
         raise InputError("The law gives times too large or too small for a float to hold.")
     causes = laws[0].causes.labels if isinstance(laws[0], CompetingLaws) else ()
     return replace(sample, name=name, unit=unit, causes=causes, change_times=tuple(change_times))

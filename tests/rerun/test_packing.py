@@ -197,6 +197,27 @@ def test_every_bundled_data_set_can_be_written():
     assert [name for name in datasets() if stored(cr.read(name)) is None] == []
 
 
+@pytest.mark.parametrize(
+    "design",
+    [
+        'type=progressive, removed="3,0*8"',
+        "type=type2, n=12, m=9, group=A|B",
+        "type=doubly, n=20, m=10, missed=2",
+        "type=upper-records, n=5",
+        "type=lower-records, n=5",
+        'type=inspection, n=30, times="0.5,1,2", proportions="0.1,0,1"',
+    ],
+)
+def test_so_can_what_was_drawn(design):
+    for model, params in {"weibull": "shape=2, scale=1", "normal": "mu=0, sigma=1"}.items():
+        assert stored(cr.draw(model=model, params=params, design=design))
+
+
+@pytest.mark.parametrize("option", ["covariates", "by", "cause"])
+def test_and_labels_that_look_like_formulas(option):
+    assert stored(cr.read({"time": [1, 2, 3, 4], "sign": ["+", "=a"] * 2}, **{option: "sign"}))
+
+
 def test_left_out_data_are_nowhere_and_are_asked_for(capsys):
     PATIENTS.to_csv("lives.csv", index=False)
     Path("mine.toml").write_text(f'{STUDY}sections = ["listing", "data"]\nfigures = ["box"]')
