@@ -118,7 +118,7 @@ class Study:
 
 def read_study(path: str | os.PathLike[str] | Mapping[str, Any], quick: bool = False) -> Study:
     """Check the whole file, and read its data, before any fitting starts."""
-    from censreport.study.study_schema import load_study
+    from censreport.study.study_loading import load_study
 
     if isinstance(path, Mapping):
         return build_study(Recipe(path), quick)
@@ -134,7 +134,7 @@ def build_study(
     from censreport.study.full_plan import build_full_plan, is_full
     from censreport.study.plan_grid import build_plan_grid
     from censreport.study.simulation_grid import build_simulation
-    from censreport.study.study_schema import study_table
+    from censreport.study.study_loading import study_table
 
     file = recipe.file or Path("The study")
     study = study_table(recipe.content, str(file))

@@ -17,7 +17,7 @@ from censreport.study.containment import is_file_in, is_inside, is_plain
 from censreport.study.repeating.packing import SECOND_STUDY_FILE, STUDY_FILE, is_study_file
 from censreport.study.repeating.recipe import Recipe, analysis_table, claims_files
 from censreport.study.results import checked_results, read_json
-from censreport.study.study_schema import load_study, study_table
+from censreport.study.study_loading import load_study, study_table
 from censreport.words import listing
 
 RESULTS = "results.json"

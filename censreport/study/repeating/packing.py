@@ -22,7 +22,8 @@ from censreport.study.limits import LARGEST_STUDY_FILE, at_most
 from censreport.study.repeating.recipe import Recipe, as_keys, claims_files, with_claims_files
 from censreport.study.repeating.samples import awaited, stored
 from censreport.study.results import read_json
-from censreport.study.study_schema import STUDY_FORMAT, study_table
+from censreport.study.study_loading import study_table
+from censreport.study.study_schema import STUDY_FORMAT
 from censreport.study.toml_text import toml_text, toml_values
 
 STUDY_FILE, SECOND_STUDY_FILE = "study.toml", "rerun.toml"
