@@ -18,6 +18,7 @@ from censreport.cli.for_r.words import in_r_words
 from censreport.options import FORMULA, OPTIONS, Form, names, options_of
 from censreport.reporting.blocks import Paragraph
 from censreport.reporting.formats.markdown import to_markdown
+from censreport.reporting.text import Lines, Math
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "r"
@@ -128,6 +129,12 @@ def test_an_intercept_has_the_variance_that_its_table_gives(ask):
 )
 def test_flags_become_arguments(ours, in_r):
     assert in_r_words(ours) == in_r
+
+
+def test_a_negative_number_and_a_name_in_brackets_are_plain_words_in_markdown():
+    words = (Lines(("Log-logistic", "(loglogistic)")), " at ", Math("-1.047", "-1.047"))
+    written = html.unescape(to_markdown([Paragraph(words)], 80))
+    assert written == "Log-logistic (loglogistic) at -1.047\n"
 
 
 HOSTILE = [r"\input{x} $a$ <b>c</b> [d](e) `f` *g* _h_ @i ~j~ ^k^ &amp; a--b 'l'", "1. m", "# n"]

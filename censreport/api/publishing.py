@@ -23,7 +23,9 @@ def publish(
     """Also the results, as results.json has them."""
     from censreport.study.repeating.packing import pack
 
-    packed = pack(recipe, Path(out), writer.word_styles(), writer.templates())
+    packed = pack(
+        recipe, Path(out), writer.word_styles(), writer.templates(), writer.unusual_formats()
+    )
     record = packed.record
     results = results | {"provenance": results["provenance"] | {"folder": record}}
     scripts = reproduce_files(analyses) if analyses and not record["no_data"] else {}

@@ -11,7 +11,7 @@ from censreport import reporting
 from censreport.api.documenting import documented, stated, take_styling
 from censreport.api.publishing import publish
 from censreport.api.results import Comparison, Fit, warned_of
-from censreport.api.verifying import Verified, claims_in, is_study, settings_for, verified
+from censreport.api.verifying import Against, Verified, claims_in, is_study, settings_for, verified
 from censreport.data import READ_OPTIONS, read
 from censreport.errors import InputError
 from censreport.families import get_family
@@ -114,7 +114,7 @@ def verify(
         analysis = data._analysis
         return verified(analysis, claims) if claims else type(data)(analysis.verified())
     if claims:
-        return verified(run_analysis(data, *settings_for(claims, models, dict(options))), claims)
+        return run_against(data, claims, models, dict(options))
     return Comparison(run_analysis(data, models, options).verified())
 
 
@@ -169,6 +169,12 @@ def run_analysis(
     return analyse(read(data, **to_read(reading, options)), options)
 
 
+def run_against(
+    data: object, against: Against, models: Names | None, options: dict[str, object]
+) -> Verified:
+    return verified(run_analysis(data, *settings_for(against.claims, models, options)), against)
+
+
 def run_report(
     data: object,
     out: FilePath,
@@ -193,6 +199,8 @@ def run_report(
     if isinstance(data, Fit | Comparison):
         _refuse_options("A finished fit", models, options)
         analyses, recipe = [data._analysis], Recipe.of_analysis(data._analysis)
+        if isinstance(data, Verified):
+            claims, recipe = data._against.claims, data._against.added_to(recipe)
     elif is_study(data) and isinstance(data, str | os.PathLike):
         _refuse_options("A study file", models, options | {"labels": labels, "symbols": symbols})
         study = read_study(data, quick)

@@ -22,9 +22,10 @@ from censreport.reporting.sections import claims as claim_sections
 from censreport.study import Analysis, read_study
 from censreport.study.analysis import verify_all
 from censreport.study.claims import Claims, implied_options, read_claims
-from censreport.study.claims.reading import ONLY_SAVED
+from censreport.study.claims.reading import ONLY_SAVED, claims_content
 from censreport.study.model_texts import FORMULA_OPTIONS
 from censreport.study.option_values import USUAL
+from censreport.study.repeating.recipe import Recipe, as_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,11 +34,28 @@ _MOST_CLAIMS_LISTED = 30
 _PLURALS = {each.name: each.plural for each in options_of("verify").values()}
 
 
+@dataclass(frozen=True)
+class Against:
+    """A file of claims as it was read, since it may have changed when a report is written."""
+
+    claims: Claims
+    file: str
+    content: bytes
+    parameters: object
+    model: str | None
+    """What a saved fit is of, where several models are fitted."""
+
+    def added_to(self, recipe: Recipe) -> Recipe:
+        table = as_keys({"file": self.file, "model": self.model, "parameters": self.parameters})
+        return replace(recipe.stating(claims=[table]), made={self.file: self.content})
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Verified(Comparison):
     """A comparison, with a verdict on each claimed value."""
 
     _judged: Judged
+    _against: Against
 
     @property
     def claims(self) -> list[ClaimRecord]:
@@ -64,12 +82,14 @@ def is_study(data: object) -> bool:
     return isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
 
 
-def claims_in(against: object, parameters: object = None) -> Claims:
+def claims_in(against: object, parameters: object = None, model: str | None = None) -> Against:
     if against is None:
         raise InputError(f"{ONLY_SAVED}, so it needs the option against.")
     if not isinstance(against, str | os.PathLike):
         raise InputError("against is the path of a CSV file of claims, or of an .rds file.")
-    return Claims(read_claims(against, parameters=parameters))
+    file, content = Path(against).expanduser(), claims_content(against)
+    claims = Claims(read_claims(against, {"model": model} if model else None, parameters, content))
+    return Against(claims, str(file.absolute()), content, parameters, model)
 
 
 def settings_for(
@@ -98,10 +118,10 @@ def settings_for(
     return models, options | unset
 
 
-def verified(analysis: Analysis, claims: Claims) -> Verified:
+def verified(analysis: Analysis, against: Against) -> Verified:
     if not analysis.is_verified:
         analysis = analysis.verified()
-    return Verified(analysis, claims.judged([analysis], [analysis.to_dict()], {}))
+    return Verified(analysis, against.claims.judged([analysis], [analysis.to_dict()], {}), against)
 
 
 def verify_study(path: str, options: dict[str, Any]) -> VerifiedStudy:

@@ -28,8 +28,6 @@ from censreport.reporting.table import Table
 from censreport.reporting.text import Text, to_plain
 from censreport.words import capitalised, listing
 
-_DIFFERENCES = "Material differences"
-
 
 def build_document(results: Results) -> Document:
     analyses, simulations = results["analyses"], results.get("simulations", [])
@@ -40,8 +38,12 @@ def build_document(results: Results) -> Document:
     parts = [Part(None, [], words)] if (words := arrangement.opening(results)) else []
     if "claims" in results:
         differences = [*saved_fits.blocks(results, names), *audit.blocks(results["claims"], names)]
-        own_section = Section("differences", _DIFFERENCES, differences)
-        parts.append(Part(_DIFFERENCES, [], differences) if titled else Part(None, [own_section]))
+        verdicts = {
+            each["verdict"] for each in (*results["claims"], *results.get("saved_fits", ()))
+        }
+        heading = "Material differences" if "differs" in verdicts else "Check of the claims"
+        own_section = Section("differences", heading, differences)
+        parts.append(Part(heading, [], differences) if titled else Part(None, [own_section]))
     details: list[tuple[Text, Section]] = []
     for number, described in enumerate(descriptions, start=1):
         key, title = (

@@ -97,6 +97,11 @@ class Writer:
             for form in same:
                 self._figures[form][chart.key] = saved(figure, form)
 
+    def unusual_formats(self) -> str:
+        """As the option format takes them, if the default ones leave out any that is written."""
+        own = [name for name, each in FORMATS.items() if each in self._formats]
+        return "" if set(own) <= set(DEFAULT_FORMATS) else ",".join(own)
+
     def templates(self) -> dict[str, bytes]:
         """The user's own, by their names in the folder that has them."""
         return overriding(self._overrides) if self._overrides else {}

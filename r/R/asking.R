@@ -26,7 +26,8 @@ ask <- function(verb, job) {
   answer <- run_command(find_command(), files[1], files[2])
   if (!is.null(job[["against"]])) { # To the user it is an object, and no file.
     renamed <- function(text) gsub(basename(options$against), job$against_name, text, fixed = TRUE)
-    answer <- rapply(answer, renamed, "character", how = "replace")
+    worded <- names(answer) != "files"
+    answer[worded] <- rapply(answer[worded], renamed, "character", how = "replace")
   }
   if (!is.null(answer[["error"]])) {
     refuse(with_own_names(answer[["error"]], folder, job))

@@ -45,6 +45,42 @@ logLik.cr_fit <- function(object, ...) {
 
 nobs.cr_fit <- function(object, ...) object$n
 
+anova.cr_fit <- function(object, ...) {
+  fits <- list(object, ...)
+  if (length(fits) < 2 || !all(vapply(fits, inherits, NA, "cr_fit"))) {
+    refuse("Give two or more fits, as in anova(update(fit, . ~ 1), fit), and nothing else.")
+  }
+  if (length(unique(texts_of(fits, "model"))) > 1) {
+    refuse("anova() is for fits of one family. cr_compare() tests the families that are nested.")
+  }
+  if (!all(texts_of(fits, "method") == "ml" & texts_of(fits, "status") == "converged")) {
+    refuse("The chi-square test needs maximum-likelihood fits that have converged.")
+  }
+  if (length(unique(lapply(fits, outcomes_of))) > 1) {
+    refuse("The fits are not of the same rows. A missing value may have removed some from one.")
+  }
+  loglik <- numbers_of(fits, "loglik")
+  free <- numbers_of(fits, "free_parameters")
+  df <- c(NA, diff(free))
+  ratio <- ifelse(df == 0, NA, sign(df) * c(NA, 2 * diff(loglik)))
+  if (any(ratio < -1e-4, na.rm = TRUE)) refuse("A larger model fits worse, so they are not nested.")
+  table <- data.frame(free, loglik, df, ratio, stats::pchisq(ratio, abs(df), lower.tail = FALSE))
+  names(table) <- c("Parameters", "logLik", "Df", "Chisq", "Pr(>Chisq)")
+  terms <- vapply(fits, function(fit) toString(names(coef(fit))), "")
+  heading <- c(
+    "Likelihood-ratio tests, if each smaller model lies inside the larger\n",
+    paste0("Model ", seq_along(fits), ": ", terms)
+  )
+  structure(table, heading = heading, class = c("anova", "data.frame"))
+}
+
+# What two fits must share for their likelihoods to be compared.
+outcomes_of <- function(fit) {
+  job <- kept(fit, "job")
+  columns <- intersect(c(RESERVED, "weights"), names(job$table))
+  list(job$source, fit$data$description, lapply(job$table[columns], as.vector))
+}
+
 as.data.frame.cr_fit <- function(x, ...) {
   summaries <- c(x$parameters, x$quantities)
   cbind(name = r_names(x, as.character(names(summaries))), summary_table(summaries))

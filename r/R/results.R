@@ -28,13 +28,26 @@ fit_of <- function(answer, at, job, call) {
   is_alone <- length(answer$record$fits) == 1
   aside <- list(
     record = record, analysis = answer$record[names(answer$record) != "fits"],
-    views = answer$fits[[at]]$views, covariance = answer$fits[[at]]$covariance,
+    views = answer$fits[[at]]$views,
+    covariance = in_formula_order(answer$fits[[at]]$covariance, job$recipe),
     cautions = answer$fits[[at]]$cautions,
     plots = if (is_alone) answer$plots, job = job, call = call
   )
   # formula() and na.action() look for these.
   extras <- list(formula = job$formula, na.action = job$omitted)
   structure(c(record, extras), kept = aside, class = c("cr_fit", "cr_result"))
+}
+
+# The command sorts a factor's levels. R's coefficients follow the factor's own order.
+in_formula_order <- function(covariance, recipe) {
+  ranks <- match(as.character(covariance$names), names(recipe$names))
+  places <- seq_along(ranks)
+  known <- places[!is.na(ranks)]
+  places[known] <- known[order(ranks[known])]
+  covariance$names <- covariance$names[places]
+  rows <- covariance$matrix
+  if (!is.null(rows)) covariance$matrix <- lapply(rows[places], `[`, places)
+  covariance
 }
 
 # The call that would give one fit of a comparison, for update().

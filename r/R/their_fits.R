@@ -56,6 +56,13 @@ regression_job <- function(fit, given, options) {
   job
 }
 
+# `written` is how the call spelt the fit.
+with_their_fit <- function(job, fit, written) {
+  job$against <- to_be_saved(fit, job$recipe)
+  job$against_name <- if (is.name(written)) data_name(written) else "fit"
+  job
+}
+
 # What is saved for the command: the numbers, and survreg's under the job's names for them.
 to_be_saved <- function(fit, recipe) {
   if (inherits(fit, "survreg") && !is.null(recipe)) {

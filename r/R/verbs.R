@@ -24,15 +24,20 @@ cr_verify <- function(formula, data, models, against = NULL, ..., weights, subse
     job <- data_job(given, c(options, if (is.character(against)) list(against = against)))
   }
   if (!is.null(against) && !is.character(against)) {
-    job$against <- to_be_saved(against, job$recipe)
     written <- given$call[[if (is_their_fit(given$x)) "formula" else "against"]]
-    job$against_name <- if (is.name(written)) data_name(written) else "fit"
+    job <- with_their_fit(job, against, written)
   }
   answer <- ask("verify", job)
   # What was claimed has settled some options. A later run of one fit needs them stated.
   implied <- c("fix", "vary", "covariates", "covariates_of")
   settled <- Filter(length, answer$record[["options"]][implied])
   job$options[names(settled)] <- settled
+  # Only a report of this result, and a rerun of that, need the claims again.
+  claimed <- intersect(c("against", "parameters"), names(job$options))
+  job$claimed <- list(fit = job[["against"]], options = job$options[claimed])
+  for (saved in answer$record[["saved_fits"]]) job$claimed$options$claimed <- saved$model
+  file <- job$options[["against"]]
+  if (!is.null(file)) job$claimed$options$against <- normalizePath(file)
   job$against <- job$options$against <- job$options$parameters <- NULL
   class <- c("cr_verify", if (length(answer[["fits"]])) "cr_compare")
   warned(result_of(answer, job, given$call, class), answer)
@@ -41,7 +46,14 @@ cr_verify <- function(formula, data, models, against = NULL, ..., weights, subse
 cr_report <- function(formula, data, models, out, ..., weights, subset, na.action) {
   given <- arguments_of(match.call(), environment(), parent.frame(), c("out", "models"))
   if (is.null(given$options[["out"]])) refuse("`out` is missing: name a folder for the report.")
+  if (is_their_fit(given$x) || "against" %in% ...names()) {
+    refuse("Check the fit or the claims with cr_verify(), and give its result to cr_report().")
+  }
   job <- data_job(given, c(given$options, list(...)))
+  if (inherits(given$x, "cr_verify")) {
+    job$against <- job$claimed[["fit"]]
+    job$options <- c(job$options, job$claimed$options)
+  }
   answer <- ask("report", job)
   warned(result_of(answer, job, given$call, "cr_report"), answer)
 }
@@ -53,14 +65,17 @@ cr_simulate <- function(study = NULL, out = NULL, ...) {
   warned(result_of(answer, job, match.call(), "cr_simulate"), answer)
 }
 
-cr_rerun <- function(folder, data = NULL, ...) {
+cr_rerun <- function(folder, data = NULL, against = NULL, ...) {
   if (!is_text(folder)) refuse("`folder` must be the path of a report's folder.")
   job <- if (inherits(data, "cr_result")) {
     kept(data, "job")
   } else if (!is.null(data)) {
     data_job(list(x = data, name = data_name(substitute(data))), list())
   }
-  job$options <- c(checked_options(list(...)), folder = path.expand(folder))
+  if (inherits(data, "cr_verify")) job$against <- job$claimed[["fit"]]
+  file <- if (is.character(against)) against
+  job$options <- c(checked_options(list(against = file, ...)), folder = path.expand(folder))
+  if (is.null(file) && !is.null(against)) job <- with_their_fit(job, against, substitute(against))
   answer <- ask("rerun", job)
   warned(result_of(answer, job, match.call(), "cr_rerun"), answer)
 }

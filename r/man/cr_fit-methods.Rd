@@ -6,6 +6,7 @@
 \alias{vcov.cr_fit}
 \alias{logLik.cr_fit}
 \alias{nobs.cr_fit}
+\alias{anova.cr_fit}
 \alias{confint.cr_fit}
 \alias{predict.cr_fit}
 \alias{quantile.cr_fit}
@@ -24,6 +25,7 @@
 \method{vcov}{cr_fit}(object, ...)
 \method{logLik}{cr_fit}(object, ...)
 \method{nobs}{cr_fit}(object, ...)
+\method{anova}{cr_fit}(object, ...)
 \method{confint}{cr_fit}(object, parm, level = NULL, interval = NULL, ...)
 \method{predict}{cr_fit}(object, newdata = NULL, type = "quantile", p = 0.5, times = NULL, ...)
 \method{quantile}{cr_fit}(x, probs = c(0.25, 0.5, 0.75), newdata = NULL, ...)
@@ -41,13 +43,17 @@ cr_record(x)
   \item{type}{\code{"quantile"}, \code{"mean"}, \code{"survival"} or \code{"hazard"}.}
   \item{p, probs}{Probabilities of failure.}
   \item{times}{The times for a survival probability or a hazard.}
-  \item{\dots}{For \code{predict}, options such as \code{level} and \code{interval}.}
+  \item{\dots}{For \code{predict}, options such as \code{level} and \code{interval}. For \code{anova},
+    further fits.}
 }
 \details{
   \code{coef}, \code{vcov} and \code{confint} cover the free parameters on their natural scale, so a
   Weibull fit has the \code{shape} and \code{scale} of \code{dweibull}. In a regression,
   \code{(Intercept)} stands in for the scale, and the coefficients have R's names. \code{survreg}'s
   \code{Scale} is 1/\code{shape}, or the lognormal's \code{sdlog}.
+
+  \code{anova} gives likelihood-ratio tests between fits of one family to the same rows. As in R's other
+  methods, it is for you to see that they are nested.
 
   A number that does not exist is \code{NA}. Its reason is printed with the fit, stands beside it in a
   data frame, or comes as a warning.

@@ -10,7 +10,8 @@ cr_report(formula, data, models, out, ..., weights, subset, na.action)
 }
 \arguments{
   \item{formula}{As for \code{\link{cr_fit}}, or a fit, a comparison or the path of a study file. Without a
-    formula, \code{out} may come second.}
+    formula, \code{out} may come second. Given a result of \code{\link{cr_verify}}, the report has its verdicts,
+    and \code{models} may name rivals beside the model that was checked.}
   \item{data, weights, subset, na.action}{As for \code{\link{cr_fit}}.}
   \item{models}{As for \code{\link{cr_compare}}.}
   \item{out}{The folder to write into.}

@@ -6,12 +6,13 @@
   Nothing in the folder is changed or run.
 }
 \usage{
-cr_rerun(folder, data = NULL, ...)
+cr_rerun(folder, data = NULL, against = NULL, ...)
 }
 \arguments{
   \item{folder}{The folder of a report.}
   \item{data}{For a report that was written with \code{no_data = TRUE}: its data, or a fit, comparison or
     report that was made from them.}
+  \item{against}{If that report also checked a fit made in R: that fit, or the file that it is saved in.}
   \item{\dots}{Options of the command, such as \code{workers}.}
 }
 \value{

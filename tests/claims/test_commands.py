@@ -98,7 +98,7 @@ def test_a_fit_saved_from_r_agrees_on_its_own_data_only(saved, name, monkeypatch
 @pytest.mark.needs_r
 @pytest.mark.parametrize(("law", "count"), [("weibull", 11), ("rayleigh", 5)])
 def test_a_saved_regression_brings_its_formula(saved, law, count):
-    claims = claims_in(saved / f"regression-{law}.rds")
+    claims = claims_in(saved / f"regression-{law}.rds").claims
     analysis = run_analysis(saved / "motors.csv", *settings_for(claims, None, {"p_values": "none"}))
     found = claims.judged([analysis], [analysis.to_dict()], {})["claims"]
     assert [claim["verdict"] for claim in found] == ["agrees"] * count

@@ -43,7 +43,7 @@ def in_the_folder(monkeypatch):
 
 def examine(name, data="censored", models="weibull", parameters=None, **options):
     """The findings and the claims by quantity, with no check in R."""
-    claims = claims_in(name if name.endswith(".rda") else f"{name}.rds", parameters)
+    claims = claims_in(name if name.endswith(".rda") else f"{name}.rds", parameters).claims
     settings = settings_for(claims, models, {"p_values": "none", **options})
     analysis = run_analysis(f"{data}.csv", *settings)
     judged = claims.judged([analysis], [analysis.to_dict()], {})
@@ -251,7 +251,7 @@ def test_flexsurv_brings_its_model(name):
 @pytest.mark.parametrize("name", ["gamma", "gengamma", "gengamma.orig", "genf", "genf.orig"])
 def test_flexsurvs_other_laws_have_its_likelihood_at_its_estimate(name):
     """These are slow to fit, and flexsurv stops short of their maxima."""
-    fit = claims_in(f"flexsurv-{name}.rds").claims[0].saved
+    fit = claims_in(f"flexsurv-{name}.rds").claims.claims[0].saved
     sample = cr.read("trial.csv", covariates=fit.options["covariates"])
     model = model_for(get_family(fit.model), sample, Options(fit.model, **fit.options))
     at = TheirPoint(fit, fit.formulas, Objective.of(Estimate(model, sample, "ml", "failed")))
@@ -275,6 +275,8 @@ def test_a_model_object_is_still_compared_under_other_options():
         ("optim", {"models": None}, "does not say what was fitted.*--models weibull"),
         ("optim", {"models": "weibull,gamma"}, "the fit could mean several.*which model"),
         ("optim", {"models": "exponential"}, "2 estimates, and exponential has the parameters"),
+        ("optim", {"models": "exponential"}, "or type its formula with --cdf"),
+        ("optim", {"models": "gengamma"}, "or hold a parameter at their value"),
         ("optim", {"method": "ls"}, "by the method ml or mps"),
         ("optim", {"parameters": "scale, shape"}, r"do with --parameters 'shape=par\[1\], scale"),
         ("optim-logs", {"parameters": "shape, scale"}, r"'shape=exp\(par\[1\]\), scale=exp"),

@@ -198,6 +198,8 @@ def test_a_claim_names_a_typed_family_by_its_title():
     document = build_document(results)
     assert document.parts[0].sections[0].title == "Material differences"
     assert "Plain decay" in words_in(document.parts[0].blocks)
+    agreed = build_document(results | {"claims": results["claims"][:1]})
+    assert agreed.parts[0].sections[0].title == "Check of the claims"
     assert "own-" not in words_in(document.blocks)
     with pytest.raises(InputError, match="Choose from: weibull, Plain decay"):
         results_of(FIBRES | typed, claims=[claims[0] | {"model": "Plain decoy"}])

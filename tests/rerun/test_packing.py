@@ -20,8 +20,10 @@ from hypothesis import strategies as st
 import censreport as cr
 from censreport.cli import main
 from censreport.data import datasets
-from censreport.reporting import write_report
+from censreport.reporting import Writer, write_report
 from censreport.study import load_results
+from censreport.study.repeating import packing
+from censreport.study.repeating.recipe import Recipe
 from censreport.study.repeating.samples import stored
 from censreport.study.toml_text import toml_text
 
@@ -216,6 +218,40 @@ def test_so_can_what_was_drawn(design):
 @pytest.mark.parametrize("option", ["covariates", "by", "cause"])
 def test_and_labels_that_look_like_formulas(option):
     assert stored(cr.read({"time": [1, 2, 3, 4], "sign": ["+", "=a"] * 2}, **{option: "sign"}))
+
+
+SAVED = Path(__file__).parent.parent / "claims/saved"
+
+
+def test_a_report_of_checked_claims_keeps_them_though_their_file_has_gone():
+    shutil.copy(SAVED / "optim-logs.rds", "mine.rds")
+    stated = {"against": "mine.rds", "parameters": "log(shape), log(scale)"}
+    found = cr.verify(SAVED / "censored.csv", **stated, **PLAIN)
+    Path("mine.rds").unlink()
+    cr.report(found, "out")
+    (saved,) = json.loads(repeats()["results.json"])["saved_fits"]
+    assert saved["estimate"]["verdict"] == "maximum"
+
+
+@pytest.mark.parametrize("name", ["mine.rds", "mine.rda", "mine.RData"])
+def test_a_saved_fit_is_left_out_with_the_data_whatever_its_suffix(name):
+    recipe = Recipe({"claims": name, "no-data": True}, [[]], made={name: b"their data"})
+    box = packing._Box(recipe, Path("out"), set())
+    box.add_claims(name)
+    assert box.files == {}
+
+
+def test_the_command_to_write_it_again_gives_the_word_file_again():
+    assert Writer(["docx"], None).unusual_formats() == "docx"
+    assert Writer(["html"], None).unusual_formats() == ""
+    packed = packing.pack(
+        Recipe({"describe": [{"model": "exponential", "params": "rate=1"}]}),
+        Path("out"),
+        None,
+        {},
+        "html,docx",
+    )
+    assert b"--out again --format html,docx\n" in packed.files["study.toml"]
 
 
 def test_left_out_data_are_nowhere_and_are_asked_for(capsys):

@@ -148,6 +148,13 @@ def _compare(data: str, given: Mapping[str, Any]) -> Answer:
     return _analysed(analysis, record) | {"views": views}
 
 
+def _failing(judged: Judged) -> list[str]:
+    claims = judged.get("claims", ())
+    if any(each["verdict"] == "differs" for each in (*claims, *judged.get("saved_fits", ()))):
+        return [f"The claims do not all hold: {tally(claims)}."]
+    return []
+
+
 def _verify(data: str, given: Mapping[str, Any]) -> Answer:
     options = _checked("verify", given)
     judged: Judged
@@ -162,20 +169,33 @@ def _verify(data: str, given: Mapping[str, Any]) -> Answer:
         judged = answer["record"]
     claims = judged.get("claims", ())
     doubts = [*doubts_about({"analyses": analyses}, "Nothing was checked in R.")]
-    if any(each["verdict"] == "differs" for each in (*claims, *judged.get("saved_fits", ()))):
-        doubts.append(f"The claims do not all hold: {tally(claims)}.")
     return answer | {
         "views": _both(lambda full: verifying.verified_view(analyses, judged, full)),
-        "warnings": [*answer["warnings"], *doubts],
+        "warnings": [*answer["warnings"], *doubts, *_failing(judged)],
         "table": every_claim(claims).by_column() if claims else None,
     }
 
 
+def _checked_again(data: str, given: Mapping[str, Any]) -> tuple[Comparison, dict[str, Any]]:
+    """Also the options that are left for the report. `claimed` is the model of a saved fit."""
+    of_report = options_of("report").keys() - options_of("verify").keys()
+    options = _checked("verify", {k: given[k] for k in given if k not in {*of_report, "claimed"}})
+    file, parameters = options.pop("against"), options.pop("parameters", None)
+    against = verifying.claims_in(file, parameters, given.get("claimed"))
+    found = verbs.run_against(data, against, options.pop("models", None), options)
+    return found, {name: value for name, value in given.items() if name in of_report}
+
+
 def _report(data: str, given: Mapping[str, Any]) -> Answer:
-    results, written = verbs.run_report(data, **_checked("report", given))
+    source: object = data
+    if "against" in given:  # A result of cr_verify.
+        source, given = _checked_again(data, given)
+    results, written = verbs.run_report(source, **_checked("report", given))
     cautions = [each for analysis in results["analyses"] for each in _cautions(analysis)]
     doubts = doubts_about(results, "The report is marked unchecked.")
     held = [*map(Paragraph, about_the_data(results["provenance"]["folder"]))]
+    if "claims" in results:
+        held.insert(0, Paragraph(f"Claims: {tally(results['claims'])}."))
     return {
         "record": results,
         "plots": [_drawn(each, each.get("plots", {})) for each in results["analyses"]],
@@ -183,7 +203,7 @@ def _report(data: str, given: Mapping[str, Any]) -> Answer:
         "views": _both(
             lambda f: reporting.View([*reporting.report_view(results, f).blocks, *held])
         ),
-        "warnings": [*cautions, *doubts, *written.messages],
+        "warnings": [*cautions, *doubts, *_failing(results), *written.messages],
     }
 
 
@@ -207,8 +227,9 @@ def _simulate(study: str | Mapping[str, Any] | None, given: Mapping[str, Any]) -
 
 
 def _rerun(data: str | None, given: Mapping[str, Any]) -> Answer:
-    options = _checked("rerun", {k: v for k, v in given.items() if k != "folder"})
-    found = rerun(given["folder"], data=data, **options)
+    options = _checked("rerun", {k: v for k, v in given.items() if k not in ("folder", "against")})
+    sources = [each for each in (data, given.get("against")) if each is not None]
+    found = rerun(given["folder"], data=sources, **options)
     rows, columns = found.differences, Difference.__annotations__
     differ = counted(len(rows), "number differs", "numbers differ")
     return {

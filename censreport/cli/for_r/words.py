@@ -19,6 +19,9 @@ _IN_PLACE_OF = {
     "The option --full": "summary()",
     "--full": "summary()",
     "A wider terminal, or --json,": "cr_record()",
+    "The option use predicts it": "predict() gives it",
+    "it with --data FILE": "the data as `data`, or a checked fit of your own as `against`",
+    "each with its own --data FILE": "the data as `data`, and the checked fit as `against`",
 }
 # A word that goes on with the sentence is no value of the flag before it.
 _GOES_ON = "and|or|to|for|if|in|is|as|with|of|needs|cannot|sets|states|takes|chooses"
@@ -26,6 +29,8 @@ _FLAG = re.compile(
     rf"(?<![\w'\"-])--({_KEYS})(?![\w-])"
     rf"""(?:[ =](?!--|(?:{_GOES_ON})\s)('[^']*'|"[^"]*"|[^\s;:]*[^\s.,;:]))?"""
 )
+# The package writes every factor in this way, to keep its reference level.
+_FACTOR = re.compile(r"\bC\((`[^`]*`|[\w.]+), ref='[^']*'\)")
 _BY_NAME = re.compile(rf"(?<=option )({_KEYS})(?![\w-])")
 
 
@@ -59,4 +64,4 @@ def reworded(block: Block) -> Block:
 def _reworded(text: Text) -> Text:
     if isinstance(text, tuple):
         return tuple(map(_reworded, text))
-    return in_r_words(text) if isinstance(text, str) else text
+    return in_r_words(_FACTOR.sub(r"\1", text)) if isinstance(text, str) else text

@@ -84,11 +84,11 @@ def _account(
         "mcse": {t.target.key: _errors(t, kinds) for t in targets if not np.isnan(t.centre).any()},
     }
     on_edge = int(np.sum(refits.usable & ~refits.attained))
-    warnings = []
+    warnings, studentizes = [], any(kind.studentizes for kind in kinds.values())
     if on_edge > 0.01 * draws:
         warnings.append(
             f"{on_edge} of {draws} bootstrap refits are on a boundary. They are kept at their "
-            "limits, except by boot-t."
+            f"limits{', except by boot-t' * studentizes}."
         )
     model = run.fitted.model
     ends = [name for name in model.family.support.moving_ends if name not in model.fixed]

@@ -9,11 +9,22 @@ from censreport.reporting.blocks import Block, Bullets, Equation, Paragraph
 from censreport.reporting.formats.terminal import column_width, narrowed
 from censreport.reporting.numbers import Number
 from censreport.reporting.table import Cell, Table
-from censreport.reporting.text import Code, Math, Named, Strong, Text, separated, stopped, to_plain
+from censreport.reporting.text import (
+    Code,
+    Lines,
+    Math,
+    Named,
+    Strong,
+    Text,
+    separated,
+    stopped,
+    to_plain,
+)
 from censreport.words import listing
 
 # All punctuation that Pandoc reads as markup, and a dot or a bracket that could end a list's mark.
 _MARKUP = re.compile(r"""[!"#$&'*+:<=>@\[\\\]^_`{|}~-]|(?<!\w\w\w)[.)](?=\s)""")
+_NEGATIVE = re.compile(r"-[\d.]+")
 
 
 def to_markdown(blocks: Sequence[Block], width: int) -> str:
@@ -36,6 +47,9 @@ def _block(block: Block, width: int) -> str:
 
 def _inline(text: Text) -> str:
     match text:
+        case Math() if _NEGATIVE.fullmatch(text.tex):
+            # A page of HTML fetches what sets its formulas, and a number must be legible without.
+            return _inline(text.tex)
         case Math():
             # Pandoc takes a dollar sign before a digit for money, unless something parts them.
             return f"${text.tex.strip()}$`<!-- -->`{{=html}}"
@@ -43,6 +57,8 @@ def _inline(text: Text) -> str:
             return f"**{words}**" if (words := _inline(text.text).strip()) else ""
         case Code() | Named():
             return _inline(text.text)
+        case Lines() if to_plain(text.lines[-1:]).startswith("("):
+            return " ".join(map(_inline, text.lines))
         case tuple():
             return "".join(map(_inline, text))
     # As entities, since R Markdown takes a bracket after a backslash for mathematics.
@@ -71,7 +87,9 @@ def _table(whole: Table, width: int) -> str:
     ]
     banners = [row.banner for row in whole.shown_rows() if row.banner]
     caption = _inline(separated([whole.caption, *banners[: len(banners) == 1]], " "))
-    notes = [*banners[len(banners) == 1 :], *whole.notes]
+    # Several banners from one column are in the table itself.
+    is_listed = len(banners) > 1 and sum(column.banner for column in whole.columns) > 1
+    notes = [*(banners if is_listed else ()), *whole.notes]
     notes += [stopped(f"There is no room for {listing(left_out)}")] if left_out else []
     grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join([f"Table: {caption}", grid, *map(_inline, notes)])

@@ -114,6 +114,8 @@ def _rules(results: Judged) -> Paragraph:
     )
     if any(claim.get("basis") == "optimiser" for claim in results["claims"]):
         words += " A value saved from R also agrees within the accuracy of R's optimiser."
+    if any(fit["standard_errors"]["verdict"] == "right" for fit in results.get("saved_fits", ())):
+        words += " A saved standard error is close within 2%, since R works by differences."
     if random["claims"]:
         words += (
             f" For the {counted(random['claims'], 'claim')} that rest on random numbers, "

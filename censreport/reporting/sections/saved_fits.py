@@ -15,9 +15,9 @@ def blocks(judged: Judged, names: Names) -> Iterator[Block]:
     for fit in judged.get("saved_fits", ()):
         model = fit["model"]
         about = (
-            f"The {fit['kind']} result ({fit['source']}), as a fit of ",
+            f"The {fit['kind']} result ({fit['source']}), as a fit of the ",
             names.family(model),
-            ":",
+            " model:",
         )
         texts = [fit[key]["text"] for key in ("estimate", "standard_errors", "objective")]
         items = [set_prose(each, names, model, names.parameters_of(model)) for each in texts]

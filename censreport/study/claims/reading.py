@@ -29,17 +29,29 @@ from censreport.study.claims.predicted_places import implied_prediction
 ONLY_SAVED = "parameters is for a fit that R saved"
 
 
-def read_claims(
-    path: str | os.PathLike[str], shared: Mapping[str, str] | None = None, parameters: object = None
-) -> list[Claim]:
-    """`shared` fills the cells that are empty or absent. `parameters` is for a saved fit."""
+def claims_content(path: str | os.PathLike[str]) -> bytes:
     file = Path(path).expanduser()
     try:
         with file.open("rb") as stream:
-            raw = read_at_most(stream, LARGEST_FILE, str(file))
+            return read_at_most(stream, LARGEST_FILE, str(file))
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
-    if file.suffix.lower() in (".rds", ".rda", ".rdata"):
+
+
+def is_saved_fit(file: Path) -> bool:
+    return file.suffix.lower() in (".rds", ".rda", ".rdata")
+
+
+def read_claims(
+    path: str | os.PathLike[str],
+    shared: Mapping[str, str] | None = None,
+    parameters: object = None,
+    raw: bytes | None = None,
+) -> list[Claim]:
+    """`shared` fills the cells that are empty or absent. `parameters` is for a saved fit."""
+    file = Path(path).expanduser()
+    raw = claims_content(file) if raw is None else raw
+    if is_saved_fit(file):
         from censreport.study.claims.saved.reading import read_saved  # Its parser is slow to load.
 
         fit = read_saved(raw, str(file), parameters)

@@ -18,6 +18,7 @@ from censreport.options import options_of
 from censreport.records.absent import ABSENT, present
 from censreport.records.results import INPUTS, DataFile, Folder, Provenance
 from censreport.study import manifest
+from censreport.study.claims.reading import is_saved_fit
 from censreport.study.limits import LARGEST_STUDY_FILE, at_most
 from censreport.study.repeating.recipe import Recipe, as_keys, claims_files, with_claims_files
 from censreport.study.repeating.samples import awaited, stored
@@ -33,7 +34,7 @@ _TEMPLATES = f"{INPUTS}/templates"
 _OPENING = """\
 # The study behind the report in this folder. results.json has the versions of the software.
 # To compute its numbers again and compare them:  censreport rerun .
-# To write the report again:  censreport report {file} --out again{templates}
+# To write the report again:  censreport report {file} --out again{options}
 
 """
 _OF_READING = {each.key for each in options_of("read").values()}
@@ -53,8 +54,13 @@ class Packed:
     """The files that this run read. None may be moved or removed, even if a report wrote it."""
 
 
-def pack(recipe: Recipe, out: Path, styles: bytes | None, templates: Mapping[str, bytes]) -> Packed:
-    """`styles` is a Word file. Whatever cannot be written down has its reason in the record."""
+def pack(
+    recipe: Recipe, out: Path, styles: bytes | None, templates: Mapping[str, bytes], formats: str
+) -> Packed:
+    """`styles` is a Word file. Whatever cannot be written down has its reason in the record.
+
+    A study file names neither templates nor `formats`, so its opening comment gives the options.
+    """
     samples = [sample for table in recipe.samples for sample in table]
     sources = [each.origin.path for each in samples if each.origin and each.origin.path]
     sources += [recipe.folder / Path(name).expanduser() for name in claims_files(recipe.content)]
@@ -71,7 +77,8 @@ def pack(recipe: Recipe, out: Path, styles: bytes | None, templates: Mapping[str
     except InputError as error:
         return Packed({}, Folder(data=[], no_data=box.no_data, reason=str(error)), sources)
     box.files |= {f"{_TEMPLATES}/{name}": each for name, each in templates.items()}
-    box.add_study(text, f" --templates {_TEMPLATES}" * bool(templates))
+    options = f" --format {formats}" * bool(formats)
+    box.add_study(text, options + f" --templates {_TEMPLATES}" * bool(templates))
     return Packed(box.files, Folder(data=box.data, no_data=box.no_data), sources)
 
 
@@ -131,7 +138,7 @@ class _Box:
     def add_claims(self, name: str) -> str:
         path = self.recipe.folder / Path(name).expanduser()
         # A fit that was saved from R has its data inside it.
-        if self.no_data and path.suffix.lower() == ".rds":
+        if self.no_data and is_saved_fit(path):
             return self.add(path.stem, path.suffix, None, path)
         try:
             return self.add(path.stem, path.suffix, self.recipe.made.get(name) or path.read_bytes())
@@ -178,11 +185,11 @@ class _Box:
         keys = as_keys(dict(sorted(kept.keywords.items())) | dict(kept.told))
         return {"file": file, **({} if is_named else {"name": name}), **keys}
 
-    def add_study(self, text: str, templates: str) -> None:
+    def add_study(self, text: str, options: str) -> None:
         """Under the first name that would displace no study file of the user's."""
         ours = manifest.listed(self.out)
         for name in chain([STUDY_FILE], _numbered(Path(SECOND_STUDY_FILE).stem, ".toml")):
-            content = (_OPENING.format(file=name, templates=templates) + text).encode()
+            content = (_OPENING.format(file=name, options=options) + text).encode()
             is_ours = name in ours and manifest.digest(self.out / name) == ours[name]
             is_free = not os.path.lexists(self.out / name) or self._holds(name, content)
             if is_free or (is_ours and not self._is_source(name)):

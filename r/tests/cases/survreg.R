@@ -10,6 +10,20 @@ as_survreg <- function(ours, theirs) {
   near(AIC(ours), AIC(theirs), 1e-9)
 }
 
+case("levels keep their order, and anova is survreg's", {
+  cells <- transform(veteran, celltype = factor(celltype, c("squamous", "smallcell", "large", "adeno")))
+  ours <- quick(Surv(time, status) ~ celltype, data = cells, model = "weibull")
+  theirs <- survreg(Surv(time, status) ~ celltype, cells, control = exactly)
+  as_survreg(ours, theirs)
+  same(any(grepl("ref=", printed(summary(ours)))), FALSE)
+  none <- quick(Surv(time, status) ~ 1, data = cells, model = "weibull")
+  test <- anova(update(theirs, . ~ 1), theirs)[2, c("Df", "Deviance", "Pr(>Chi)")]
+  near(unlist(anova(none, ours)[2, 3:5]), unlist(test), 1e-5)
+  refuses(anova(ours), "two or more")
+  attr(none, "kept")$job$table[1, 1] <- 1
+  refuses(anova(none, ours), "same rows")
+})
+
 case("a Weibull fit answers the generics", {
   ours <- quick(Surv(time, status) ~ 1, data = lung, model = "weibull", quantile = c(b10 = 0.1))
   theirs <- survreg(Surv(time, status) ~ 1, lung, control = exactly)

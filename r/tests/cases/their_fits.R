@@ -31,10 +31,22 @@ case("a search that stopped early is no maximum", {
   says(printed(found), "The optim result (early)")
   says(printed(found), "Their estimate is not the maximum")
   refuses(cr_verify(early), "Give them second")
+  refuses(cr_report(x, "out", against = early), "give its result to cr_report()")
   refuses(cr_fit(early, x), "cr_verify")
 })
 
 thoroughly({
+  case("a report keeps the verdicts beside a rival, and repeats without the data", {
+    mine <- optim(c(0, 4), minus_loglik, method = "BFGS", hessian = TRUE)
+    found <- checked(mine, x, "weibull", parameters = c("log(shape)", "log(scale)"))
+    out <- tempfile()
+    report <- cr_report(found, out, models = c("gamma", "weibull"), format = "html", no_data = TRUE)
+    same(verdicts(report), SOUND)
+    same(all(file.exists(report$files)), TRUE)
+    refuses(cr_rerun(out, x), "`against`")
+    same(cr_record(cr_rerun(out, x, against = mine))$verdict, "agrees")
+  })
+
   case("nlminb, given as against", {
     found <- checked(x, "weibull", against = nlminb(c(0, 4), minus_loglik), parameters = c("log(shape)", "log(scale)"))
     same(verdicts(found), c("maximum", "none", "same"))

@@ -104,10 +104,14 @@ def _matched(fit: SavedFit, model: Model) -> tuple[list[Parameter], list[int]]:
             named = {fit.names[at]: at for at in places}
             is_named = named.keys() == {each.name for each in parameters}
             return parameters, [named[each.name] for each in parameters] if is_named else places
+    remedy = (
+        "type its formula with --cdf"
+        if len(fit.estimated) > len(model.parameters)
+        else "hold a parameter at their value with --fix"
+    )
     raise InputError(
         f"the fit has {counted(len(fit.estimated), 'estimate')}, and {model.family.title} has the "
-        f"parameters {listing(wanted_names(model))}. Choose their model, or hold a parameter at "
-        "their value with --fix."
+        f"parameters {listing(wanted_names(model))}. Choose their model, or {remedy}."
     )
 
 
