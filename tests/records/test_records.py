@@ -130,6 +130,7 @@ def as_first_released(item, owner=""):
     kept |= {
         "unchecked": {"kind"},
         "disputed": {"kind"},
+        "saved_fits": {"kind"},
         "fits": {"cause"},
         "rows": {"cause"},
         "best": {"cause"},
