@@ -25,6 +25,7 @@ def test_the_reference_has_every_option_of_every_command():
     assert set(re.findall(r"^\| `--([\w-]+)", text, re.MULTILINE)) == typed
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:myst_parser.*")
 def test_the_site_has_every_page_with_its_mathematics_typeset_and_searchable(tmp_path):
     assert build_site(tmp_path) == 0
     pages = {page.relative_to(DOCS).with_suffix("").as_posix() for page in DOCS.rglob("*.md")}

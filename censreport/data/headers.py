@@ -145,13 +145,15 @@ def measured_in(headers: Iterable[str]) -> str | None:
     return named[-1] if named and not {"time", "life", "duration"} & {*words} else None
 
 
-def unit_of(header: str) -> str | None:
+def unit_of(header: str, holds_times: bool = False) -> str | None:
     for inside in _BRACKETS.findall(header[:200]):
         is_other = any(each.fullmatch(inside.strip()) for each in (CONCENTRATION, CURRENCY))
         if is_other or UNITS.intersection(_words(inside)):
             return str(inside).strip().removeprefix("in ")
     words = re.findall(r"[^\W_]+", header[:200])
-    if len(words) > 1 and words[-1].lower() in UNITS and role_of(header):
+    # In a header that is not known, a last letter such as the d of "lot_d" may be no unit.
+    units = UNITS if role_of(header) else _LONG_UNITS if holds_times else ()
+    if len(words) > 1 and words[-1].lower() in units:
         return str(words[-1])
     return str(words[0]).lower() if words and words[0].lower() in _LONG_UNITS else None
 

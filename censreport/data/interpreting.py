@@ -84,7 +84,7 @@ def _sample(saved: Table, options: ReadOptions, covariates: str | None) -> Sampl
     table = assign_roles(saved, options, set(wanted.values()))
     used = {*table.headers.values(), *wanted.values()}
     headers = [table.header(role) for role in _TIMES if role in table.columns]
-    unit = _same_unit(table, {header: unit_of(header) for header in headers})
+    unit = _same_unit(table, {header: unit_of(header, holds_times=True) for header in headers})
     if table.columns.keys() >= {"start_date", "end_date"}:
         saved.unkept.append(table.header("start_date"))
         table, unit = _with_days(table, options), "days"

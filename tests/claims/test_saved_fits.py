@@ -273,7 +273,11 @@ def test_a_model_object_is_still_compared_under_other_options():
     ("name", "given", "message"),
     [
         ("optim", {"models": None}, "does not say what was fitted.*--models weibull"),
-        ("optim", {"models": "weibull,gamma"}, "the fit could mean several.*which model"),
+        (
+            "optim",
+            {"models": "weibull,gamma"},
+            "the fit could mean several.*which model.*that one alone",
+        ),
         ("optim", {"models": "exponential"}, "2 estimates, and exponential has the parameters"),
         ("optim", {"models": "exponential"}, "or type its formula with --cdf"),
         ("optim", {"models": "gengamma"}, "or hold a parameter at their value"),

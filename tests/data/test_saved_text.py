@@ -141,6 +141,8 @@ def test_a_header_gives_the_unit_unless_one_is_stated():
         None,
     ]
     assert text("Time (h)\n1", unit="hours").unit == "hours"
+    assert text("length_days,lot\n1,A", time="length_days").unit == "days"
+    assert text("length_d,lot\n1,A", time="length_d").unit is None
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,8 @@ def test_the_words_name_a_disputed_bound_and_leave_the_fit_standing(checked):
     ("case", "words"),
     [
         ("complete", "the likelihood, estimates, standard errors, intervals, criteria and tests"),
-        ("bayes", "of the fit. It does not check all of the estimates, standard errors"),
+        ("bayes", "the fit's "),
+        ("bayes", ". It does not check all of the estimates, standard errors"),
     ],
 )
 def test_the_words_say_just_what_was_confirmed(checked, case, words):

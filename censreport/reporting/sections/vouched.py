@@ -36,7 +36,10 @@ def extent(found: Analysed, fits: Sequence[FitRecord], every: str) -> tuple[str,
     names = list(dict.fromkeys(name for own in headings for name in own))
     of_all = [name for name in names if all(own.get(name, True) for own in headings)]
     of_first = [name for name in names if headings[0].get(name) and name not in of_all]
-    phrases = [f"the {listing(of_all)} of {every}"] * bool(of_all)
+    whole = (
+        f"the {listing(of_all)} of {every}" if found.fits[1:] else f"{every}'s {listing(of_all)}"
+    )
+    phrases = [whole] * bool(of_all)
     if of_first:
         count = sum(all(own.get(name) for name in of_first) for own in headings)
         first = f"the {found.family(fits[0])} fit"

@@ -55,6 +55,8 @@ class Locator:
             if claim.omits:
                 return None
             words = str(error).replace(claim.quantity, "the fit") if claim.saved else str(error)
+            if claim.saved and "Say which model" in words:
+                words += " Give that one alone, or as `model` in a study file's [[claims]] table."
             for name in sorted(self._typed, key=len, reverse=True):
                 words = words.replace(name, self._typed[name])
             raise InputError(f"{claim.origin}: {words}") from None
