@@ -48,6 +48,7 @@ def compare(
 def verify(data: _DataOrStudy, *, json: bool = False, full: bool = False, **options: Any) -> None:
     """Set Python's fits beside R's, and beside claims. Exits 1 if any differs or R is missing."""
     from censreport.api import verbs, verifying
+    from censreport.records.claims import has_difference
 
     record: VerifiedStudy | VerifiedAnalysis
     if verifying.is_study(data):
@@ -60,8 +61,7 @@ def verify(data: _DataOrStudy, *, json: bool = False, full: bool = False, **opti
     if checks and not any(check["bridge"] for check in checks):
         tell(f"Nothing was checked{' in R' if claims else ''}. {checks[0]['reason']}")
         raise Exit(1)
-    verdicts = [each["verdict"] for each in checks] + [each["verdict"] for each in claims]
-    if "differs" in verdicts + [each["verdict"] for each in record.get("saved_fits", ())]:
+    if has_difference(record) or any(each["verdict"] == "differs" for each in checks):
         raise Exit(1)
 
 

@@ -215,12 +215,17 @@ def _unclear(table: Table, cells: list[str], values: list[str]) -> InputError:
     return table.fault(cells.index(odd), "status", f"could mean failed or censored. {advice}")
 
 
+def _written_times(table: Table) -> list[str]:
+    """None of them if the column holds numbers, which have no marks."""
+    cells = table.columns["time"]
+    if isinstance(cells, list):
+        return cells
+    return table.texts("time") if cells.dtype.kind in "OU" else []
+
+
 def split_marks(table: Table) -> tuple[Table, Flags | None]:
     """The times without marks such as `12+`, and which had one. None if none had."""
-    cells = table.columns["time"]
-    if not isinstance(cells, list) and cells.dtype.kind not in "OU":
-        return table, None
-    texts = cells if isinstance(cells, list) else table.texts("time")
+    cells, texts = table.columns["time"], _written_times(table)
     joined = "\n".join(texts)
     if not any(mark in joined for mark in f"{CENSORING_MARKS}>") or not _MARK.search(joined):
         return table, None
@@ -233,10 +238,7 @@ def split_marks(table: Table) -> tuple[Table, Flags | None]:
 
 def split_limits(table: Table) -> tuple[Table, Flags | None]:
     """The times with `<0.5` as `0.5`, and which were written so. None if none was."""
-    cells = table.columns["time"]
-    if not isinstance(cells, list) and cells.dtype.kind not in "OU":
-        return table, None
-    texts = cells if isinstance(cells, list) else table.texts("time")
+    cells, texts = table.columns["time"], _written_times(table)
     joined = "\n".join(texts)
     if joined.isascii() and "<" not in joined:
         return table, None

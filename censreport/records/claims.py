@@ -117,6 +117,12 @@ class Judged(TypedDict):
     saved_fits: ReadOnly[NotRequired[Sequence[SavedFitRecord]]]
 
 
+def has_difference(judged: Judged) -> bool:
+    """Among the claims, or the findings on a saved fit."""
+    claims, saved = judged.get("claims", ()), judged.get("saved_fits", ())
+    return "differs" in [each["verdict"] for each in claims] + [each["verdict"] for each in saved]
+
+
 def cell_settings(cell: str) -> list[str]:
     """A cell is written as a claims file writes it, and users' labels hold settings too."""
     return re.split(r", (?=[^\s,=]+=)", cell)

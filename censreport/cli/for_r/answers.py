@@ -15,7 +15,7 @@ from censreport.cli.for_r.words import in_r_words, reworded
 from censreport.errors import InputError, unknown_name
 from censreport.options import FORMULA, Form, Option, names, options_of
 from censreport.records.analyses import AnalysisRecord
-from censreport.records.claims import Judged
+from censreport.records.claims import Judged, has_difference
 from censreport.records.plots import Plots
 from censreport.records.reruns import Difference
 from censreport.reporting.blocks import Bullets, Paragraph
@@ -149,9 +149,8 @@ def _compare(data: str, given: Mapping[str, Any]) -> Answer:
 
 
 def _failing(judged: Judged) -> list[str]:
-    claims = judged.get("claims", ())
-    if any(each["verdict"] == "differs" for each in (*claims, *judged.get("saved_fits", ()))):
-        return [f"The claims do not all hold: {tally(claims)}."]
+    if has_difference(judged):
+        return [f"The claims do not all hold: {tally(judged.get('claims', ()))}."]
     return []
 
 

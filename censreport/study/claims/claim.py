@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from censreport.data.table import shorten
 from censreport.errors import InputError, placed
@@ -127,3 +127,9 @@ def _size(text: str | None) -> int | None:
     if text is not None and not re.fullmatch(r"[1-9][0-9]{0,11}", text):
         raise InputError(f"replicates and draws are whole numbers from 1, not {shorten(text)!r}.")
     return None if text is None else int(text)
+
+
+def claims_tables(stated: object) -> list[Any]:
+    """A study's key `claims` holds a table, the name of a file, or a list of either."""
+    entries = stated if isinstance(stated, list) else [stated]
+    return [{"file": each} if isinstance(each, str) else each for each in entries]

@@ -48,15 +48,12 @@ class Locator:
                 address["model"] = own
             places = self._places(tuple(address.items()))
             written = _WRITTEN.fullmatch(claim.quantity.replace("\N{MINUS SIGN}", "-"))
-            if written is None:
-                return _only(_holding(claim.quantity, places))
-            return _transformed(_only(_holding(written["name"], places)), written["by"])
+            found = _only(_holding(written["name"] if written else claim.quantity, places), claim)
+            return _transformed(found, written["by"]) if written else found
         except InputError as error:
             if claim.omits:
                 return None
             words = str(error).replace(claim.quantity, "the fit") if claim.saved else str(error)
-            if claim.saved and "Say which model" in words:
-                words += " Give that one alone, or as `model` in a study file's [[claims]] table."
             for name in sorted(self._typed, key=len, reverse=True):
                 words = words.replace(name, self._typed[name])
             raise InputError(f"{claim.origin}: {words}") from None
@@ -156,7 +153,7 @@ def _holding(quantity: str, places: Sequence[Place]) -> list[Located]:
     )
 
 
-def _only(found: list[Located]) -> Located:
+def _only(found: list[Located], claim: Claim) -> Located:
     found = [each for each in found if each.place.is_usual] or found
     for column in ADDRESS:
         labels = list(
@@ -165,9 +162,11 @@ def _only(found: list[Located]) -> Located:
         if len(labels) < 2:
             continue
         if _DEFAULTS.get(column) not in labels:
+            # A saved fit has no columns in which to say it.
+            how = " Give that one alone, or as `model` in a study file's [[claims]] table."
             raise InputError(
                 f"{found[0].name} could mean several results. Say which {column}: "
-                f"{_some(labels, '; ')}."
+                f"{_some(labels, '; ')}.{how if claim.saved and column == 'model' else ''}"
             )
         found = [each for each in found if each.place.labels.get(column) == _DEFAULTS[column]]
     return found[0]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from censreport.errors import InputError, placed, unknown_name
 from censreport.study.claims.checking import Claims
-from censreport.study.claims.claim import COLUMNS, Claim, build_claim
+from censreport.study.claims.claim import COLUMNS, Claim, build_claim, claims_tables
 from censreport.study.claims.grid_places import cell_words
 from censreport.study.claims.reading import ONLY_SAVED, read_claims
 
@@ -20,12 +20,9 @@ _KEYS = ("file", "parameters", "values", *COLUMNS)
 
 
 def study_claims(study: StudyTable, file: Path, plans: Sequence[PlanGrid]) -> Claims:
-    """The key `claims` holds a table, the name of a file, or a list of either."""
-    stated = study.claims
     claims: list[Claim] = []
-    for number, table in enumerate(stated if isinstance(stated, list) else [stated], start=1):
+    for number, table in enumerate(claims_tables(study.claims), start=1):
         origin = f"{file}, claims {number}"
-        table = {"file": table} if isinstance(table, str) else table
         with placed(origin):
             shared, values = _checked(table)
         if "file" in table:

@@ -14,6 +14,7 @@ from typing import Any
 from censreport.data import Sample
 from censreport.data.sample import origin_of
 from censreport.errors import InputError
+from censreport.grouping import one_or_more
 from censreport.options import options_of
 from censreport.records.absent import ABSENT, present
 from censreport.records.results import INPUTS, DataFile, Folder, Provenance
@@ -151,9 +152,10 @@ class _Box:
         of_model = _FORMULAS if table.get("settings") else set()
         rest = {k: v for k, v in table.items() if k not in {*_OF_READING, "data"} - of_model}
         if "figures-of" in table and "censor" not in table:
-            was = (each if isinstance(each, str) else each["file"] for each in _all(table["data"]))
+            stated = one_or_more(table["data"])
+            was = (each if isinstance(each, str) else each["file"] for each in stated)
             now = dict(zip(was, (each["file"] for each in entries), strict=True))
-            rest["figures-of"] = [now[each] for each in _all(table["figures-of"])]
+            rest["figures-of"] = [now[each] for each in one_or_more(table["figures-of"])]
         movable = _OF_READING - of_model - ({"design", "resolution"} if "censor" in rest else set())
         shared = {
             key: value
@@ -208,7 +210,3 @@ class _Box:
 def _numbered(stem: str, suffix: str) -> Iterator[str]:
     yield stem + suffix
     yield from (f"{stem}-{n}{suffix}" for n in count(2))
-
-
-def _all(given: Any) -> list[Any]:
-    return given if isinstance(given, list) else [given]

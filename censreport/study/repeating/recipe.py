@@ -13,7 +13,7 @@ from censreport.data import Sample
 from censreport.options import options_of
 from censreport.records.analyses import OptionsRecord
 from censreport.study.analysis import Analysis
-from censreport.study.claims.claim import COLUMNS, Claim
+from censreport.study.claims.claim import COLUMNS, Claim, claims_tables
 from censreport.study.options import Options
 from censreport.study.toml_text import toml_values
 
@@ -80,22 +80,19 @@ def analysis_table(options: OptionsRecord) -> dict[str, Any]:
 
 
 def claims_files(content: Mapping[str, Any]) -> list[str]:
-    return [str(each["file"]) for each in _claims_tables(content) if _names_a_file(each)]
+    return [
+        str(each["file"])
+        for each in claims_tables(content.get("claims", []))
+        if _names_a_file(each)
+    ]
 
 
 def with_claims_files(content: Mapping[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
     tables = [
         {**each, "file": rename(str(each["file"]))} if _names_a_file(each) else each
-        for each in _claims_tables(content)
+        for each in claims_tables(content.get("claims", []))
     ]
     return {**content, **({"claims": tables} if tables else {})}
-
-
-def _claims_tables(content: Mapping[str, Any]) -> list[Any]:
-    """The key `claims` holds a table, the name of a file, or a list of either."""
-    stated = content.get("claims", [])
-    entries = stated if isinstance(stated, list) else [stated]
-    return [{"file": each} if isinstance(each, str) else each for each in entries]
 
 
 def _names_a_file(table: object) -> bool:
